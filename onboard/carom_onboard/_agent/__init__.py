@@ -1,0 +1,1 @@
+"""The agent's core, which does no I/O and reads no clock."""

@@ -1,0 +1,1 @@
+"""Airframes as data: one TOML file, read by agent and simulator."""

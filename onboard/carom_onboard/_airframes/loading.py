@@ -1,0 +1,18 @@
+"""Finds and reads airframe files."""
+
+from pathlib import Path
+
+from .._vocabulary.documents import builtin_names, locate, read_document
+from .._vocabulary.schema import parse
+from .airframe import Airframe
+
+_BUILTIN = Path(__file__).parent / "builtin"
+
+
+def airframe_names() -> list[str]:
+    return builtin_names(_BUILTIN, ".toml")
+
+
+def load_airframe(name_or_path: str | Path) -> Airframe:
+    path = locate(name_or_path, _BUILTIN, ".toml", "airframe")
+    return parse(Airframe, read_document(path), str(path))

@@ -1,0 +1,1 @@
+"""The table of channels that drives wire, store, plots, export and docs."""

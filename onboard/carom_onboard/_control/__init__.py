@@ -1,0 +1,1 @@
+"""From a step's target to the autopilot's setpoint."""

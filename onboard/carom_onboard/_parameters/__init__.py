@@ -1,0 +1,1 @@
+"""Tunable thresholds and gains, each with a unit and bounds."""

@@ -1,0 +1,7 @@
+"""Parameters of planned collisions."""
+
+from .._vocabulary.schema import Schema
+
+
+class BounceParameters(Schema):
+    pass

@@ -1,0 +1,7 @@
+"""Parameters of path following and planning."""
+
+from .._vocabulary.schema import Schema
+
+
+class PathParameters(Schema):
+    pass

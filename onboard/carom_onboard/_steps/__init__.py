@@ -1,0 +1,1 @@
+"""One module for each step type. Each names its class `STEP`."""

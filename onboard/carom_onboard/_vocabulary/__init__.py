@@ -1,0 +1,1 @@
+"""What the agent, the simulator and the station say to each other."""

@@ -1,0 +1,85 @@
+"""Where a vehicle may fly, and the obstacles it has been told of."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from .errors import RefusalError
+from .schema import Name, Point3, Schema
+from .shapes import Obstacle
+from .vectors import Vec3, clamp
+
+MOST_OBSTACLES = 2000
+
+
+def _names_differ(obstacles: tuple[Obstacle, ...]) -> tuple[Obstacle, ...]:
+    seen = set()
+    for name in (obstacle.name for obstacle in obstacles if obstacle.name):
+        if name in seen:
+            raise ValueError(f"two obstacles are named '{name}'")
+        seen.add(name)
+    return obstacles
+
+
+Obstacles = Annotated[
+    tuple[Obstacle, ...], Field(max_length=MOST_OBSTACLES), AfterValidator(_names_differ)
+]
+
+
+class Fence(Schema):
+    """A box in the world frame that the vehicle's centre stays inside."""
+
+    min: Point3
+    max: Point3
+
+    @model_validator(mode="after")
+    def _has_volume(self) -> Self:
+        for axis, low, high in zip("xyz", self.min, self.max, strict=True):
+            if low >= high:
+                raise ValueError(f"min must be below max in {axis}")
+        return self
+
+    def contains(self, point: Vec3, margin: float = 0.0) -> bool:
+        """Whether the point is at least `margin` inside the sides and top, and not under it."""
+        low, high = self.min, self.max
+        return (
+            low[0] + margin <= point[0] <= high[0] - margin
+            and low[1] + margin <= point[1] <= high[1] - margin
+            and low[2] + min(margin, 0.0) <= point[2] <= high[2] - margin
+        )
+
+    def nearest_inside(self, point: Vec3, margin: float = 0.0) -> Vec3:
+        low, high = self.min, self.max
+        return (
+            clamp(point[0], low[0] + margin, high[0] - margin),
+            clamp(point[1], low[1] + margin, high[1] - margin),
+            clamp(point[2], low[2], high[2] - margin),
+        )
+
+    def overlap(self, other: "Fence") -> "Fence":
+        low = [max(pair) for pair in zip(self.min, other.min, strict=True)]
+        high = [min(pair) for pair in zip(self.max, other.max, strict=True)]
+        if any(a >= b for a, b in zip(low, high, strict=True)):
+            raise RefusalError("the mission's fence lies outside the arena's")
+        return Fence.model_validate({"min": low, "max": high})
+
+
+class Arena(Schema):
+    """The station adds `map_from`'s outlines to `obstacles` before the agent sees an arena."""
+
+    fence: Fence | None = None
+    obstacles: Obstacles = ()
+    map_from: Name | None = Field(None, description="A flight whose tactile map is known too.")
+
+    def within(self, outer: "Arena") -> "Arena":
+        """This arena inside `outer`: the tighter fence, and the obstacles of both."""
+        fence = self.fence or outer.fence
+        if self.fence and outer.fence:
+            fence = self.fence.overlap(outer.fence)
+        renamed = {obstacle.name for obstacle in self.obstacles if obstacle.name}
+        kept = tuple(
+            o.model_copy(update={"name": None}) if o.name in renamed else o
+            for o in outer.obstacles
+            if o not in self.obstacles
+        )
+        return Arena.model_construct(fence=fence, obstacles=self.obstacles + kept, map_from=None)

@@ -1,0 +1,28 @@
+"""What a step expects to do, shown before it flies and stored beside what it did."""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from .vectors import Vec3
+
+Stiffness = Literal["rigid", "flexible"]
+
+
+class PredictedImpact(BaseModel):
+    t: float = Field(description="Seconds from the step's start.")
+    position: Vec3 = Field(description="Of the vehicle's centre.")
+    normal: Vec3 = Field(description="Out of the surface.")
+    speed: float = Field(description="Into the surface, m/s.")
+    obstacle: str | None = None
+    mode: Stiffness | None = None
+    peak_force: float | None = None
+
+
+class Prediction(BaseModel):
+    """An empty path or a null duration means that it depends on what the vehicle finds."""
+
+    path: list[Vec3] = []
+    duration: float | None = None
+    impacts: list[PredictedImpact] = []
+    reason: str = Field("", description="Why this plan was chosen.")

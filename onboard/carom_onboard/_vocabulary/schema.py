@@ -1,0 +1,75 @@
+"""The base of everything that users write in a file or send to the API."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
+
+from .errors import InputError
+
+FARTHEST = 100_000.0  # m from the origin; beyond it float32 samples lose their centimetres
+_PROBLEMS_SHOWN = 5
+_Parsed = TypeVar("_Parsed")
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("expected a number, not true or false")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Coordinate = Annotated[float, Field(ge=-FARTHEST, le=FARTHEST), BeforeValidator(_not_boolean)]
+Length = Annotated[float, Field(gt=0, le=FARTHEST), BeforeValidator(_not_boolean)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_boolean)]
+Degrees = Annotated[float, Field(ge=-3600, le=3600), BeforeValidator(_not_boolean)]
+Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+Point2 = tuple[Coordinate, Coordinate]
+Point3 = tuple[Coordinate, Coordinate, Coordinate]
+
+
+class Schema(BaseModel):
+    """Immutable and finite. A misspelt field is an error, so it can't be silently ignored."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        validate_by_name=True,
+        serialize_by_alias=True,
+    )
+
+
+def quantity(default: Any, unit: str, description: str, **limits: Any) -> Any:
+    """A field with the unit that forms and docs show. A default of `...` makes it required."""
+    return Field(default, description=description, json_schema_extra={"unit": unit}, **limits)
+
+
+def describe_problems(problems: Iterable[Mapping[str, Any]]) -> str:
+    """Pydantic's errors on one line, each after the path of its field."""
+    lines = []
+    for problem in problems:
+        path = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in problem["loc"])
+        message = problem["msg"].removeprefix("Value error, ")
+        if problem["type"] == "extra_forbidden":
+            message = "unknown field"
+        lines.append(f"{path.lstrip('.')}: {message}" if path else message)
+    hidden = len(lines) - _PROBLEMS_SHOWN
+    return "; ".join(lines[:_PROBLEMS_SHOWN]) + (f"; and {hidden} more" if hidden > 0 else "")
+
+
+def parse(schema: type[_Parsed], data: object, origin: str) -> _Parsed:
+    """Validates `data`, or raises an InputError that names `origin` and the field."""
+    try:
+        return TypeAdapter(schema).validate_python(data)
+    except ValidationError as error:
+        raise InputError(f"{origin}: {describe_problems(error.errors())}") from None
+
+
+def _readable_version(version: object) -> object:
+    if isinstance(version, int) and version > 1:
+        raise ValueError(f"version {version} needs a newer Carom; this one reads version 1")
+    return version
+
+
+FormatVersion = Annotated[int, Field(ge=1, le=1), BeforeValidator(_readable_version)]
