@@ -1,0 +1,1 @@
+"""Using collisions: models of an impact, and flights planned through one."""
