@@ -1,0 +1,87 @@
+"""Outlines: the parts of the swept space's edge that contacts show to be a surface.
+
+The guards cannot enter a solid, so the edge of what they swept bounds it from outside, and lies
+on it wherever they slid. That needs no force direction, which friction would bend.
+"""
+
+import math
+
+import numpy as np
+import shapely
+
+from .dimensions import measure
+from .document import Outline
+from .sweep import Floats
+
+# An outline spans a gap between touches as wide as the inside corners that a vehicle can't enter.
+WIDEST_GAP = 0.55  # m, straight across
+LONGEST_GAP = 1.1  # m, along the edge
+LEAST_TOUCHED = 0.3  # the share of a closed outline's length that must have been touched
+TOLERANCE = 0.001  # m by which thinning the points may move an outline
+_SAME_FACE = math.cos(math.radians(30))
+
+# Columns of an edge's rows. All but X and Y are the nearest contact's, and NaN without one.
+X, Y, TIME, NORMAL_X, NORMAL_Y, HEIGHT = range(6)
+
+
+def touched_outlines(edge: Floats, is_ring: bool) -> list[Outline]:
+    """The outlines, still unnamed, along one connected piece of the edge."""
+    touched = np.flatnonzero(~np.isnan(edge[:, TIME]))
+    if len(touched) < 2:
+        return []
+    if is_ring:
+        ring = np.roll(edge, -touched[0], axis=0)
+        ring = np.vstack([ring, ring[:1]])
+        runs = _runs(ring)
+        if len(runs) > 1:
+            runs = [np.vstack([runs[-1][:-1], runs[0]]), *runs[1:-1]]
+        elif len(touched) >= LEAST_TOUCHED * len(edge):
+            closed = _straightened(ring)[:-1]
+            return [_outline(closed, closed=True)] if len(closed) >= 3 else []
+        else:
+            longest = np.diff(touched, append=len(edge) + touched[0]).argmax()
+            runs = _runs(np.roll(edge, -touched[(longest + 1) % len(touched)], axis=0))
+    else:
+        runs = _runs(edge)
+    return [_outline(_straightened(run), closed=False) for run in runs if len(run) >= 2]
+
+
+def _runs(edge: Floats) -> list[Floats]:
+    """The stretches of an edge between the gaps that are too large to span."""
+    touched = np.flatnonzero(~np.isnan(edge[:, TIME]))
+    along = np.cumsum(np.hypot(*np.diff(edge[:, :2], axis=0, prepend=edge[:1, :2]).T))
+    across = np.hypot(*np.diff(edge[touched, :2], axis=0).T)
+    breaks = np.flatnonzero((np.diff(along[touched]) > LONGEST_GAP) | (across > WIDEST_GAP)) + 1
+    return [edge[run[0] : run[-1] + 1] for run in np.split(touched, breaks)]
+
+
+def _straightened(edge: Floats) -> Floats:
+    """Cut across each gap between two touches of one face: the edge there is only the hull's."""
+    touched = np.flatnonzero(~np.isnan(edge[:, TIME]))
+    keep = np.ones(len(edge), dtype=bool)
+    for gap in np.flatnonzero(np.diff(touched) > 1):
+        before, after = touched[gap], touched[gap + 1]
+        chord = edge[after, :2] - edge[before, :2]
+        outward = np.array([chord[1], -chord[0]])
+        facing = edge[[before, after], NORMAL_X : NORMAL_Y + 1] @ outward
+        if facing.min() > _SAME_FACE * np.hypot(*chord):
+            keep[before + 1 : after] = False
+    return edge[keep]
+
+
+def _outline(edge: Floats, closed: bool) -> Outline:
+    points = edge[:, :2]
+    line = shapely.LinearRing(points) if closed else shapely.LineString(points)
+    thinned = shapely.get_coordinates(line.simplify(TOLERANCE)).round(4)
+    return Outline(
+        name="",
+        closed=closed,
+        room=closed and not shapely.is_ccw(line),
+        z=round(float(np.nanmedian(edge[:, HEIGHT])), 3),
+        area=round(shapely.Polygon(points).area, 5) if closed else None,
+        length=round(line.length, 3),
+        dimensions=measure(points, closed),
+        points=(thinned[:-1] if closed else thinned).tolist(),
+        start=float(np.nanmin(edge[:, TIME])),
+        end=float(np.nanmax(edge[:, TIME])),
+    )
