@@ -87,9 +87,7 @@ def locate(name_or_path: str | Path, folder: Path, suffix: str, kind: str) -> Pa
         return folder / f"{str(name_or_path).lower()}{suffix}"
     path = Path(name_or_path).expanduser()
     if not path.exists():
-        raise InputError(
-            f"no {kind} '{name_or_path}': give a file, or one of {', '.join(names)}"
-        )
+        raise InputError(f"no {kind} '{name_or_path}': give a file, or one of {', '.join(names)}")
     return path
 
 

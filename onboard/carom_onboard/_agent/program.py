@@ -1,0 +1,104 @@
+"""Runs the steps of one command in order, each within its timeout."""
+
+from collections import deque
+from collections.abc import Iterable
+from typing import Any
+
+from .._control.target import Target
+from .._estimation.state import Hit
+from .._flight.flight import Flight, Moves
+from .._flight.step import AfterHit, Step, StepFailedError, StepFields
+from .._missions.commands import Command
+from .._missions.step_types import STEP_TYPES
+from .._vocabulary.errors import InputError
+from .._vocabulary.events import EventKind, StepOutcome
+from .._vocabulary.port import Setpoint
+
+
+class Program:
+    """`outcome` is None until its last step has ended, or one has not completed."""
+
+    def __init__(
+        self, flight: Flight, command: Command, steps: Iterable[StepFields | Step[Any]]
+    ) -> None:
+        self.command = command
+        self.step: Step[Any] | None = None
+        self.outcome: StepOutcome | None = None
+        self.reason: str | None = None
+        self.paused = False
+        self._flight = flight
+        self._waiting = deque(steps)
+        self._moves: Moves | None = None
+        self._timeout = self._elapsed = 0.0
+
+    def advance(self) -> Target | Setpoint | None:
+        """This tick's move, or None when the program is over."""
+        while self.outcome is None:
+            step = self.step or self._begin_step()
+            if self._elapsed > self._timeout:
+                self.end("timeout", f"{step.fields.type} did not end within {self._timeout:.0f} s")
+                break
+            self._elapsed += self._flight.state.dt
+            self._moves = self._moves or step.run()
+            try:
+                return next(self._moves)
+            except StopIteration as finish:
+                self._complete_step(finish.value)
+                # A step that takes no time must not let thousands more run in one tick.
+                if self._elapsed <= self._flight.state.dt:
+                    break
+            except (StepFailedError, InputError) as error:
+                self.end("failed", str(error))
+            except Exception as error:  # a fault in one step must not stop the control loop
+                self.end("failed", f"{step.fields.type} broke down: {error!r}")
+        return None
+
+    def judge(self, hit: Hit) -> AfterHit:
+        """What the running step makes of a hit."""
+        if self.step is None or self._moves is None:
+            return AfterHit.RESUME if self.paused else AfterHit.FAIL
+        return self.step.on_hit(hit)
+
+    def suspend(self) -> None:
+        """Drops the step's behaviour; `advance` starts it anew from wherever the vehicle is."""
+        if self._moves is not None:
+            self._moves.close()
+            self._moves = None
+
+    def recovered(self, verdict: AfterHit, hit: Hit) -> None:
+        what = f"hit something at {hit.speed:.1f} m/s and recovered"
+        if verdict is AfterHit.COMPLETE:
+            self._complete_step(what)
+        elif verdict is AfterHit.FAIL:
+            self.end("interrupted", what)
+
+    def end(self, outcome: StepOutcome, reason: str | None) -> None:
+        self._end_step(outcome, reason)
+        self.outcome, self.reason = outcome, reason
+
+    def _begin_step(self) -> Step[Any]:
+        step = self._waiting.popleft()
+        if isinstance(step, StepFields):
+            step = STEP_TYPES[step.type](step, self._flight)
+        self.step, self._elapsed = step, 0.0
+        self._timeout = step.fields.timeout or step.default_timeout()
+        spelt = step.fields.model_dump(mode="json", exclude_none=True)
+        self._flight.report(EventKind.STEP_STARTED, type=step.fields.type, step=spelt)
+        return step
+
+    def _complete_step(self, remark: str | None) -> None:
+        self._end_step("completed", remark)
+        if not self._waiting:
+            self.outcome, self.reason = "completed", remark
+
+    def _end_step(self, outcome: StepOutcome, reason: str | None) -> None:
+        self.suspend()
+        if self.step is not None:
+            self._flight.report(
+                EventKind.STEP_ENDED,
+                reason or "",
+                type=self.step.fields.type,
+                outcome=outcome,
+                reason=reason,
+            )
+            self.step = None

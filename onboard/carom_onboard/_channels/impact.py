@@ -1,0 +1,5 @@
+"""Channels of the airframes built for fast hits."""
+
+from .channel import Channel
+
+IMPACT: tuple[Channel, ...] = ()

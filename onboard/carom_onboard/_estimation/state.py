@@ -1,0 +1,41 @@
+"""What the agent believes about its vehicle. The estimator updates one State in place."""
+
+from dataclasses import dataclass
+from math import nan
+
+from .._vocabulary.vectors import GRAVITY, LEVEL, ZERO, Quat, Vec3
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """The onset of a blow."""
+
+    time: float
+    position: Vec3  # of the contact, world
+    normal: Vec3  # out of the surface, world
+    speed: float  # m/s into the surface
+
+
+@dataclass(slots=True)
+class State:
+    time: float = 0.0
+    dt: float = 0.0  # since the last tick
+    located: bool = False  # a position has been measured
+    position: Vec3 = ZERO
+    velocity: Vec3 = ZERO
+    attitude: Quat = LEVEL
+    yaw: float = 0.0
+    # The latest readings, held until the next come.
+    rate: Vec3 = ZERO
+    accel: Vec3 = (0.0, 0.0, GRAVITY)
+    arms: tuple[float, ...] = (nan, nan, nan, nan)
+    thrust: float = 0.0
+    battery_voltage: float = nan
+    # Set by the agent, which knows them better than any sensor.
+    airborne: bool = False
+    lock: float = 0.0  # 0 flexible, 1 rigid, in between while the servo moves
+    force: Vec3 = ZERO  # N, world, external
+    torque: Vec3 = ZERO  # N·m, body, external
+    contact: bool = False
+    contact_normal: Vec3 = ZERO  # out of the surface; keeps its last value after contact ends
+    hit: Hit | None = None  # only on the tick of its onset

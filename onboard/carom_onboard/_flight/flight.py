@@ -1,0 +1,76 @@
+"""The flight as a step sees it: the state, what is known, and ways to speak and ask."""
+
+from collections.abc import Callable, Generator
+from typing import Any
+
+from .._airframes.airframe import Airframe
+from .._control.position import PositionController
+from .._control.target import Target
+from .._estimation.state import Hit, State
+from .._parameters.table import Parameters
+from .._vocabulary.arena import Arena
+from .._vocabulary.events import Event, EventKind
+from .._vocabulary.port import Setpoint
+from .._vocabulary.shapes import Obstacle
+from .._vocabulary.vectors import ZERO, Vec3
+from .jobs import Job, Result
+from .situation import Situation
+
+# A behaviour yields one Target on each tick, or a Setpoint to go past the position loop.
+# It may return a remark for its step's record.
+Moves = Generator[Target | Setpoint, None, str | None]
+
+
+class Flight:
+    def __init__(self, airframe: Airframe, state: State, real: bool) -> None:
+        self.airframe = airframe
+        self.parameters: Parameters = airframe.parameters
+        self.state = state
+        self.real = real
+        self.controller = PositionController(airframe)
+        self.arena = Arena()
+        self.touched: tuple[Obstacle, ...] = ()  # found in this flight, and known from then on
+        self.hits: list[Hit] = []
+        self.home: Vec3 = ZERO  # where the vehicle stood when it was armed
+        self.target: Target | None = None  # the last one flown
+        self.wants_lock = False
+        self.wants_disarm = False
+        self.start_time: float | None = None  # None outside a flight
+        self.primitive = ""
+        self.events: list[Event] = []
+        self.jobs: list[Job[Any]] = []
+
+    @property
+    def t(self) -> float:
+        """Seconds from the flight's first sample."""
+        return 0.0 if self.start_time is None else self.state.time - self.start_time
+
+    def report(self, kind: EventKind, text: str = "", /, **data: Any) -> None:
+        self.events.append(Event(self.t, kind, text, data))
+
+    def enter(self, primitive: str) -> None:
+        """Names the behaviour that runs from now on. The dashboard shows these as bands."""
+        if primitive != self.primitive:
+            self.primitive = primitive
+            self.report(EventKind.PRIMITIVE, name=primitive)
+
+    def request(self, function: Callable[..., Result], *arguments: Any) -> Job[Result]:
+        job = Job(function, arguments)
+        self.jobs.append(job)
+        return job
+
+    def situation(self, arena: Arena | None = None) -> Situation:
+        state, arena = self.state, arena or self.arena
+        if self.touched:
+            arena = arena.within(Arena.model_construct(obstacles=self.touched))
+        return Situation(
+            self.airframe,
+            self.parameters,
+            arena,
+            state.position,
+            state.velocity,
+            state.yaw,
+            state.airborne,
+            self.wants_lock,
+            self.real,
+        )

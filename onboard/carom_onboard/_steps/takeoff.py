@@ -1,0 +1,69 @@
+"""The `takeoff` step."""
+
+from dataclasses import replace
+from typing import Literal
+
+from .._flight.flight import Moves
+from .._flight.moves import fly_to, line_duration
+from .._flight.situation import Situation
+from .._flight.step import Step, StepFields
+from .._vocabulary.errors import RefusalError
+from .._vocabulary.port import Mode, Setpoint
+from .._vocabulary.prediction import Prediction
+from .._vocabulary.schema import Length, quantity
+from .._vocabulary.vectors import from_yaw
+
+_SPOOL_UP = 0.3  # s
+_LEAST_CLIMB = 0.1  # m
+
+
+class Takeoff(StepFields):
+    """Climb straight up and hover."""
+
+    type: Literal["takeoff"] = "takeoff"
+    height: Length = quantity(0.7, "m", "Of the vehicle's centre, above the floor.")
+
+
+class TakeoffStep(Step[Takeoff]):
+    schema = Takeoff
+    starts_on_ground = True
+
+    @classmethod
+    def check(cls, fields: Takeoff, situation: Situation) -> Situation:
+        x, y, z = situation.position
+        if not situation.airborne and fields.height < z + _LEAST_CLIMB:
+            raise RefusalError(f"height must be at least {z + _LEAST_CLIMB:.2f} m to lift off")
+        situation.require_in_fence((x, y, fields.height), "the top of the climb")
+        return replace(situation, position=(x, y, fields.height), airborne=True)
+
+    @classmethod
+    def impact_speed(cls, fields: Takeoff, situation: Situation) -> float:
+        return situation.parameters.climb_speed
+
+    @classmethod
+    def predict(cls, fields: Takeoff, situation: Situation) -> Prediction:
+        (x, y, z), limits = situation.position, situation.parameters
+        climb = line_duration(
+            abs(fields.height - z), limits.climb_speed, limits.cruise_acceleration
+        )
+        return Prediction(path=[(x, y, z), (x, y, fields.height)], duration=_SPOOL_UP + climb)
+
+    def default_timeout(self) -> float:
+        return 20.0 + 2.0 * self.fields.height / self.flight.parameters.climb_speed
+
+    def run(self) -> Moves:
+        flight, state = self.flight, self.flight.state
+        if not state.airborne:
+            flight.enter("spool_up")
+            start, level = state.time, from_yaw(state.yaw)
+            while (share := (state.time - start) / _SPOOL_UP) < 1.0:
+                yield Setpoint(Mode.ATTITUDE, 0.9 * share * flight.airframe.weight, level)
+        flight.enter("climb")
+        x, y, floor = state.position
+        for target in fly_to(flight, (x, y, self.fields.height), flight.parameters.climb_speed):
+            state.airborne = state.airborne or state.position[2] > floor + 0.03
+            yield target
+        return None
+
+
+STEP = TakeoffStep
