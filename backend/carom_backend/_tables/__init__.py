@@ -1,0 +1,1 @@
+"""The one reader of CSV as people, Windows and spreadsheets save it."""

@@ -1,0 +1,51 @@
+"""Units that people write in headings and cells, and their factors to SI."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Unit:
+    quantity: str
+    to_si: float
+
+
+_SPELLINGS: dict[str, dict[str, float]] = {
+    "time": {
+        "s sec secs second seconds": 1.0,
+        "ms msec millisecond milliseconds": 1e-3,
+        "us μs usec microsecond microseconds": 1e-6,
+        "ns nsec nanosecond nanoseconds": 1e-9,
+        "min minutes": 60.0,
+    },
+    "length": {
+        "m meter meters metre metres": 1.0,
+        "cm centimeters centimetres": 0.01,
+        "mm millimeters millimetres": 0.001,
+        "km": 1000.0,
+        "ft feet": 0.3048,
+        "in inch inches": 0.0254,
+    },
+    "speed": {"m/s mps": 1.0, "cm/s": 0.01, "mm/s": 0.001, "km/h": 1 / 3.6, "ft/s": 0.3048},
+    "acceleration": {"m/s2 m/s/s mps2": 1.0, "mm/s2": 0.001, "g": 9.80665, "mg": 0.00980665},
+    "angle": {"rad radian radians": 1.0, "deg degree degrees °": math.pi / 180},
+    "angular rate": {"rad/s": 1.0, "deg/s °/s dps": math.pi / 180},
+    "force": {"n newton newtons": 1.0, "kn": 1000.0, "lbf": 4.4482216},
+    "torque": {"nm n·m n.m n*m": 1.0, "nmm n·mm": 0.001},
+    "mass": {"kg": 1.0},
+    "voltage": {"v volt volts": 1.0, "mv": 0.001},
+    "fraction": {"%": 0.01},
+}
+_UNITS = {
+    spelling: Unit(quantity, factor)
+    for quantity, factors in _SPELLINGS.items()
+    for spellings, factor in factors.items()
+    for spelling in spellings.split()
+}
+
+
+def unit_named(text: str) -> Unit | None:
+    """The unit that `text` spells, with or without brackets: `mm`, `[m/s²]`, `(deg)`."""
+    return _UNITS.get(re.sub(r"[\s^()\[\]]", "", unicodedata.normalize("NFKC", text).lower()))
