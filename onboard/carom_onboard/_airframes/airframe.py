@@ -91,6 +91,17 @@ class Airframe(BounceParts, ImpactParts):
                     "rotors.positions must be front right, rear left, front left, rear right,"
                     " with x forward and y to the left"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _arms_fit(self) -> Self:
+        if sliding := self.sliding_arms:
+            if self.hinged_arms or not self.guards:
+                raise ValueError("sliding_arms needs guards, and excludes hinged_arms")
+            if 4 * sliding.mass >= 0.5 * self.mass:
+                raise ValueError("sliding_arms.mass is of one arm: four must be under half of mass")
+            if sliding.travel >= self.rotor_distance:
+                raise ValueError("sliding_arms.travel is more than a rotor's distance from centre")
         if self.hinged_arms and not self.guards:
             raise ValueError("hinged_arms needs guards")
         if self.hinged_arms and self.hinged_arms.length >= self.rotor_distance:

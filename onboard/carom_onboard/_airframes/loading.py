@@ -5,6 +5,7 @@ from pathlib import Path
 from .._vocabulary.documents import builtin_names, locate, read_document
 from .._vocabulary.schema import parse
 from .airframe import Airframe
+from .bounce_parts import with_net_read
 
 _BUILTIN = Path(__file__).parent / "builtin"
 
@@ -15,4 +16,4 @@ def airframe_names() -> list[str]:
 
 def load_airframe(name_or_path: str | Path) -> Airframe:
     path = locate(name_or_path, _BUILTIN, ".toml", "airframe")
-    return parse(Airframe, read_document(path), str(path))
+    return parse(Airframe, with_net_read(read_document(path), path.parent), str(path))

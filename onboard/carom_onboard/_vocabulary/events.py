@@ -24,6 +24,7 @@ class EventKind(StrEnum):
     # recovery_time. Sent once the contact is over, with `t` at its start.
     CONTACT = "contact"
     PLAN = "plan"  # a Prediction's fields
+    IMPACT_RESULT = "impact_result"  # predicted, actual: one planned impact, once it is over
     DECISION = "decision"  # free-form figures behind a choice that `text` explains
     STIFFNESS = "stiffness"  # mode: the lock has finished moving
     PARAMETERS = "parameters"  # changed

@@ -1,0 +1,1 @@
+"""Flies many trials, on local processes or a Dask cluster."""

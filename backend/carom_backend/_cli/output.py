@@ -1,0 +1,71 @@
+"""What commands print: results on standard output, progress on standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from time import monotonic
+
+from rich.console import Console
+from rich.progress import Progress, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+Report = Callable[[float, float | None], None]  # the amount done, and the total if it is known
+_PLAIN_INTERVAL = 5.0  # s between lines when standard error is no terminal
+_UNWRAPPED = 400  # columns, so that piped tables keep one row on a line
+
+
+def print_json(document: object) -> None:
+    """NaN and infinity become null."""
+    print(json.dumps(_finite(document), indent=2, allow_nan=False))
+
+
+def print_table(heads: Sequence[str], rows: Iterable[Sequence[str]], title: str = "") -> None:
+    """Cells are plain text, never markup."""
+    table = Table(*heads, title=Text(title) if title else None, title_justify="left", box=None)
+    for column in table.columns:
+        column.overflow = "fold"
+    for row in rows:
+        table.add_row(*(Text(cell) for cell in row))
+    Console(width=None if sys.stdout.isatty() else _UNWRAPPED).print(table)
+
+
+def verdict(met: bool | None) -> str:
+    return {True: "met", False: "MISSED", None: ""}[met]
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Report]:
+    """A bar on a terminal; elsewhere a line now and then."""
+    if not sys.stderr.isatty():
+        yield _plain_progress(label)
+        return
+    columns = (*Progress.get_default_columns(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(label.replace("[", "\\["), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _plain_progress(label: str) -> Report:
+    due = monotonic() + 1.0
+
+    def report(done: float, total: float | None) -> None:
+        nonlocal due
+        if monotonic() >= due:
+            due = monotonic() + _PLAIN_INTERVAL
+            amount = f"{done / total:.0%}" if total else f"{done:.0f}"
+            print(f"{label}: {amount}", file=sys.stderr, flush=True)
+
+    return report
+
+
+def _finite(value: object) -> object:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return value

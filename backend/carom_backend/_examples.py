@@ -1,0 +1,46 @@
+"""Missions and worlds by built-in name or path, and the papers' signature flights."""
+
+from pathlib import Path
+
+from carom_onboard._missions.mission import Mission
+from carom_onboard._vocabulary.documents import builtin_names, locate, read_document
+from carom_onboard._vocabulary.schema import Name, Schema, parse
+from carom_onboard._vocabulary.world import World
+
+from ._shipped import EXAMPLES
+
+MISSIONS, WORLDS, DEMOS = EXAMPLES / "missions", EXAMPLES / "worlds", EXAMPLES / "demos"
+
+
+class Demo(Schema):
+    """A flight that the dashboard offers. Its last three fields are built-in names."""
+
+    title: Name
+    paper: Name
+    description: str
+    airframe: Name
+    world: Name
+    mission: Name
+
+
+def mission_names() -> list[str]:
+    return builtin_names(MISSIONS, ".json")
+
+
+def world_names() -> list[str]:
+    return builtin_names(WORLDS, ".json")
+
+
+def load_mission(name_or_path: str | Path) -> Mission:
+    path = locate(name_or_path, MISSIONS, ".json", "mission")
+    return parse(Mission, read_document(path), str(path))
+
+
+def load_world(name_or_path: str | Path) -> World:
+    path = locate(name_or_path, WORLDS, ".json", "world")
+    return parse(World, read_document(path), str(path))
+
+
+def load_demos() -> dict[str, Demo]:
+    files = sorted(DEMOS.glob("*.json"))
+    return {file.stem: parse(Demo, read_document(file), file.name) for file in files}

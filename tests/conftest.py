@@ -1,0 +1,33 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=50,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+pytest.register_assert_rewrite("support")
+
+
+@pytest.fixture(scope="session")
+def test_data():
+    """The folder of real logs, which is not part of the repository."""
+    folder = os.environ.get("CAROM_TEST_DATA")
+    if not folder:
+        pytest.skip("CAROM_TEST_DATA does not name the folder of real logs")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _keep_off_the_users_store(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CAROM_DATA", str(tmp_path_factory.mktemp("default-data")))
+        patch.delenv("CAROM_DB", raising=False)
+        yield
