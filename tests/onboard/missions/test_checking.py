@@ -36,7 +36,7 @@ def test_each_step_starts_where_the_last_ended():
     ("steps", "cause"),
     [
         ([goto(1, 0, 1), LAND], "step 1 (goto): the vehicle is on the ground"),
-        ([TAKEOFF, goto(10, 0, 1)], "step 2 (goto): the goal (10, 0, 1) is outside the fence"),
+        ([TAKEOFF, goto(10, 0, 1)], "step 2 (goto): the position (10, 0, 1) is outside the fence"),
         ([TAKEOFF, goto(3, 3, 1)], "is inside obstacle 'pole'"),
         ([TAKEOFF, goto(1, 0, -1)], "is in the floor"),
         ([TAKEOFF, {"type": "hover"}], "steps[1]: Input tag 'hover'"),
