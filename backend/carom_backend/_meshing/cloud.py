@@ -14,7 +14,13 @@ STAMP_SPACING = 0.04  # m between the points of a block
 def cloud(document: MapDocument) -> NDArray[np.float64]:
     """Rows of `COLUMNS`. A force that is not known is NaN."""
     touched = [
-        (*point.position, *point.normal, math.nan if point.force is None else point.force, point.t, 0)
+        (
+            *point.position,
+            *point.normal,
+            math.nan if point.force is None else point.force,
+            point.t,
+            0,
+        )
         for point in document.points
     ]
     table = np.array(touched, dtype=float).reshape(-1, len(COLUMNS))

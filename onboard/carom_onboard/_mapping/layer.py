@@ -7,13 +7,13 @@ from itertools import count
 import numpy as np
 
 from .boundary import Edge, Strand, link, strands
-from .document import MapPoint, Outline
+from .document import Outline
 from .outlines import TIME, touched_outlines
 from .sweep import Floats, Sweep, Tile, TileField, tile_of, tiles_around
 
 HALF_THICKNESS = 0.07  # m above and below a layer within which the vehicle counts as at its height
 CONTACT_REACH = 0.035  # m from a contact within which the swept space's edge is a surface
-DISPROVED_DEPTH = 0.02  # m inside swept space at which a contact cannot have been a surface
+DISPROVED_DEPTH = 0.012  # m inside swept space at which a contact cannot have been a surface
 
 
 @dataclass(frozen=True)
@@ -35,40 +35,57 @@ class Layer:
         self._pieces: dict[Tile, dict[Edge, _Piece]] = {}
         self._outlines: dict[tuple[int, ...], list[Outline]] = {}
         self._swept: set[Tile] = set()
+        self._reshaped: set[Tile] = set()
         self._touched: set[Tile] = set()
         self._serials = count()
 
-    def add_contact(self, point: MapPoint, height: float) -> None:
-        x, y, _ = point.position
+    def add_contact(self, row: tuple[float, ...]) -> None:
+        """Takes a contact in the columns that `touched_outlines` reads."""
+        x, y = row[:2]
         for tile in tiles_around(tile_of(x, y)):
-            if tile not in self._fields:
-                self._fields[tile] = TileField(tile)
-                self._swept.add(tile)
+            self._open(tile)
         reach = (-CONTACT_REACH, CONTACT_REACH)
         for tile in {tile_of(x + i, y + j) for i in reach for j in reach}:
-            self._contacts[tile].append((x, y, point.t, *point.normal[:2], height))
+            self._contacts[tile].append(row)
             self._touched.add(tile)
 
     def note_sweep(self, tiles: set[Tile]) -> None:
         self._swept.update(tile for tile in tiles if tile in self._fields)
 
-    def disproves(self, point: MapPoint) -> bool:
-        """Whether the vehicle has flown through one of this layer's contacts."""
-        self._refresh()
-        x, y, _ = point.position
-        return self._fields[tile_of(x, y)].at(x, y) < -DISPROVED_DEPTH
+    def is_near(self, x: float, y: float, z: float) -> bool:
+        """Whether a vehicle here could change this layer."""
+        return abs(z - self.z) < HALF_THICKNESS and tile_of(x, y) in self._fields
+
+    def disproves(self, x: float, y: float) -> bool:
+        """Whether the vehicle has flown through this spot."""
+        tile = tile_of(x, y)
+        self._open(tile)
+        self._catch_up(tile)
+        return self._fields[tile].at(x, y) < -DISPROVED_DEPTH
 
     def outlines(self) -> list[Outline]:
         self._refresh()
         return [outline for found in self._outlines.values() for outline in found]
 
+    def _open(self, tile: Tile) -> None:
+        if tile not in self._fields:
+            self._fields[tile] = TileField(tile)
+            self._swept.add(tile)
+
+    def _catch_up(self, tile: Tile) -> None:
+        if tile in self._swept:
+            self._swept.remove(tile)
+            low, high = self.z - HALF_THICKNESS, self.z + HALF_THICKNESS
+            if self._fields[tile].catch_up(self._sweep, low, high):
+                self._reshaped.add(tile)
+
     def _refresh(self) -> None:
-        for tile in self._swept:
-            field = self._fields[tile]
-            if field.catch_up(self._sweep, self.z - HALF_THICKNESS, self.z + HALF_THICKNESS):
-                self._strands[tile] = strands(field)
-                self._touched.add(tile)
-        self._swept.clear()
+        for tile in list(self._swept):
+            self._catch_up(tile)
+        for tile in self._reshaped:
+            self._strands[tile] = strands(self._fields[tile])
+        self._touched |= self._reshaped
+        self._reshaped.clear()
         if not self._touched:
             return
         for tile in self._touched:

@@ -49,7 +49,9 @@ def _shapes(outline: Outline, base: float, height: float) -> list[Obstacle]:
     if outline.closed and not outline.room:
         if size.diameter:
             radius = size.diameter / 2
-            return [Cylinder(name=name, base=base, height=height, center=size.center, radius=radius)]
+            return [
+                Cylinder(name=name, base=base, height=height, center=size.center, radius=radius)
+            ]
         solid = shapely.Polygon(outline.points).simplify(min(FLATNESS, size.width / 4))
         if not solid.is_valid:
             solid = solid.convex_hull

@@ -1,0 +1,118 @@
+"""Grows a flight's tactile map from its samples and events.
+
+The map is the same however the samples are cut into blocks, and whenever the events come. An
+update costs what the vehicle has just flown, however long the flight has been.
+"""
+
+import math
+
+import numpy as np
+from pydantic import ValidationError
+
+from .._airframes.airframe import Airframe
+from .._vocabulary.events import Event, EventKind
+from .._vocabulary.recording import Block, FlightHeader, Recording
+from .document import MapChanges, MapDocument, MapPoint, Outline, Stamp
+from .free import FreeSpace
+from .hull import Hull
+from .poses import ARMS, ATTITUDE, NO_POSES, POSITION, PoseThinner, T
+from .surfaces import Surfaces
+from .sweep import Floats
+
+_STEEPEST_NORMAL = 0.9  # an upward normal beyond this is a floor
+_POSES_AT_ONCE = 4096  # bounds the memory of one update
+
+
+class Mapper:
+    """Call `add` and `add_event` as things come, `changes` at any time, and `finish` last."""
+
+    def __init__(self, airframe: Airframe | None) -> None:
+        self._hull = Hull(airframe)
+        self._thinner = PoseThinner()
+        self._free = FreeSpace()
+        self._surfaces = Surfaces(self._hull)
+        self._blows: list[MapPoint] = []
+        self._stamps: list[Stamp] = []
+        self._told: list[Outline] = []
+        self._counts = (0, 0, 0, 0)
+
+    @classmethod
+    def for_flight(cls, header: FlightHeader) -> "Mapper":
+        return cls(Airframe.model_validate(header.airframe) if header.airframe else None)
+
+    def add(self, block: Block) -> None:
+        self.add_poses(self._thinner.poses(block))
+
+    def add_poses(self, poses: Floats) -> None:
+        for start in range(0, len(poses), _POSES_AT_ONCE):
+            part = poses[start : start + _POSES_AT_ONCE]
+            if not self._free.full:
+                discs = self._hull.discs(part[:, POSITION], part[:, ATTITUDE], part[:, ARMS])
+                self._free.add(part[:, T], discs)
+            self._surfaces.add(part)
+
+    def add_event(self, event: Event) -> None:
+        """An impact gives a point, even one too brief to show in the samples."""
+        data = event.data
+        try:
+            if event.kind == EventKind.DECISION:
+                self._stamps += [Stamp.model_validate(stamp) for stamp in data.get("stamps", ())]
+            elif event.kind == EventKind.CONTACT and data.get("kind") == "impact":
+                point = MapPoint.model_validate(
+                    {**data, "t": event.t, "force": data.get("peak_force")}
+                )
+                if point.normal[2] < _STEEPEST_NORMAL and math.hypot(*point.normal) > 0.5:
+                    self._blows.append(point)
+        except (ValidationError, TypeError):
+            return  # a log without positions has contacts that can't be placed
+
+    def finish(self) -> None:
+        """Takes in the last moments, which `add` holds back to see what follows them."""
+        self._surfaces.add(NO_POSES, last=True)
+
+    def changes(self) -> MapChanges | None:
+        """What is new since the last call, or None when nothing is."""
+        lists = (self._surfaces.points, self._blows, self._free.cells, self._stamps)
+        points, blows, free, stamps = self._counts
+        self._counts = (len(lists[0]), len(lists[1]), len(lists[2]), len(lists[3]))
+        outlines = self._outlines()
+        changes = MapChanges.model_construct(
+            outlines=None if outlines == self._told else outlines,
+            points=self._surfaces.points[points:] + self._blows[blows:],
+            free=self._free.cells[free:],
+            stamps=self._stamps[stamps:],
+        )
+        self._told = outlines
+        news = changes.points or changes.free or changes.stamps or changes.outlines is not None
+        return changes if news else None
+
+    def document(self) -> MapDocument:
+        """The whole map so far. It does not disturb `changes`."""
+        return MapDocument(
+            outlines=self._outlines(),
+            points=sorted(self._surfaces.points + self._blows, key=lambda point: point.t),
+            free=self._free.cells,
+            stamps=self._stamps,
+        )
+
+    def _outlines(self) -> list[Outline]:
+        found = sorted(self._surfaces.outlines(), key=lambda o: (o.start, o.points[0]))
+        return [o.model_copy(update={"name": f"touched-{n}"}) for n, o in enumerate(found, 1)]
+
+
+def build_map(recording: Recording) -> MapDocument:
+    mapper = Mapper.for_flight(recording.header)
+    for block in recording.blocks:
+        mapper.add(block)
+    for event in recording.events:
+        mapper.add_event(event)
+    mapper.finish()
+    return mapper.document()
+
+
+def map_poses(airframe: Airframe, poses: list[tuple[float, ...]]) -> MapDocument:
+    """The map of a trail that the agent kept itself, in the columns of `poses.py`."""
+    mapper = Mapper(airframe)
+    mapper.add_poses(np.array(poses, dtype=float).reshape(-1, NO_POSES.shape[1]))
+    mapper.finish()
+    return mapper.document()
