@@ -1,6 +1,7 @@
 """The agent: `tick(time, sensors) -> setpoint, sample, events`."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -97,7 +98,7 @@ class Agent:
             self._start_checked()
         setpoint, sample = Setpoint(), None
         if self.armed:
-            self._report_contact(self._episodes.update(state))
+            self._report_contacts(self._episodes.update(state, flight.parameters))
             if state.located and not self.observe and self._request is not Request.KILL:
                 setpoint = self._fly()
             aim = flight.target.position if flight.target and state.airborne else None
@@ -143,7 +144,7 @@ class Agent:
     def _close_flight(self, outcome: Outcome | None = None) -> None:
         flight, supervisor = self.flight, self._supervisor
         supervisor.end_program("interrupted", "the flight ended")
-        self._report_contact(self._episodes.finish(flight.state))
+        self._report_contacts(self._episodes.finish(flight.state))
         self._grant_request()
         flight.report(EventKind.DISARMED, outcome=outcome or supervisor.outcome)
         supervisor.reset()
@@ -152,9 +153,9 @@ class Agent:
         flight.arena, flight.touched, flight.hits = self._arena, (), []
         flight.controller = type(flight.controller)(self.airframe)
 
-    def _report_contact(self, contact: Event | None) -> None:
-        if contact is not None and self.flight.start_time is not None:
-            self.flight.events.append(replace(contact, t=contact.t - self.flight.start_time))
+    def _report_contacts(self, contacts: Sequence[Event]) -> None:
+        if contacts and (start := self.flight.start_time) is not None:
+            self.flight.events += [replace(contact, t=contact.t - start) for contact in contacts]
 
     def _grant_request(self) -> None:
         for command in self._requesters:

@@ -1,40 +1,129 @@
-"""Turns the stream of estimates into one event for each contact."""
+"""Turns the stream of estimates into one event for each contact, in flight and in logs alike.
+
+An impact is reported once the vehicle has recovered from it, or has failed to. A slow blow from
+below is held back for longer, as it is part of a touchdown if the vehicle then stays down.
+"""
+
+from collections.abc import Sequence
+from math import cos, inf, radians
 
 from .._airframes.airframe import Airframe
-from .._vocabulary.events import Event, EventKind
-from .._vocabulary.vectors import ZERO, norm
+from .._episodes.blows import Blows
+from .._episodes.contact import Contact
+from .._episodes.landings import BOUNCING, UPRIGHT, find_touchdown
+from .._episodes.leans import Leans
+from .._episodes.trail import MEMORY, Trail
+from .._parameters.table import Parameters
+from .._vocabulary.events import Event
+from .._vocabulary.vectors import ZERO, body_up, norm
 from .state import State
 
-_LONGEST_IMPACT = 0.4  # s
+_STEADY_FOR = 0.25  # s that count as recovered
+_LONGEST_RECOVERY = 5.0  # s
+_FROM_BELOW = 0.6  # of the normal
 
 
 class ContactEpisodes:
-    def __init__(self, airframe: Airframe) -> None:
-        self._start: float | None = None
-        self._peak = 0.0
-        self._position = self._normal = ZERO
+    """`wary` is for logs of vehicles whose drag and sensor offsets are not known."""
 
-    def update(self, state: State) -> Event | None:
-        """The contact that has just ended, with `t` on the state's clock."""
-        if not state.contact:
-            return self.finish(state)
-        if self._start is None:
-            self._start, self._peak = state.time, 0.0
-            self._position, self._normal = state.position, state.contact_normal
-        self._peak = max(self._peak, norm(state.force))
-        return None
+    def __init__(self, airframe: Airframe, *, wary: bool = False) -> None:
+        self._airframe, self._wary = airframe, wary
+        self._parameters = airframe.parameters
+        self._reset()
 
-    def finish(self, state: State) -> Event | None:
-        """The contact still open when the flight ends."""
-        start, self._start = self._start, None
-        if start is None:
-            return None
-        duration = state.time - start
-        facts = {
-            "kind": "impact" if duration < _LONGEST_IMPACT else "sustained",
-            "duration": duration,
-            "peak_force": self._peak,
-            "normal": list(self._normal),
-            "position": list(self._position),
-        }
-        return Event(start, EventKind.CONTACT, "", facts)
+    def update(self, state: State, parameters: Parameters) -> Sequence[Event]:
+        """The contacts that are now fully known, each with `t` on the state's clock."""
+        self._parameters = parameters
+        self._trail.update(state)
+        if blow := self._blows.update(state, parameters):
+            self._hold(blow)
+        if lean := self._leans.update(state, parameters, self._blows.last_felt):
+            self._done.append(lean)
+        if self._recovering is not None:
+            self._watch_recovery(self._recovering, state)
+        if state.airborne != (self._lift_off is not None):
+            self._land_or_lift_off(state)
+        while self._from_below and state.time - self._from_below[0].start > MEMORY:
+            self._done.append(self._from_below.pop(0))
+        return self._take() if self._done else ()
+
+    def finish(self, state: State) -> list[Event]:
+        """The contacts still open when the flight ends."""
+        if not state.airborne and self._lift_off is not None:
+            self._land_or_lift_off(state)
+        open_ones = (
+            self._recovering,
+            self._blows.finish(state),
+            self._leans.finish(self._parameters, self._blows.last_felt),
+        )
+        self._done += [contact for contact in open_ones if contact] + self._from_below
+        events = self._take()
+        self._reset()
+        return events
+
+    def _reset(self) -> None:
+        self._trail = Trail()
+        self._blows = Blows(self._airframe, self._trail)
+        self._leans = Leans(self._airframe, self._trail, self._wary)
+        self._lift_off: float | None = None
+        self._recovering: Contact | None = None
+        self._from_below: list[Contact] = []
+        self._done: list[Contact] = []
+        self._steady_since = inf
+        self._fell_at = -inf  # the last impact that was not recovered from
+
+    def _take(self) -> list[Event]:
+        done, self._done = self._done, []
+        return [contact.event() for contact in sorted(done, key=lambda contact: contact.start)]
+
+    def _hold(self, blow: Contact) -> None:
+        if self._recovering is None and self._could_be_landing(blow):
+            self._from_below.append(blow)
+            return
+        if self._recovering is not None:
+            self._done.append(self._recovering)
+        self._recovering, self._steady_since, self._fell_at = blow, inf, blow.start
+
+    def _could_be_landing(self, blow: Contact) -> bool:
+        if self._from_below and blow.start - self._from_below[-1].end < BOUNCING:
+            return True
+        upright = body_up(self._trail.at(blow.start).attitude)[2] > UPRIGHT
+        sinking = -(blow.velocity_before or ZERO)[2]
+        slow = sinking < self._parameters.touchdown_speed
+        return upright and slow and blow.normal[2] > _FROM_BELOW
+
+    def _watch_recovery(self, impact: Contact, state: State) -> None:
+        limits = self._parameters
+        steady = (
+            not self._blows.open
+            and body_up(state.attitude)[2] > cos(radians(limits.recovered_tilt_deg))
+            and norm(state.rate) < radians(limits.recovered_rate_deg)
+        )
+        self._steady_since = min(self._steady_since, state.time) if steady else inf
+        if state.time - self._steady_since >= _STEADY_FOR:
+            self._fell_at = -inf
+            # To come to rest on the ground is no recovery.
+            if impact.normal[2] <= _FROM_BELOW or (state.located and state.velocity[2] > 0.1):
+                impact.recovery_time = self._steady_since - impact.start
+        elif state.time - impact.start < _LONGEST_RECOVERY:
+            return
+        self._done.append(impact)
+        self._recovering = None
+
+    def _land_or_lift_off(self, state: State) -> None:
+        lift_off, self._lift_off = self._lift_off, state.time if state.airborne else None
+        if lift_off is None:
+            return
+        if blow := self._blows.finish(state):
+            self._hold(blow)
+        touchdown = find_touchdown(self._trail, state.time, lift_off, self._airframe)
+        if touchdown is not None and touchdown.start - self._fell_at > BOUNCING:
+            sinking = -(touchdown.velocity_before or ZERO)[2]
+            if sinking > self._parameters.touchdown_speed:
+                touchdown.kind = "impact"
+            self._from_below = [b for b in self._from_below if b.end < touchdown.start - BOUNCING]
+            self._done.append(touchdown)
+        if self._recovering is not None:
+            self._done.append(self._recovering)
+        self._done += self._from_below
+        self._recovering, self._from_below = None, []

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from .._vocabulary.schema import parse
 from .bounce import BounceParameters
+from .episodes import EpisodeParameters
 from .flight import FlightParameters
 from .impact import ImpactParameters
 from .paths import PathParameters
@@ -12,6 +13,7 @@ from .touch import TouchParameters
 
 
 class Parameters(
+    EpisodeParameters,
     BounceParameters,
     PathParameters,
     ImpactParameters,

@@ -1,0 +1,1 @@
+"""The kinds of contact, each followed from its start to its end."""
