@@ -1,0 +1,1 @@
+"""A model autopilot that flies on its own noisy sensors."""

@@ -1,0 +1,1 @@
+"""The parts of a simulated body. Each module lists its own in `PARTS`."""

@@ -1,0 +1,1 @@
+"""The MuJoCo model and its stepping."""
