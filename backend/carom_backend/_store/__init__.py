@@ -1,0 +1,1 @@
+"""Flights, missions, commands and tokens, in SQLite or PostgreSQL."""

@@ -1,0 +1,75 @@
+"""Lossless packing of a block's columns, each readable without the others.
+
+A plot wants eight channels of a hundred, so every column is its own Zstandard frame behind a
+table of offsets. Before compression a column loses its missing and repeated samples (slow sensors
+are mostly one or the other) to a byte of marks each, the rest are XORed with their predecessor, and
+their bytes are regrouped by significance, which leaves the noise in runs of its own.
+"""
+
+import struct
+from collections.abc import Sequence
+
+import numpy as np
+import zstandard
+from numpy.typing import NDArray
+
+FORMAT = 1
+_HEAD = struct.Struct("<BII")  # format, columns, samples
+_MISSING_BITS = 0x7FC00000  # the NaN that NumPy and struct write; any other NaN is kept as a value
+_NEW, _REPEATED, _MISSING = 0, 1, 2
+
+
+def pack_columns(t: NDArray[np.float64], values: NDArray[np.float32]) -> bytes:
+    """Pack times and `values[column, sample]`."""
+    width, count = values.shape
+    bits = np.ascontiguousarray(values, dtype="<f4").view("<u4")
+    marks = np.zeros(bits.shape, np.uint8)
+    marks[:, 1:] = bits[:, 1:] == bits[:, :-1]
+    marks[bits == _MISSING_BITS] = _MISSING
+    is_new = marks == _NEW
+    kept = bits[is_new]
+    bounds = np.concatenate(([0], np.cumsum(np.count_nonzero(is_new, axis=1))))
+    changes = kept.copy()
+    changes[1:] ^= kept[:-1]
+    firsts = bounds[:-1][bounds[:-1] < len(kept)]
+    changes[firsts] = kept[firsts]
+    planes = np.ascontiguousarray(changes.view(np.uint8).reshape(-1, 4).T)
+
+    compress = zstandard.ZstdCompressor(level=1).compress
+    steps = np.diff(np.ascontiguousarray(t, dtype="<f8").view("<i8"), prepend=0)
+    frames = [compress(steps.view(np.uint8).reshape(-1, 8).T.tobytes())]
+    edges = bounds.tolist()
+    for column in range(width):
+        fresh = planes[:, edges[column] : edges[column + 1]]
+        frames.append(compress(marks[column].tobytes() + fresh.tobytes()))
+    offsets = np.cumsum([0, *map(len, frames)]).astype("<u4")
+    return b"".join([_HEAD.pack(FORMAT, width, count), offsets.tobytes(), *frames])
+
+
+def unpack_columns(
+    data: bytes, columns: Sequence[int] | None = None
+) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
+    """The times and the chosen columns (all by default), bit for bit as they were packed."""
+    version, width, count = _HEAD.unpack_from(data)
+    if version != FORMAT:
+        raise ValueError(f"block format {version} is not known to this version of Carom")
+    offsets = struct.unpack_from(f"<{width + 2}I", data, _HEAD.size)
+    body = memoryview(data)[_HEAD.size + 4 * len(offsets) :]
+    decompress = zstandard.ZstdDecompressor().decompress
+
+    steps = np.frombuffer(decompress(body[: offsets[1]]), np.uint8).reshape(8, -1)
+    t = np.cumsum(steps.T.copy().view("<i8").ravel()).view("<f8")
+
+    chosen = range(width) if columns is None else columns
+    bits = np.empty((len(chosen), count), "<u4")
+    for row, column in zip(bits, chosen, strict=True):
+        plain = np.frombuffer(decompress(body[offsets[column + 1] : offsets[column + 2]]), np.uint8)
+        marks, changes = plain[:count], plain[count:].reshape(4, -1).T.copy().view("<u4").ravel()
+        if len(changes) == count:
+            np.bitwise_xor.accumulate(changes, out=row)
+        else:
+            row[:] = 0
+            row[marks == _NEW] = changes
+            np.bitwise_xor.accumulate(row, out=row)
+            row[marks == _MISSING] = _MISSING_BITS
+    return t, bits.view("<f4")
