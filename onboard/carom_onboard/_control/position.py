@@ -1,67 +1,87 @@
 """The position loop: a target in the world frame becomes an attitude and a thrust.
 
-The agent closes this loop itself, because autopilots wind up on a setpoint inside a wall.
+It is the geometric tracking law of Liu et al., section IV, with height served first. The agent
+closes this loop itself, because autopilots wind up on a setpoint inside a wall.
 """
 
-from math import hypot, radians, tan
+from math import hypot, radians, sqrt, tan
 
 from .._airframes.airframe import Airframe
 from .._estimation.state import State
 from .._parameters.table import Parameters
 from .._vocabulary.port import Mode, Setpoint
-from .._vocabulary.vectors import GRAVITY, ZERO, body_up, clamp, from_up_and_yaw
+from .._vocabulary.vectors import (
+    GRAVITY,
+    ZERO,
+    add,
+    body_up,
+    clamp,
+    cross,
+    from_up_and_yaw,
+    rotate_back,
+)
+from .attitude import body_rates
 from .target import Target
+from .trim import Trim
 
 _LEAST_LIFT = 0.25 * GRAVITY  # keeps some authority over attitude on the way down
-_LARGEST_TRIM = 2.5  # m/s²
-_LARGEST_TRIMMED_ERROR = 0.15  # m; more than this is a manoeuvre and not a bias
+_THRUST_RESERVE = 0.05  # left to the attitude loop
+_SINKING = (0.5, 2.5)  # m/s of unwanted descent, over which the tilt is eased
+_LEAST_TILT_SHARE = 0.3
 
 
 class PositionController:
     def __init__(self, airframe: Airframe) -> None:
         self._mass, self._drag = airframe.mass, airframe.drag
-        self._most_acceleration = 0.95 * airframe.max_thrust / airframe.mass
-        self.trim = ZERO  # m/s², learnt in free flight
+        self._most_lift = (1.0 - _THRUST_RESERVE) * airframe.max_thrust / airframe.mass
+        self.trim = Trim(airframe.drag)
 
     def update(self, state: State, target: Target, parameters: Parameters) -> Setpoint:
         (px, py, pz), (vx, vy, vz) = state.position, state.velocity
         (gx, gy, gz), (ux, uy, uz) = target.position, target.velocity
-        level, height = (
-            target.frequency or parameters.position_frequency,
-            parameters.height_frequency,
-        )
-        damping = 2.0 * parameters.position_damping
+        level = target.frequency or parameters.position_frequency
+        height, damping = parameters.height_frequency, 2.0 * parameters.position_damping
         ex, ey, ez = gx - px, gy - py, gz - pz
-        tx, ty, tz = self.trim
-        if state.airborne:
-            step = parameters.trim_rate * state.dt
-            if target.trimming and not state.contact:
-                tx, ty = _trimmed(tx, ex, step * level**2), _trimmed(ty, ey, step * level**2)
-            tz = _trimmed(tz, ez, step * height**2)
-            self.trim = (tx, ty, tz)
-        (fx, fy, fz), (ax, ay, az), mass = target.force, target.acceleration, self._mass
-        ax += level * (level * ex + damping * (ux - vx)) + tx + self._drag * vx + fx / mass
-        ay += level * (level * ey + damping * (uy - vy)) + ty + self._drag * vy + fy / mass
-        az += height * (height * ez + damping * (uz - vz)) + tz + self._drag * vz + fz / mass
+        trim, mass, drag = self.trim, self._mass, self._drag
+        (fx, fy, fz), (ax, ay, az), (sx, sy) = target.force, target.acceleration, trim.sideways
+        ax += level * (level * ex + damping * (ux - vx)) - sx + drag * vx + fx / mass
+        ay += level * (level * ey + damping * (uy - vy)) - sy + drag * vy + fy / mass
+        az += height * (height * ez + damping * (uz - vz)) + drag * vz + fz / mass
 
         # Height comes first; what thrust and tilt remain go sideways.
-        most = self._most_acceleration
+        most = self._most_lift * trim.thrust_gain
         az = clamp(az + GRAVITY, _LEAST_LIFT, most)
         tilt = target.max_tilt or radians(parameters.max_tilt_deg)
-        allowed = min(az * tan(tilt), max((most * most - az * az) ** 0.5, 0.2 * az))
-        sideways = hypot(ax, ay)
+        if ez > 0.0 and uz - vz > _SINKING[0]:
+            lost = (uz - vz - _SINKING[0]) / (_SINKING[1] - _SINKING[0])
+            tilt *= max(1.0 - lost, _LEAST_TILT_SHARE)
+        allowed = min(az * tan(tilt), max(sqrt(most * most - az * az), 0.2 * az))
+        sideways, jerk = hypot(ax, ay), target.jerk
         if sideways > allowed:
-            ax, ay = ax * allowed / sideways, ay * allowed / sideways
+            ax, ay, jerk = ax * allowed / sideways, ay * allowed / sideways, ZERO
         total = hypot(ax, ay, az)
-        attitude = from_up_and_yaw((ax / total, ay / total, az / total), target.yaw)
+        up = (ax / total, ay / total, az / total)
+        attitude = from_up_and_yaw(up, target.yaw)
+
         # Scaled for the tilt it has now, so that height holds while the attitude catches up.
+        # Far from upright, thrust would only throw the vehicle sideways or down.
         upright = body_up(state.attitude)[2]
-        lift = az / max(upright, min(az / total, 0.7)) if upright > 0.0 else _LEAST_LIFT
-        return Setpoint(
-            Mode.ATTITUDE, mass * min(lift, most), attitude, (0.0, 0.0, target.yaw_rate)
+        steepest = min(up[2], 0.7)
+        lift = az / upright if upright >= steepest else az * upright / (steepest * steepest)
+        lift = clamp(lift, _LEAST_LIFT, most) / trim.thrust_gain
+
+        meant = not target.trimming or target.force != ZERO
+        trim.update(state, up, lift, parameters.trim_rate, not (meant or state.contact))
+        nx, ny, _ = state.contact_normal
+        state.blocked = (
+            state.contact and not meant and -(ex * nx + ey * ny) > parameters.blocked_distance
         )
 
-
-def _trimmed(trim: float, error: float, gain: float) -> float:
-    error = clamp(error, -_LARGEST_TRIMMED_ERROR, _LARGEST_TRIMMED_ERROR)
-    return clamp(trim + gain * error, -_LARGEST_TRIM, _LARGEST_TRIM)
+        rates = (0.0, 0.0, target.yaw_rate)
+        if jerk != ZERO:
+            x, y, z = rotate_back(attitude, cross(up, jerk))
+            rates = (x / total, y / total, z / total + target.yaw_rate)
+        if parameters.attitude_loop == "autopilot":
+            return Setpoint(Mode.ATTITUDE, mass * lift, attitude, rates)
+        turning = body_rates(state.attitude, attitude, up, parameters.attitude_time_constant)
+        return Setpoint(Mode.RATES, mass * lift, attitude, add(rates, turning))

@@ -15,4 +15,5 @@ class Target:
     force: Vec3 = ZERO  # N to exert on the surroundings, on top of flying
     frequency: float | None = None  # rad/s, in place of `position_frequency`
     max_tilt: float | None = None  # rad, in place of `max_tilt_deg`; for recovery only
-    trimming: bool = True  # False freezes the horizontal trim, as contact does
+    trimming: bool = True  # False where contact is meant: no trim, and being held back is no hit
+    jerk: Vec3 = ZERO  # fed forward, so that the attitude does not trail the acceleration

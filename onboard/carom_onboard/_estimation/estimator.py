@@ -8,6 +8,7 @@ from .._vocabulary.port import TICK, Sensors
 from .contact import ContactDetector
 from .force import ForceEstimator
 from .hits import HitDetector
+from .impact_sensors import impact_sensors
 from .motion import MotionFilter
 from .state import State
 
@@ -27,6 +28,7 @@ class Estimator:
     def __init__(self, airframe: Airframe) -> None:
         self.state = State()
         self._stages: tuple[Stage, ...] = (
+            *impact_sensors(airframe),
             MotionFilter(airframe),
             ForceEstimator(airframe),
             ContactDetector(airframe),

@@ -1,33 +1,125 @@
-"""The onset of a blow, from the accelerometer's two axes that thrust does not reach."""
+"""The onset of a hit, from the IMU and whatever else the airframe feels with. World frame."""
 
 from math import hypot, inf
 
 from .._airframes.airframe import Airframe
+from .._impacts.rebound import pressed_vertices, surface_normal
 from .._parameters.table import Parameters
 from .._vocabulary.port import Sensors
-from .._vocabulary.vectors import add_scaled, dot, rotate, unit
+from .._vocabulary.vectors import (
+    ZERO,
+    Vec3,
+    add,
+    add_scaled,
+    dot,
+    norm,
+    rotate,
+    rotate_back,
+    scale,
+    unit,
+)
+from .blows import Blow
 from .state import Hit, State
 
-_SAME_BLOW = 0.1  # s
+_SAME_HIT = 0.06  # s of calm that part one hit from the next
+_CALM = 5.0  # m/s²
+_LONGEST_HIT = 0.4  # s
+_CLEAR_DIRECTION = 0.1  # m/s of blow, above which it points the way better than noise
+_PROBE_CONFIRMATION = 0.5  # of the probe's force, which the accelerometer must have felt too
+_STEEPEST_WALL = 0.85  # the vertical part of a blow's direction, beyond which it is a floor's
+_TOUCHDOWN_MARGIN = 0.6  # m/s over the speed of a landing's quick part
 
 
 class HitDetector:
     channels: tuple[str, ...] = ()
 
     def __init__(self, airframe: Airframe) -> None:
-        self._reach = airframe.reach
-        self._last_felt = -inf
+        self._airframe = airframe
+        self._blow = Blow(airframe.mass)
+        self._size = 0.0
+        self._approach = ZERO  # the velocity before the blow
+        self._onset = self._last_felt = -inf
+        self._pressed = 0
+        self._compressed = self._probe_loaded = False
 
     def update(self, state: State, sensors: Sensors, parameters: Parameters) -> None:
         state.hit = None
-        x, y, _ = state.accel
-        if not state.airborne or hypot(x, y) < parameters.hit_acceleration:
-            return
-        if state.time - self._last_felt > _SAME_BLOW:
-            normal = unit(rotate(state.attitude, (x, y, 0.0)))
-            place = add_scaled(state.position, normal, -self._reach)
-            state.hit = Hit(state.time, place, normal, max(-dot(state.velocity, normal), 0.0))
-        self._last_felt = state.time
+        blow, now = self._blow, state.time
+        if sensors.accel is not None:
+            self._size = blow.update(state)
+        touched = parameters.hit_sensing == "tactile" and self._touched(state, parameters)
+        if now - self._last_felt < _SAME_HIT and now - self._onset < _LONGEST_HIT:
+            if blow.strength > _CALM or touched:
+                self._last_felt = now
+            blow.change, self._size, self._approach = ZERO, 0.0, state.velocity
+        elif touched or self._size > parameters.hit_speed_change or state.blocked:
+            self._onset = self._last_felt = now
+            if state.airborne and parameters.hit_sensing != "none":
+                state.hit = self._describe(state, parameters)
+            state.blocked = False
+        elif self._size < _CLEAR_DIRECTION and blow.strength < 4.0 * _CALM:
+            self._approach = state.velocity
+
+    def _touched(self, state: State, parameters: Parameters) -> bool:
+        """Whether one of the airframe's own sensors has just begun to feel something."""
+        airframe, touched = self._airframe, False
+        if state.switches != self._pressed:
+            touched, self._pressed = bool(state.switches & ~self._pressed), state.switches
+        if airframe.sliding_arms:
+            limit = parameters.arm_hit_compression * (0.5 if self._compressed else 1.0)
+            was, self._compressed = self._compressed, max(state.arms) > limit
+            touched = touched or (self._compressed and not was)
+        if state.probe_force < parameters.probe_hit_force:
+            self._probe_loaded = False
+        elif not self._probe_loaded:
+            felt = -airframe.mass * state.accel[0]
+            self._probe_loaded = felt > _PROBE_CONFIRMATION * parameters.probe_hit_force
+            touched = touched or self._probe_loaded
+        return touched
+
+    def _describe(self, state: State, parameters: Parameters) -> Hit | None:
+        """None for a touchdown."""
+        shell = self._airframe.shell
+        switches = state.switches if parameters.hit_sensing == "tactile" else 0
+        if shell and switches:
+            normal = surface_normal(shell, switches, state.attitude)
+            vertices = pressed_vertices(shell, switches)
+            lever = ZERO
+            for vertex in vertices:
+                lever = add_scaled(lever, vertex, 1.0 / len(vertices))
+        else:
+            normal = self._normal(state)
+            lever = self._foremost(rotate_back(state.attitude, scale(normal, -1.0)))
+        speed = max(-dot(self._approach, normal), 0.0)
+        if normal[2] > 0.0 and speed < parameters.climb_speed + _TOUCHDOWN_MARGIN:
+            return None
+        return Hit(state.time, add(state.position, rotate(state.attitude, lever)), normal, speed)
+
+    def _normal(self, state: State) -> Vec3:
+        if state.blocked:
+            return state.contact_normal
+        push = self._blow.change
+        if norm(push) < _CLEAR_DIRECTION and self._compressed:
+            push = ZERO
+            for rotor, compression in zip(self._airframe.rotors.positions, state.arms, strict=True):
+                push = add_scaled(push, rotor, -compression)
+        elif norm(push) < _CLEAR_DIRECTION and self._probe_loaded:
+            push = (-1.0, 0.0, 0.0)
+        x, y, z = unit(rotate(state.attitude, push))
+        if abs(z) > _STEEPEST_WALL or hypot(x, y) < 1e-6:
+            return (0.0, 0.0, 1.0 if z >= 0.0 else -1.0)
+        return unit((x, y, 0.0))
+
+    def _foremost(self, toward: Vec3) -> Vec3:
+        """The point straight `toward` the surface, as far out as the body reaches. Body frame."""
+        airframe = self._airframe
+        ring = airframe.guards.radius * hypot(toward[0], toward[1]) if airframe.guards else 0.0
+        reach = max(dot(rotor, toward) for rotor in airframe.rotors.positions) + ring
+        if airframe.shell:
+            reach = max(reach, *(dot(vertex, toward) for vertex in airframe.shell.vertices))
+        if airframe.probe:
+            reach = max(reach, airframe.probe.length * toward[0])
+        return scale(toward, max(reach, -airframe.standing_height * toward[2]))
 
     def values(self) -> tuple[float, ...]:
         return ()

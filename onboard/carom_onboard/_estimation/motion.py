@@ -1,62 +1,75 @@
-"""Position, velocity and attitude in the world frame, from the IMU and a late pose."""
+"""Position, velocity and attitude in the world frame, from the IMU and a late pose.
+
+The harder the vehicle is shaken, the less the accelerometer is believed, so the pose puts the
+velocity right soon after a hit. A shell's switches do better: they predict the rebound.
+"""
+
+from math import inf
 
 from .._airframes.airframe import Airframe
+from .._impacts.rebound import Rebound
 from .._parameters.table import Parameters
 from .._vocabulary.port import Sensors
-from .._vocabulary.vectors import (
-    GRAVITY,
-    ZERO,
-    add_scaled,
-    blend,
-    from_rotation_vector,
-    multiply,
-    normalised,
-    rotate,
-    scale,
-    subtract,
-    yaw_of,
-)
+from .._vocabulary.vectors import GRAVITY, ZERO, rotate, yaw_of
+from .attitude import AttitudeFilter
 from .state import State
+from .translation import TranslationFilter
 
-# The steady Kalman gain for 1 mm poses at 120 Hz beside 0.8 m/s² of noise at 250 Hz.
-_BANDWIDTH = 23.0  # rad/s
+_VELOCITY_WALK = 0.004  # (m/s)² for each second: 0.8 m/s² of noise at 250 Hz, with some margin
+_SHOCK = 3.5 * GRAVITY  # beyond this the samples are too few to trace a blow
+_SHOCK_DOUBT = 0.5  # of the change in velocity that such a sample implies
+_CLIPPED = 15.5 * GRAVITY
+_CLIPPED_DOUBT = 5.0
+_IMU_SILENCE = 0.1  # s, after which the last reading is no longer used
+_BLIND_WALK = 1.0  # (m/s)² for each second without an accelerometer
 
 
 class MotionFilter:
     channels: tuple[str, ...] = ()
 
     def __init__(self, airframe: Airframe) -> None:
-        self._bias = ZERO
-        self._last_pose_time = 0.0
+        self._attitude = AttitudeFilter()
+        self._filter: TranslationFilter | None = None
+        self._rebound = Rebound(airframe, airframe.shell) if airframe.shell else None
+        self._pose_time = self._accel_time = -inf
 
     def update(self, state: State, sensors: Sensors, parameters: Parameters) -> None:
-        dt = state.dt
-        if sensors.attitude is not None:
-            state.attitude = sensors.attitude
-        else:
-            turn = from_rotation_vector(scale(state.rate, dt))
-            state.attitude = normalised(multiply(state.attitude, turn))
+        state.attitude = self._attitude.update(state, sensors, parameters.attitude_loop == "agent")
         state.yaw = yaw_of(state.attitude)
-        if state.located:
-            x, y, z = subtract(rotate(state.attitude, state.accel), self._bias)
-            state.position = add_scaled(state.position, state.velocity, dt)
-            state.velocity = add_scaled(state.velocity, (x, y, z - GRAVITY), dt)
-        if sensors.position is None:
-            return
-        gap = min(state.time - self._last_pose_time, 0.03)
-        self._last_pose_time = state.time
-        if not state.located:
-            state.located = True
-            state.position, state.velocity = sensors.position, sensors.velocity or ZERO
-            return
-        then = add_scaled(state.position, state.velocity, -sensors.pose_age)
-        error = subtract(sensors.position, then)
-        state.position = add_scaled(state.position, error, 1.6 * _BANDWIDTH * gap)
-        if sensors.velocity is not None:
-            state.velocity = blend(state.velocity, sensors.velocity, _BANDWIDTH * gap)
-            return
-        state.velocity = add_scaled(state.velocity, error, _BANDWIDTH**2 * gap)
-        self._bias = add_scaled(self._bias, error, -(_BANDWIDTH**2) * gap)
+        if sensors.accel is not None:
+            self._accel_time = state.time
+        motion = self._filter
+        if motion is not None:
+            self._predict(motion, state, parameters)
+        if sensors.position is not None:
+            now, age = state.time, sensors.pose_age
+            gap, self._pose_time = max(now - age - self._pose_time, 1e-3), now - age
+            if motion is None:
+                motion = TranslationFilter(now - age, sensors.position, sensors.velocity or ZERO)
+                motion.predict(now, age, ZERO, 0.0)
+                self._filter, state.located = motion, True
+            elif sensors.velocity is None:
+                motion.fuse_pose(now, age, sensors.position, gap)
+            else:
+                motion.fuse_estimate(now, age, sensors.position, sensors.velocity, gap)
+        if motion is not None:
+            state.position, state.velocity = motion.position, motion.velocity
+
+    def _predict(self, motion: TranslationFilter, state: State, parameters: Parameters) -> None:
+        dt = state.dt
+        if state.time - self._accel_time > _IMU_SILENCE:
+            return motion.predict(state.time, dt, ZERO, _BLIND_WALK * dt)
+        ax, ay, az = state.accel
+        (x, y, z), (bx, by, bz) = rotate(state.attitude, state.accel), motion.bias
+        change = ((x - bx) * dt, (y - by) * dt, (z - bz - GRAVITY) * dt)
+        variance = _VELOCITY_WALK * dt
+        largest = max(abs(ax), abs(ay), abs(az))
+        if largest > _SHOCK:
+            doubt = _CLIPPED_DOUBT if largest > _CLIPPED else _SHOCK_DOUBT
+            variance += (doubt * largest * dt) ** 2
+        if self._rebound is not None and parameters.hit_sensing == "tactile":
+            change = self._rebound.complete(state, change, largest > _CLIPPED)
+        return motion.predict(state.time, dt, change, variance)
 
     def values(self) -> tuple[float, ...]:
         return ()

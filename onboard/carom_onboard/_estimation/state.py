@@ -34,8 +34,12 @@ class State:
     # Set by the agent, which knows them better than any sensor.
     airborne: bool = False
     lock: float = 0.0  # 0 flexible, 1 rigid, in between while the servo moves
+    blocked: bool = False  # something holds the vehicle back from a target in free flight
     force: Vec3 = ZERO  # N, world, external
     torque: Vec3 = ZERO  # N·m, body, external
     contact: bool = False
     contact_normal: Vec3 = ZERO  # out of the surface; keeps its last value after contact ends
     hit: Hit | None = None  # only on the tick of its onset
+    switches: int = 0  # bit i is set while the shell's vertex i + 1 touches something
+    impact_force: float = 0.0  # N, on the sliding arms or the probe
+    probe_force: float = 0.0  # N, from the filtered range alone
