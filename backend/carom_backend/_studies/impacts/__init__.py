@@ -1,0 +1,1 @@
+"""Trials of fast hits, and of the airframes built for them."""
