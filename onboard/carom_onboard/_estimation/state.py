@@ -39,6 +39,7 @@ class State:
     torque: Vec3 = ZERO  # N·m, body, external
     contact: bool = False
     contact_normal: Vec3 = ZERO  # out of the surface; keeps its last value after contact ends
+    contact_arm: int = 0  # 1 to 4: the guard that bears the contact
     hit: Hit | None = None  # only on the tick of its onset
     switches: int = 0  # bit i is set while the shell's vertex i + 1 touches something
     impact_force: float = 0.0  # N, on the sliding arms or the probe
