@@ -1,27 +1,84 @@
-"""Whether the vehicle leans on something, and the surface's normal in the world frame."""
+"""Whether the vehicle leans on something, and the surface's normal in the world frame.
 
-from math import hypot
+Only force across the thrust counts, since an error in the thrust can't reach it. It is measured
+from a slow baseline, which follows wind, against a threshold that noise and speed raise.
+"""
+
+from math import hypot, nan
 
 from .._airframes.airframe import Airframe
 from .._parameters.table import Parameters
 from .._vocabulary.port import Sensors
 from .state import State
 
+_BASELINE_MEMORY = 3.0  # s
+_NOISE_MARGIN = 5.0  # times the mean size of the force's jitter
+_DRAG_DOUBT = 0.5  # the share by which the airframe's drag may be wrong
+_ATTITUDE_LAG = 0.015  # s by which the attitude may be out of step with the velocity
+_FIRST_MOMENTS = 0.25  # s after lift-off, when only a hard push is believed
+_LONGEST_YIELD = 0.6  # m along a steady force: further than this it is wind, and no surface
+_SLIDING_AFTER = 0.25  # s of contact
+_SLIDING_SPEED = 0.05  # m/s
+_STEEPEST_FRICTION = 0.65  # the sine of the angle by which friction can turn a force
+
 
 class ContactDetector:
-    channels: tuple[str, ...] = ()
+    channels: tuple[str, ...] = ("touch.normal.x", "touch.normal.y")
 
     def __init__(self, airframe: Airframe) -> None:
-        pass
+        self._weight = airframe.weight
+        self._drag_doubt = _DRAG_DOUBT * airframe.drag * airframe.mass
+        self._baseline = self._velocity = (0.0, 0.0)
+        self._normal = (nan, nan)
+        self._noise = self._flown = self._lasted = self._yielded = self._support = 0.0
 
     def update(self, state: State, sensors: Sensors, parameters: Parameters) -> None:
-        x, y, _ = state.force
-        force = hypot(x, y)
-        state.contact = force > (
-            parameters.release_force if state.contact else parameters.contact_force
-        )
+        if not state.airborne:
+            self._baseline, self._flown = (0.0, 0.0), 0.0
+            state.contact, self._normal = False, (nan, nan)
+            return
+        dt, (fx, fy, fz), (w, i, j, k) = state.dt, state.force, state.attitude
+        ux, uy, uz = 2.0 * (i * k + w * j), 2.0 * (j * k - w * i), 1.0 - 2.0 * (i * i + j * j)
+        along, (bx, by) = fx * ux + fy * uy + fz * uz, self._baseline
+        x, y = fx - along * ux - bx, fy - along * uy - by
+        force, (vx, vy, _) = hypot(x, y), state.velocity
+        self._flown += dt
+        # A push from below is the floor's, and so is the friction that comes with it.
+        self._support = max(fz - 0.15 * self._weight, self._support * (1.0 - 10.0 * dt), 0.0)
+        doubt = self._drag_doubt * hypot(vx, vy) + self._support
         if state.contact:
-            state.contact_normal = (x / force, y / force, 0.0)
+            least = max(min(parameters.release_force, parameters.contact_force), 2.5 * self._noise)
+        else:
+            least = max(parameters.contact_force, _NOISE_MARGIN * self._noise)
+            doubt += self._weight * _ATTITUDE_LAG * hypot(state.rate[0], state.rate[1])
+            if self._flown < _FIRST_MOMENTS:
+                doubt += 0.2 * self._weight
+        state.contact = force > hypot(least, doubt) and force > 0.0
+        if state.contact:
+            self._lasted += dt
+            self._find_normal(state, fx - bx, fy - by)
+            return
+        share = dt / (_BASELINE_MEMORY + dt)
+        self._baseline = (bx + x * share, by + y * share)
+        self._noise += (min(force, 2.0 * self._noise + 0.1) - self._noise) * share
+        self._lasted = self._yielded = 0.0
+        self._normal, self._velocity = (nan, nan), (vx, vy)
+
+    def _find_normal(self, state: State, x: float, y: float) -> None:
+        """Friction turns the force, but a sliding vehicle moves square to the true normal."""
+        dt, (vx, vy), force = state.dt, self._velocity, hypot(x, y) or 1.0
+        x, y, share = x / force, y / force, dt / (0.15 + dt)
+        vx, vy = vx + (state.velocity[0] - vx) * share, vy + (state.velocity[1] - vy) * share
+        self._velocity, speed = (vx, vy), hypot(vx, vy)
+        if self._lasted > _SLIDING_AFTER and speed > _SLIDING_SPEED:
+            slant = (x * vx + y * vy) / speed
+            if -_STEEPEST_FRICTION < slant < 0.2:
+                side = 1.0 if vx * y - vy * x > 0.0 else -1.0
+                x, y = -side * vy / speed, side * vx / speed
+        self._normal, state.contact_normal = (x, y), (x, y, 0.0)
+        self._yielded += (x * vx + y * vy - 0.1 * self._yielded) * dt
+        if abs(self._yielded) > _LONGEST_YIELD:
+            self._baseline, self._yielded = state.force[:2], 0.0
 
     def values(self) -> tuple[float, ...]:
-        return ()
+        return self._normal

@@ -12,7 +12,7 @@ from .outlines import TIME, touched_outlines
 from .sweep import Floats, Sweep, Tile, TileField, tile_of, tiles_around
 
 HALF_THICKNESS = 0.07  # m above and below a layer within which the vehicle counts as at its height
-CONTACT_REACH = 0.035  # m from a contact within which the swept space's edge is a surface
+CONTACT_REACH = 0.015  # m from a contact within which the swept space's edge is a surface
 DISPROVED_DEPTH = 0.012  # m inside swept space at which a contact cannot have been a surface
 
 
@@ -115,7 +115,7 @@ class Layer:
 
 def _label(strand: Strand, contacts: Floats) -> Floats:
     points = strand.points[:-1]
-    rows = np.column_stack([points, np.full((len(points), 4), np.nan)])
+    rows = np.column_stack([points, np.full((len(points), 2), np.nan)])
     if len(contacts):
         squared = ((points[:, None] - contacts[:, :2]) ** 2).sum(axis=2)
         near = squared.min(axis=1) < CONTACT_REACH**2

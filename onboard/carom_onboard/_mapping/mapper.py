@@ -6,7 +6,6 @@ update costs what the vehicle has just flown, however long the flight has been.
 
 import math
 
-import numpy as np
 from pydantic import ValidationError
 
 from .._airframes.airframe import Airframe
@@ -75,7 +74,7 @@ class Mapper:
         lists = (self._surfaces.points, self._blows, self._free.cells, self._stamps)
         points, blows, free, stamps = self._counts
         self._counts = (len(lists[0]), len(lists[1]), len(lists[2]), len(lists[3]))
-        outlines = self._outlines()
+        outlines = self.outlines()
         changes = MapChanges.model_construct(
             outlines=None if outlines == self._told else outlines,
             points=self._surfaces.points[points:] + self._blows[blows:],
@@ -89,13 +88,13 @@ class Mapper:
     def document(self) -> MapDocument:
         """The whole map so far. It does not disturb `changes`."""
         return MapDocument(
-            outlines=self._outlines(),
+            outlines=self.outlines(),
             points=sorted(self._surfaces.points + self._blows, key=lambda point: point.t),
             free=self._free.cells,
             stamps=self._stamps,
         )
 
-    def _outlines(self) -> list[Outline]:
+    def outlines(self) -> list[Outline]:
         found = sorted(self._surfaces.outlines(), key=lambda o: (o.start, o.points[0]))
         return [o.model_copy(update={"name": f"touched-{n}"}) for n, o in enumerate(found, 1)]
 
@@ -106,13 +105,5 @@ def build_map(recording: Recording) -> MapDocument:
         mapper.add(block)
     for event in recording.events:
         mapper.add_event(event)
-    mapper.finish()
-    return mapper.document()
-
-
-def map_poses(airframe: Airframe, poses: list[tuple[float, ...]]) -> MapDocument:
-    """The map of a trail that the agent kept itself, in the columns of `poses.py`."""
-    mapper = Mapper(airframe)
-    mapper.add_poses(np.array(poses, dtype=float).reshape(-1, NO_POSES.shape[1]))
     mapper.finish()
     return mapper.document()

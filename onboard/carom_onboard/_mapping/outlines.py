@@ -4,13 +4,13 @@ The guards cannot enter a solid, so the edge of what they swept bounds it from o
 on it wherever they slid. That needs no force direction, which friction would bend.
 """
 
-import math
-
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from .dimensions import measure
 from .document import Outline
+from .gaps import bridge
 from .sweep import Floats
 
 # An outline spans a gap between touches as wide as the inside corners that a vehicle can't enter.
@@ -18,10 +18,9 @@ WIDEST_GAP = 0.55  # m, straight across
 LONGEST_GAP = 1.1  # m, along the edge
 LEAST_TOUCHED = 0.3  # the share of a closed outline's length that must have been touched
 TOLERANCE = 0.001  # m by which thinning the points may move an outline
-_SAME_FACE = math.cos(math.radians(30))
 
 # Columns of an edge's rows. All but X and Y are the nearest contact's, and NaN without one.
-X, Y, TIME, NORMAL_X, NORMAL_Y, HEIGHT = range(6)
+X, Y, TIME, HEIGHT = range(4)
 
 
 def touched_outlines(edge: Floats, is_ring: bool) -> list[Outline]:
@@ -30,7 +29,7 @@ def touched_outlines(edge: Floats, is_ring: bool) -> list[Outline]:
     if len(touched) < 2:
         return []
     if is_ring:
-        ring = np.roll(edge, -touched[0], axis=0)
+        ring = np.roll(edge, -_middle_of_a_face(touched), axis=0)
         ring = np.vstack([ring, ring[:1]])
         runs = _runs(ring)
         if len(runs) > 1:
@@ -46,6 +45,12 @@ def touched_outlines(edge: Floats, is_ring: bool) -> list[Outline]:
     return [_outline(_straightened(run), closed=False) for run in runs if len(run) >= 2]
 
 
+def _middle_of_a_face(touched: NDArray[np.int64]) -> int:
+    """Where to cut a ring open, so that every gap keeps the faces on both its sides."""
+    longest = max(np.split(touched, np.flatnonzero(np.diff(touched) > 1) + 1), key=len)
+    return int(longest[len(longest) // 2])
+
+
 def _runs(edge: Floats) -> list[Floats]:
     """The stretches of an edge between the gaps that are too large to span."""
     touched = np.flatnonzero(~np.isnan(edge[:, TIME]))
@@ -56,17 +61,17 @@ def _runs(edge: Floats) -> list[Floats]:
 
 
 def _straightened(edge: Floats) -> Floats:
-    """Cut across each gap between two touches of one face: the edge there is only the hull's."""
+    """Redraws each gap between two touches: the edge there is only the vehicle's own."""
     touched = np.flatnonzero(~np.isnan(edge[:, TIME]))
-    keep = np.ones(len(edge), dtype=bool)
+    parts, start = [], 0
     for gap in np.flatnonzero(np.diff(touched) > 1):
-        before, after = touched[gap], touched[gap + 1]
-        chord = edge[after, :2] - edge[before, :2]
-        outward = np.array([chord[1], -chord[0]])
-        facing = edge[[before, after], NORMAL_X : NORMAL_Y + 1] @ outward
-        if facing.min() > _SAME_FACE * np.hypot(*chord):
-            keep[before + 1 : after] = False
-    return edge[keep]
+        inside = bridge(edge[:, :2], touched[: gap + 1], touched[gap + 1 :])
+        parts += [
+            edge[start : touched[gap] + 1],
+            np.pad(inside, ((0, 0), (0, 2)), constant_values=np.nan),
+        ]
+        start = touched[gap + 1]
+    return np.vstack([*parts, edge[start:]])
 
 
 def _outline(edge: Floats, closed: bool) -> Outline:

@@ -17,6 +17,7 @@ from .sweep import Floats, Sweep
 SLOT = 0.25  # s
 MEMORY = 3.0  # s before and after a contact in which the sweep is filed
 POINT_SPACING = 0.015  # m, between points of the cloud, seen from above
+_ESTIMATE_DELAY = 0.18  # s by which a force estimate can outlast its contact
 _ABREAST = 0.008  # m; a second guard this near the touching one's plane touches too
 
 
@@ -28,7 +29,7 @@ class Surfaces:
         self._layers: list[Layer] = []
         self._open = NO_POSES  # of the slot that is still filling
         self._unfiled = NO_POSES
-        self._waiting = NO_POSES  # the last slot's contacts
+        self._waiting = NO_POSES  # the last slot, if it had contacts
         self._last_contact = -math.inf
         self._spots: set[tuple[int, ...]] = set()
 
@@ -44,7 +45,7 @@ class Surfaces:
             if len(slot):
                 self._take(slot)
         if last:
-            self._place_waiting()
+            self._place_waiting(NO_POSES)
 
     def outlines(self) -> list[Outline]:
         return [outline for layer in self._layers for outline in layer.outlines()]
@@ -55,9 +56,9 @@ class Surfaces:
             self._unfiled = unfiled[unfiled[:, T] > poses[-1, T] - MEMORY]
 
     def _take(self, slot: Floats) -> None:
-        contacts = slot[slot[:, TOUCHING] > 0]
-        if len(contacts):
-            self._last_contact = contacts[-1, T]
+        touched = bool(slot[:, TOUCHING].any())
+        if touched:
+            self._last_contact = slot[-1, T]
         self._remember(slot)
         x, y, z = slot[-1, POSITION]
         if slot[0, T] - self._last_contact < MEMORY or any(
@@ -67,16 +68,17 @@ class Surfaces:
             self._unfiled = NO_POSES
             for layer in self._layers:
                 layer.note_sweep(tiles)
-        self._place_waiting()
-        self._waiting = contacts
+        self._place_waiting(slot)
+        self._waiting = slot if touched else NO_POSES
 
     def _discs(self, poses: Floats) -> Floats:
         return self._hull.discs(poses[:, POSITION], poses[:, ATTITUDE], poses[:, ARMS])
 
-    def _place_waiting(self) -> None:
-        poses, self._waiting = self._waiting, NO_POSES
-        if not len(poses):
+    def _place_waiting(self, following: Floats) -> None:
+        waiting, self._waiting = self._waiting, NO_POSES
+        if not len(waiting):
             return
+        poses = _confirmed(waiting, following)
         discs, normals = self._discs(poses)[:, : self._hull.outer], poses[:, None, NORMAL]
         rims = discs[:, :, :2] - discs[:, :, 3:] * normals
         depths = -(rims * normals).sum(axis=2)
@@ -94,7 +96,7 @@ class Surfaces:
         if spot in self._spots or layer.disproves(x, y):
             return
         self._spots.add(spot)
-        layer.add_contact((x, y, round(pose[T], 3), nx, ny, z))
+        layer.add_contact((x, y, round(pose[T], 3), z))
         if in_cloud:
             point = MapPoint(
                 t=round(pose[T], 3),
@@ -110,3 +112,11 @@ class Surfaces:
             nearest = Layer(z, self._sweep)
             self._layers.append(nearest)
         return nearest
+
+
+def _confirmed(poses: Floats, following: Floats) -> Floats:
+    """The contacts that are still felt a moment later, each with what is felt then."""
+    both = np.vstack([poses, following])
+    later = both[np.searchsorted(both[:-1, T], poses[:, T] + _ESTIMATE_DELAY)]
+    confirmed = (poses[:, TOUCHING] > 0) & (later[:, TOUCHING] > 0)
+    return np.hstack([poses[:, :TOUCHING], later[:, TOUCHING:]])[confirmed]

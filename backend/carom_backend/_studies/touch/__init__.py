@@ -1,0 +1,1 @@
+"""Worlds and scores for the experiments of touch."""

@@ -1,0 +1,1 @@
+"""Moving by touch: approaching, sliding along and leaning on surfaces."""

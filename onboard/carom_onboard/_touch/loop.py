@@ -1,0 +1,56 @@
+"""Tells when a vehicle that follows a surface has come right round it."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from math import hypot, pi, tau
+
+_SPACING = 0.03  # m between crumbs
+_SAME_PLACE = 0.12  # m; the vehicle's turn about its own axis moves its path by less
+_LEAST_TOUCHED = 0.35  # the share of a loop that must have been flown in contact
+_OVERLAP = 0.25  # m flown beyond the start, so that no part is touched only once
+
+
+@dataclass(frozen=True, slots=True)
+class _Crumb:
+    x: float
+    y: float
+    heading: float  # not wrapped, so that it counts turns
+    flown: float
+    touched: float
+
+
+class Loop:
+    """A loop is a return to the same place, in contact, after one whole turn of the heading."""
+
+    def __init__(self, reach: float) -> None:
+        self._shortest = 0.7 * tau * reach  # a little less than the way round a wire
+        self._cells: dict[tuple[int, int], list[_Crumb]] = defaultdict(list)
+        self._last: _Crumb | None = None
+        self._closed_at: float | None = None
+
+    @property
+    def closed(self) -> bool:
+        last, closed_at = self._last, self._closed_at
+        return last is not None and closed_at is not None and last.flown > closed_at + _OVERLAP
+
+    def update(self, x: float, y: float, heading: float, contact: bool) -> None:
+        last = self._last or _Crumb(x - _SPACING, y, heading, 0.0, 0.0)
+        step = hypot(x - last.x, y - last.y)
+        if step < 0.99 * _SPACING:
+            return
+        self._last = here = _Crumb(x, y, heading, last.flown + step, last.touched + contact * step)
+        if not contact or self._closed_at is not None:
+            return
+        i, j = int(x // _SAME_PLACE), int(y // _SAME_PLACE)
+        for cell in ((i + a, j + b) for a in (-1, 0, 1) for b in (-1, 0, 1)):
+            if any(self._closes(crumb, here) for crumb in self._cells.get(cell, ())):
+                self._closed_at = here.flown
+        self._cells[i, j].append(here)
+
+    def _closes(self, then: _Crumb, now: _Crumb) -> bool:
+        length = now.flown - then.flown
+        if length < self._shortest or hypot(now.x - then.x, now.y - then.y) > _SAME_PLACE:
+            return False
+        turned = abs(now.heading - then.heading)
+        same_way = abs((turned + pi) % tau - pi) < pi / 3
+        return same_way and now.touched - then.touched > _LEAST_TOUCHED * length
