@@ -124,5 +124,8 @@ def with_net_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     if not isinstance(contact, dict) or not isinstance(contact.get("net"), str):
         return document
     path = folder / Path(contact["net"]).expanduser()
+    shipped = Path(__file__).parent / "builtin" / path.name
+    if not path.exists() and shipped.is_file():  # a user's copy of a built-in airframe
+        path = shipped
     weights = parse(NetWeights, read_document(path), str(path))
     return {**document, "contact": {**contact, "net": weights}}

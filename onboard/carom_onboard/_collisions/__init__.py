@@ -1,1 +1,1 @@
-"""Using collisions: models of an impact, and flights planned through one."""
+"""Models of an impact, for planning."""

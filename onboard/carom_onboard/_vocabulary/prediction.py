@@ -16,7 +16,12 @@ class PredictedImpact(BaseModel):
     speed: float = Field(description="Into the surface, m/s.")
     obstacle: str | None = None
     mode: Stiffness | None = None
-    peak_force: float | None = None
+    peak_force: float | None = Field(None, description="Mass times peak acceleration, N.")
+    edge: bool = Field(False, description="On a corner or a pipe, not a face.")
+    slip: float | None = Field(None, description="Along the surface, left of the normal, m/s.")
+    rebound: float | None = Field(None, description="Away from the surface afterwards, m/s.")
+    slip_after: float | None = None
+    contact_time: float | None = None
 
 
 class Prediction(BaseModel):

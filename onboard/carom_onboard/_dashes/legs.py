@@ -1,6 +1,6 @@
 """The quickest bang-coast-bang flight between two moving states, in the world frame.
 
-This carries the one-axis solution in `time_optimal` into space. For a given duration each axis
+This carries the one-axis solution in `_collisions.time_optimal` into space. For a given duration each axis
 has a least acceleration that gets it there; a leg takes the shortest duration at which the three
 together fit the limit. The first axis lies along the leg, so a straight flight is exactly
 time-optimal. Plain floats: a leg is solved inside a tick. `leg_batch` solves many at once.
@@ -9,7 +9,7 @@ time-optimal. Plain floats: a leg is solved inside a tick. `leg_batch` solves ma
 import math
 from dataclasses import dataclass
 
-from .._vocabulary.vectors import Vec3
+from .._vocabulary.vectors import ZERO, Vec3, add_scaled
 
 # Durations tried, s. The feasible ones need not form one interval, so they are scanned upward.
 TRIAL_DURATIONS = tuple(0.04 * 1.3**step for step in range(36))
@@ -43,6 +43,7 @@ class Axis:
 @dataclass(frozen=True)
 class Leg:
     start: Vec3
+    velocity: Vec3
     end: Vec3
     end_velocity: Vec3
     duration: float
@@ -50,10 +51,12 @@ class Leg:
     axes: tuple[Axis, Axis, Axis]
 
     def at(self, time: float) -> tuple[Vec3, Vec3, Vec3]:
-        """Position, velocity and acceleration. Past its end the leg coasts on."""
+        """Position, velocity and acceleration. Before its start and past its end it coasts."""
+        if time < 0.0:
+            return add_scaled(self.start, self.velocity, time), self.velocity, ZERO
         if time >= self.duration:
-            late, (x, y, z), (vx, vy, vz) = time - self.duration, self.end, self.end_velocity
-            return (x + vx * late, y + vy * late, z + vz * late), self.end_velocity, (0.0, 0.0, 0.0)
+            late = time - self.duration
+            return add_scaled(self.end, self.end_velocity, late), self.end_velocity, ZERO
         c, s = self.heading
         along, across, up = self.axes[0].at(time), self.axes[1].at(time), self.axes[2].at(time)
         x, y, z = self.start
@@ -67,7 +70,7 @@ class Leg:
 def coast(start: Vec3, velocity: Vec3) -> Leg:
     """A leg of no length, which carries on as it is."""
     still = Axis(0.0, 0.0, 0.0, 0.0)
-    return Leg(start, start, velocity, 0.0, (1.0, 0.0), (still, still, still))
+    return Leg(start, velocity, start, velocity, 0.0, (1.0, 0.0), (still, still, still))
 
 
 def quickest_leg(
@@ -110,7 +113,7 @@ def quickest_leg(
         middle = (low + high) / 2
         low, high = (low, middle) if fits(middle) else (middle, high)
     along, across, up = (_axis(*axis, high) for axis in problems)
-    return Leg(start, end, end_velocity, high, (c, s), (along, across, up))
+    return Leg(start, velocity, end, end_velocity, high, (c, s), (along, across, up))
 
 
 def _push(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .contact_model import Floats
+from .._collisions.contact_model import Floats
 from .legs import BISECTIONS, TRIAL_DURATIONS, Limits
 
 

@@ -1,0 +1,1 @@
+"""Dashes: the quickest flights to a goal, with or without hits, planned and flown."""

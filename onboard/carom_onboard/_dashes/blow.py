@@ -1,0 +1,55 @@
+"""Feels a planned hit from its first touch to its end, and measures it along the wall's normal."""
+
+from dataclasses import dataclass
+
+from .._estimation.state import State
+from .._vocabulary.prediction import PredictedImpact, Stiffness
+from .._vocabulary.vectors import Vec3, dot, rotate
+from .route import PlannedHit
+
+_RELEASED = 2.0  # m/s²
+_QUIET = 0.012  # s; hinged arms chatter against the wall
+_LONGEST = 0.45  # s; after this the vehicle is leaning, not bouncing
+
+
+def felt_push(state: State) -> Vec3:
+    """Specific force in the rotor plane, where thrust has no part. World frame."""
+    return rotate(state.attitude, (state.accel[0], state.accel[1], 0.0))
+
+
+@dataclass
+class Blow:
+    plan: PlannedHit
+    time: float
+    position: Vec3
+    velocity: Vec3  # just before it
+    mode: Stiffness | None
+    peak: float = 0.0  # m/s²
+    last_felt: float = 0.0
+
+    def is_over(self, state: State) -> bool:
+        """Call on each tick."""
+        push = dot(felt_push(state), self.plan.normal)
+        self.peak = max(self.peak, push)
+        if push > _RELEASED or dot(state.velocity, self.plan.normal) < 0.0:
+            self.last_felt = state.time
+        return state.time - self.last_felt > _QUIET or state.time - self.time > _LONGEST
+
+    def measured(self, state: State, mass: float, step_start: float) -> PredictedImpact:
+        """In the same form as the prediction, to stand beside it."""
+        normal = self.plan.normal
+        along = (-normal[1], normal[0], 0.0)
+        return PredictedImpact(
+            t=self.time - step_start,
+            position=self.position,
+            normal=normal,
+            speed=-dot(self.velocity, normal),
+            obstacle=self.plan.obstacle,
+            edge=self.plan.edge,
+            mode=self.mode,
+            slip=dot(self.velocity, along),
+            rebound=dot(state.velocity, normal),
+            slip_after=dot(state.velocity, along),
+            peak_force=mass * self.peak,
+            contact_time=self.last_felt - self.time,
+        )

@@ -1,0 +1,38 @@
+"""Turns a stage of bang-bang legs into targets that a vehicle can follow. World frame."""
+
+from math import radians
+
+from .._control.target import Target
+from .._parameters.table import Parameters
+from .._vocabulary.vectors import blend, clamp, wrap_angle
+from .route import Stage
+
+_SPREAD = 0.6  # of the lag: a step in acceleration arrives smeared this far to either side
+
+
+class Tracker:
+    """The stage's first leg starts one lag after `began`, but its acceleration is asked at once."""
+
+    def __init__(self, stage: Stage, began: float, yaw: float, parameters: Parameters) -> None:
+        self.stage, self._began, self._parameters = stage, began, parameters
+        self._yaw, self._turn = yaw, wrap_angle(stage.yaw - yaw)
+
+    def time_left(self, now: float) -> float:
+        """Until the last leg ends."""
+        return self._began + self._parameters.dash_lag + self.stage.duration - now
+
+    def target(self, now: float) -> Target:
+        parameters, time = self._parameters, now - self._began
+        lag, rate = parameters.dash_lag, radians(parameters.dash_turn_rate_deg)
+        early = self.stage.at(time - lag * (1 + _SPREAD))
+        late = self.stage.at(time - lag * (1 - _SPREAD))
+        turned = clamp(self._turn, -rate * time, rate * time) if time > 0 else 0.0
+        return Target(
+            blend(early[0], late[0], 0.5),
+            wrap_angle(self._yaw + turned),
+            blend(early[1], late[1], 0.5),
+            self.stage.at(time)[2],
+            0.0 if turned == self._turn or time <= 0 else rate if self._turn > 0 else -rate,
+            frequency=parameters.dash_frequency,
+            trimming=False,
+        )
