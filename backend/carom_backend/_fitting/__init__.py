@@ -1,0 +1,1 @@
+"""Collision models fitted to measured or simulated impacts."""

@@ -1,0 +1,1 @@
+"""What a mission is expected to do, worked out before it flies."""
