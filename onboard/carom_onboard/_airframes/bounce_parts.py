@@ -22,6 +22,8 @@ class Lock(Schema):
     )
     stiffness: Positive = quantity(30.0, "N·m/rad", "Of a locked arm, in simulation.")
     damping: Positive = quantity(0.03, "N·m·s/rad", "Of a locked arm, in simulation.")
+    guard_stiffness: Positive = quantity(10_000.0, "N/m", "Of the guards, in simulation.")
+    guard_restitution: Positive = quantity(0.5, "", "Of the guards, in simulation.", lt=1)
     guard_grip: Positive = quantity(
         1.0, "", "The share of a surface's friction that the guards feel, in simulation.", le=2
     )

@@ -1,0 +1,1 @@
+"""Trials of planned collisions, for the XPLORER and DART experiments."""
