@@ -11,7 +11,7 @@ from carom_onboard._airframes.airframe import Airframe
 from carom_onboard._dashes.surfaces import Outline
 from carom_onboard._vocabulary.port import TICK, Mode, Setpoint
 from carom_onboard._vocabulary.prediction import Stiffness
-from carom_onboard._vocabulary.vectors import from_yaw, rotate
+from carom_onboard._vocabulary.vectors import add_scaled, from_yaw, rotate
 from carom_onboard._vocabulary.world import World
 from carom_sim._physics.start import Start
 from carom_sim._vehicle import SimulatedVehicle
@@ -24,7 +24,7 @@ _MOST_ANGLE_DEG = 10.0
 _FRICTIONS = (0.05, 0.7)
 _EDGE_SHARE = 0.3
 _RUN_UP = 0.01  # s
-_CLEAR = 0.03  # s without touching that end an impact
+_CLEAR = 0.15  # s without touching; an arm that was flung back strikes again within this
 _LONGEST = 0.6  # s
 
 
@@ -67,16 +67,17 @@ def fly_impact(
     vehicle = SimulatedVehicle(airframe, world, seed, start)
     level = Setpoint(Mode.ATTITUDE, airframe.weight, from_yaw(yaw), locked=mode == "rigid")
     truth, first, last, peak = vehicle.truth, None, 0.0, 0.0
-    after, spin = truth.velocity, 0.0
+    after, spin = start.velocity, 0.0
     while (time := vehicle.plant.time) < carried + _LONGEST:
         accel = vehicle.read()[1].accel
         if accel is not None and first is not None:
             peak = max(peak, rotate(truth.attitude, (accel[0], accel[1], 0.0))[0])
         vehicle.write(level)
-        if truth.touching or (first is not None and truth.velocity[0] < 0):
+        if truth.touching:
             first, last = time if first is None else first, time + TICK
-            after, spin = truth.velocity, truth.rates[2]
-        elif first is not None and time - last > _CLEAR:
+            # The centre of mass: the hub's own velocity still swings with the arms.
+            after, spin = add_scaled(after, truth.force, TICK / truth.mass), truth.rates[2]
+        elif first is not None and time - last > _CLEAR and after[0] > 0.0:
             break
     return Impact(
         f"simulated with seed {seed}",
