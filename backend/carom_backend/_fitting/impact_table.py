@@ -70,7 +70,9 @@ def read_impact_table(path: Path) -> tuple[list[Impact], list[str]]:
             warnings.append(f"{place} is left out: it lacks a speed or a rebound")
             continue
         edge = edges[index]
-        impacts.append(Impact(place, mode=modes[index], edge=np.nan if edge is None else edge, **row))
+        impacts.append(
+            Impact(place, mode=modes[index], edge=np.nan if edge is None else edge, **row)
+        )
         _require_plausible(impacts[-1])
     return impacts, warnings
 
@@ -96,7 +98,9 @@ def _words(
     cells = [re.sub(r"[.,]0*$", "", text.lower()) for text in table.texts(column)]
     for cell, place in zip(cells, places, strict=True):
         if cell not in meanings and not is_missing(cell):
-            raise InputError(f"{place}: {column.name} is {cell!r}, not one of {', '.join(meanings)}")
+            raise InputError(
+                f"{place}: {column.name} is {cell!r}, not one of {', '.join(meanings)}"
+            )
     return [meanings.get(cell) for cell in cells]
 
 

@@ -32,7 +32,9 @@ def train_net(
     impacts = impacts[:_MOST_IMPACTS]
     input_spans, inputs = _table(impacts, get_args(NetInput))
     output_spans, outputs = _table(impacts, get_args(NetOutput))
-    weight = np.array([1.0 if name in _VELOCITIES else _SIDE_OUTPUT_WEIGHT for name in output_spans])
+    weight = np.array(
+        [1.0 if name in _VELOCITIES else _SIDE_OUTPUT_WEIGHT for name in output_spans]
+    )
     hidden = (16, 12) if len(impacts) >= 600 else (10,) if len(impacts) >= 150 else (4,)
     sizes = (len(input_spans), *hidden, len(output_spans))
     random = np.random.default_rng(seed)
@@ -51,7 +53,9 @@ def train_net(
         curvature, gradient = slopes.T @ slopes, slopes.T @ misses(flat) + _DECAY * flat
         now = loss(flat)
         while damping < 1e8:
-            trial = flat - np.linalg.solve(curvature + (damping + _DECAY) * np.eye(len(flat)), gradient)
+            trial = flat - np.linalg.solve(
+                curvature + (damping + _DECAY) * np.eye(len(flat)), gradient
+            )
             if loss(trial) < now:
                 flat, damping = trial, damping / 3
                 break
@@ -105,6 +109,8 @@ def _jacobian(layers: Layers, inputs: Floats, weight: Floats) -> Floats:
     blocks = []
     for (weights, _), signal in zip(layers[::-1], signals[-2::-1], strict=True):
         fed = np.column_stack([signal, np.ones(count)])
-        blocks.append((fed[:, None, :, None] * slope[:, :, None, :]).reshape(count * len(weight), -1))
+        blocks.append(
+            (fed[:, None, :, None] * slope[:, :, None, :]).reshape(count * len(weight), -1)
+        )
         slope = slope @ weights.T * (1 - signal**2)[:, None]
     return np.hstack(blocks[::-1])

@@ -76,7 +76,9 @@ def _sharpest_turn(times: Floats, places: Floats, name: str) -> tuple[Floats, Fl
     change = np.nan_to_num(np.linalg.norm(after - before, axis=1))
     at = int(change.argmax())
     if change[at] < _LEAST_CHANGE:
-        raise InputError(f"{name} shows no impact; its times must be in seconds, or name their unit")
+        raise InputError(
+            f"{name} shows no impact; its times must be in seconds, or name their unit"
+        )
     return before[at], after[at]
 
 

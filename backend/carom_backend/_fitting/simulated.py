@@ -11,6 +11,7 @@ from carom_onboard._airframes.airframe import Airframe
 from carom_onboard._dashes.surfaces import Outline
 from carom_onboard._vocabulary.port import TICK, Mode, Setpoint
 from carom_onboard._vocabulary.prediction import Stiffness
+from carom_onboard._vocabulary.shapes import MATERIAL_FRICTION
 from carom_onboard._vocabulary.vectors import add_scaled, from_yaw, rotate
 from carom_onboard._vocabulary.world import World
 from carom_sim._physics.start import Start
@@ -20,8 +21,9 @@ from .impacts import Impact
 
 _SLOWEST = 0.4  # m/s
 _MOST_SLIP = 1.0  # m/s
-_MOST_ANGLE_DEG = 10.0
+_MOST_ANGLE_DEG = 6.0
 _FRICTIONS = (0.05, 0.7)
+_MATERIAL_SHARE = 0.6  # of the walls are of a named material; the rest have any friction
 _EDGE_SHARE = 0.3
 _RUN_UP = 0.01  # s
 _CLEAR = 0.15  # s without touching; an arm that was flung back strikes again within this
@@ -34,6 +36,8 @@ def simulate_impact(airframe: Airframe, seed: int, number: int) -> Impact:
     edge = bool(random.random() < _EDGE_SHARE)
     slip = random.uniform(-1, 1) * _MOST_SLIP
     angle_deg, friction = random.uniform(-1, 1) * _MOST_ANGLE_DEG, random.uniform(*_FRICTIONS)
+    if random.random() < _MATERIAL_SHARE:
+        friction = float(random.choice(list(MATERIAL_FRICTION.values())))
     mode: Stiffness | None = None
     if airframe.lock:
         mode, edge = "rigid" if number % 2 else "flexible", False

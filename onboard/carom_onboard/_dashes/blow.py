@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 from .._estimation.state import State
 from .._vocabulary.prediction import PredictedImpact, Stiffness
-from .._vocabulary.vectors import Vec3, dot, rotate
+from .._vocabulary.vectors import Vec3, dot, rotate, subtract
 from .route import PlannedHit
 
 _RELEASED = 2.0  # m/s²
-_QUIET = 0.012  # s; hinged arms chatter against the wall
+_QUIET = 0.012  # s
+_GONE = 0.01  # m beyond the first touch
+_SECOND_STRIKE = 0.15  # s in which an arm that was flung back can strike again
 _LONGEST = 0.45  # s; after this the vehicle is leaning, not bouncing
 
 
@@ -33,7 +35,9 @@ class Blow:
         self.peak = max(self.peak, push)
         if push > _RELEASED or dot(state.velocity, self.plan.normal) < 0.0:
             self.last_felt = state.time
-        return state.time - self.last_felt > _QUIET or state.time - self.time > _LONGEST
+        gone = dot(subtract(state.position, self.position), self.plan.normal) > _GONE
+        quiet = _QUIET if gone else _SECOND_STRIKE
+        return state.time - self.last_felt > quiet or state.time - self.time > _LONGEST
 
     def measured(self, state: State, mass: float, step_start: float) -> PredictedImpact:
         """In the same form as the prediction, to stand beside it."""

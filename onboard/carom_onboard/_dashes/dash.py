@@ -108,10 +108,14 @@ class Dash:
         while not job.done and not self._stray:
             in_time = state.time < began
             yield coasting.target(state.time) if in_time else next(braking, resting_target(flight))
-        if job.done and (route := job.result().route) and state.time > began:
-            if dist(route.stages[0].at(state.time - began - lag)[0], state.position) > _ON_TRACK:
-                return Plan(None, "stopping first: the plan came too late for this speed"), began
-        return job.result() if job.done else Plan(None, "it hit before it had a plan"), began
+        if not job.done:
+            return Plan(None, "it hit before it had a plan"), began
+        plan = job.result()
+        if plan.route and state.time > began:
+            expected = plan.route.stages[0].at(state.time - began - lag)[0]
+            if dist(expected, state.position) > _ON_TRACK:
+                plan = Plan(None, "stopping first: the plan came too late for this speed")
+        return plan, began
 
     def _fly(self, route: Route, began: float) -> Generator[Target, None, bool]:
         """False if the route had to be given up."""

@@ -1,7 +1,7 @@
 """The quickest bang-coast-bang flight between two moving states, in the world frame.
 
-This carries the one-axis solution in `_collisions.time_optimal` into space. For a given duration each axis
-has a least acceleration that gets it there; a leg takes the shortest duration at which the three
+This carries the one-axis time-optimal solution into space. For a given duration each axis has a
+least acceleration that gets it there; a leg takes the shortest duration at which the three
 together fit the limit. The first axis lies along the leg, so a straight flight is exactly
 time-optimal. Plain floats: a leg is solved inside a tick. `leg_batch` solves many at once.
 """
