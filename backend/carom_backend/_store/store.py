@@ -1,12 +1,12 @@
 """Opens the store."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from sqlalchemy import URL
 
+from carom_onboard._link.settings import data_home
 from carom_onboard._vocabulary.errors import InputError
 
 from .commands import CommandLog
@@ -20,8 +20,7 @@ DATABASE_FILE = "carom.db"
 
 def data_folder(data: Path | None) -> Path:
     """`data`, or the user's own folder, made if it is missing."""
-    home = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
-    folder = (home / "carom" if data is None else data.expanduser()).absolute()
+    folder = (data_home() if data is None else data.expanduser()).absolute()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except FileExistsError:
