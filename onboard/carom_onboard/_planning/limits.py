@@ -1,0 +1,27 @@
+"""How hard a planned motion may be."""
+
+from dataclasses import dataclass
+from math import radians, tan
+
+from .._airframes.airframe import Airframe
+from .._parameters.table import Parameters
+from .._vocabulary.vectors import GRAVITY
+
+_RESERVE = 0.85  # of tilt and thrust; the rest is the position loop's
+_LEAST_ACCELERATION = 0.2  # m/s²
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    speed: float
+    acceleration: float
+
+    @classmethod
+    def of(cls, airframe: Airframe, parameters: Parameters, speed: float) -> "Limits":
+        thrust = airframe.max_thrust / airframe.mass
+        sideways = min(
+            GRAVITY * tan(radians(parameters.max_tilt_deg)), (thrust**2 - GRAVITY**2) ** 0.5
+        )
+        # Drag at half speed: it hinders speeding up as much as it helps braking.
+        spare = _RESERVE * sideways - airframe.drag * speed / 2
+        return cls(speed, max(min(parameters.path_acceleration, spare), _LEAST_ACCELERATION))

@@ -1,0 +1,73 @@
+"""Known obstacles seen from above, for questions of distance. A cylinder stays a true circle."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from .._vocabulary.shapes import Cylinder, Obstacle
+from .spline import Floats
+
+Indices = NDArray[np.intp]
+
+
+class Space:
+    """Obstacle i is everything within `radii[i]` of the geometry `cores[i]`."""
+
+    def __init__(self, obstacles: Sequence[Obstacle]) -> None:
+        self.obstacles = obstacles
+        self.cores = np.empty(len(obstacles), dtype=object)
+        self.radii = np.array([o.radius if isinstance(o, Cylinder) else 0.0 for o in obstacles])
+        centres = [o.center for o in obstacles if isinstance(o, Cylinder)]
+        self.cores[self.radii > 0.0] = shapely.points(np.reshape(centres, (-1, 2)))
+        self.cores[self.radii == 0.0] = [
+            o.footprint() for o in obstacles if not isinstance(o, Cylinder)
+        ]
+        self.bases = np.array([o.base for o in obstacles])
+        self.tops = np.array([o.top for o in obstacles])
+        # Rows of least x, least y, greatest x, greatest y.
+        self.bounds = shapely.bounds(self.cores) + self.radii[:, None] * (-1.0, -1.0, 1.0, 1.0)
+        self._tree = shapely.STRtree(shapely.box(*self.bounds.T))
+
+    def near(self, shapes: NDArray[np.object_], within: float) -> tuple[Indices, Indices, Floats]:
+        """Each pair of a shape and an obstacle less than `within` apart, and their gap."""
+        shape, obstacle = self._tree.query(shapes, "dwithin", distance=within)
+        gaps = shapely.distance(shapes[shape], self.cores[obstacle]) - self.radii[obstacle]
+        close = gaps < within
+        return shape[close], obstacle[close], gaps[close]
+
+    def gaps(self, shapes: NDArray[np.object_], within: float) -> Floats:
+        """From each shape to its nearest obstacle, or `within` if that is less."""
+        least = np.full(len(shapes), within)
+        shape, _, gaps = self.near(shapes, within)
+        np.minimum.at(least, shape, gaps)
+        return least
+
+    def clear(self, starts: Floats, ends: Floats, clearance: float) -> NDArray[np.bool_]:
+        """Whether each straight line keeps the clearance. One start may serve many ends."""
+        return self.gaps(segments(starts, ends), clearance) >= clearance
+
+    def blocking(self, points: Floats, clearance: float, headroom: float) -> Indices:
+        """For points in 3D: an obstacle that each is too close to, or -1."""
+        point, obstacle, _ = self.near(shapely.points(points[:, :2]), clearance)
+        z = points[point, 2]
+        level = (z > self.bases[obstacle] - headroom) & (z < self.tops[obstacle] + headroom)
+        found = np.full(len(points), -1)
+        found[point[level]] = obstacle[level]
+        return found
+
+    def surface_toward(self, obstacle: int, point: Floats) -> tuple[Floats, Floats]:
+        """The obstacle's nearest point to one outside it, and the normal there."""
+        line = shapely.shortest_line(self.cores[obstacle], shapely.Point(point[:2]))
+        nearest = shapely.get_coordinates(line)[0]
+        normal = (point[:2] - nearest) / max(float(np.linalg.norm(point[:2] - nearest)), 1e-9)
+        return nearest + self.radii[obstacle] * normal, normal
+
+
+def segments(starts: Floats, ends: Floats) -> NDArray[np.object_]:
+    pairs = np.stack(np.broadcast_arrays(starts, ends), axis=-2).reshape(-1, 2, 2)
+    # GEOS's distance tests go wrong on a line of no length.
+    pairs[:, 1, 0] += 1e-9 * (pairs[:, 0] == pairs[:, 1]).all(axis=1)
+    lines: NDArray[np.object_] = shapely.linestrings(pairs)
+    return lines

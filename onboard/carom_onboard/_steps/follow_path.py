@@ -1,0 +1,198 @@
+"""The `follow_path` step."""
+
+from collections.abc import Generator
+from dataclasses import replace
+from itertools import pairwise
+from math import dist, sqrt
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from .._control.target import Target
+from .._estimation.state import Hit
+from .._flight.flight import Flight, Moves
+from .._flight.moves import fly_to, resting_target, settle_at, stop, wait_for
+from .._flight.situation import Situation, describe_point
+from .._flight.step import LONGEST_STEP, AfterHit, Step, StepFailedError, StepFields
+from .._planning.detours import Detour, reroute
+from .._planning.field import GuidingField
+from .._planning.following import follow
+from .._planning.guidance import back_off, turn_toward
+from .._planning.limits import Limits
+from .._planning.path_plan import PathRequest, Stretch, plan_path
+from .._planning.route import Route
+from .._planning.spline import SPACING, distinct_points, thinned
+from .._vocabulary.errors import RefusalError
+from .._vocabulary.events import EventKind
+from .._vocabulary.port import Setpoint
+from .._vocabulary.prediction import Prediction
+from .._vocabulary.schema import Number, Point3, quantity
+from .._vocabulary.vectors import Vec3
+
+_GOT_ON = round(2.0 / SPACING)  # samples beyond the last block that make the next a new one
+_REPELLING_REACH = 1.5  # of the body's reach
+_ASTRAY = 1.0  # m from the route after a pause
+
+
+class FollowPath(StepFields):
+    """Fly a smooth path through the points, and find a way round whatever is hit."""
+
+    type: Literal["follow_path"] = "follow_path"
+    points: tuple[Point3, ...] = quantity(..., "m", "In the order flown.", max_length=10_000)
+    speed: Number = quantity(..., "m/s", "Bends may lower it.", ge=0.01, le=20)
+    closed: bool = Field(False, description="Join the last point to the first.")
+    laps: int = quantity(1, "", "Of a closed path.", ge=1, le=1000)
+    on_contact: Literal["reroute", "hold"] = Field(
+        "reroute", description="After a hit: go round and carry on, or recover and end the step."
+    )
+
+    @model_validator(mode="after")
+    def _is_a_path(self) -> Self:
+        try:
+            distinct_points(self.points, self.closed)
+        except RefusalError as refusal:
+            raise ValueError(f"points: {refusal}") from None
+        if self.laps > 1 and not self.closed:
+            raise ValueError("laps needs closed: true")
+        return self
+
+    def request(self) -> PathRequest:
+        rerouting = self.on_contact == "reroute"
+        return PathRequest(self.points, self.closed, self.laps, self.speed, rerouting)
+
+    def length(self, start: Vec3) -> float:
+        """Of the straight lines from `start` through the points, for every lap."""
+        ring = (*self.points, self.points[0]) if self.closed else self.points
+        return dist(start, ring[0]) + self.laps * sum(dist(a, b) for a, b in pairwise(ring))
+
+
+class FollowPathStep(Step[FollowPath]):
+    schema = FollowPath
+
+    def __init__(self, fields: FollowPath, flight: Flight) -> None:
+        super().__init__(fields, flight)
+        self._stretches: list[Stretch] | None = None
+        self._field: GuidingField | None = None  # holds the progress along the first stretch
+        self._blocks: list[Hit] = []  # contacts too gentle to be among the flight's hits
+        self._blocked = False
+        self._furthest_block, self._tries, self._hit_count = -_GOT_ON - 1, 0, 0
+        self._hits_seen = 0
+
+    @classmethod
+    def check(cls, fields: FollowPath, situation: Situation) -> Situation:
+        situation.require_speed(fields.speed)
+        for number, point in enumerate(fields.points, 1):
+            situation.require_in_fence(point, f"point {number}")
+        if fields.on_contact == "reroute" and not fields.closed:
+            situation.require_free(fields.points[0], "the path's start")
+            situation.require_free(fields.points[-1], "the path's end")
+        prediction = cls.predict(fields, situation)
+        end = situation.resting_at(prediction.path[-1])
+        joins_anywhere = fields.closed and not situation.position_known
+        return end.somewhere() if prediction.impacts or joins_anywhere else end
+
+    @classmethod
+    def impact_speed(cls, fields: FollowPath, situation: Situation) -> float:
+        if not situation.position_known:
+            return fields.speed
+        limits = Limits.of(situation.airframe, situation.parameters, fields.speed)
+        return min(fields.speed, sqrt(limits.acceleration * fields.length(situation.position)))
+
+    @classmethod
+    def predict(cls, fields: FollowPath, situation: Situation) -> Prediction:
+        return plan_path(fields.request(), (), situation)[1]
+
+    def default_timeout(self) -> float:
+        fields = self.fields
+        length = fields.length(self.flight.state.position)
+        flying = 30.0 + 3.0 * length / min(fields.speed, 1.0)
+        detours = 300.0 + 200.0 / fields.speed if fields.on_contact == "reroute" else 0.0
+        return min(flying + detours, LONGEST_STEP)
+
+    def on_hit(self, hit: Hit) -> AfterHit:
+        if self.fields.on_contact == "hold":
+            return AfterHit.COMPLETE
+        self._blocked = True
+        return AfterHit.RESUME
+
+    def run(self) -> Moves:
+        flight = self.flight
+        yield from stop(flight)
+        if self._stretches is None:
+            job = flight.request(plan_path, self.fields.request(), self._hits(), flight.situation())
+            self._stretches, prediction = yield from wait_for(flight, job)
+            flight.report(EventKind.PLAN, **prediction.model_dump(mode="json"))
+            self._blocked = False
+        while self._stretches:
+            block = yield from self._fly_stretch(self._stretches)
+            if block is not None:
+                self._blocks.append(block)
+                self._blocked = True
+                yield from back_off(flight, block)
+                if self.fields.on_contact == "hold":
+                    return f"touched something at {describe_point(block.position)} and backed off"
+        count = self._hit_count
+        return f"rerouted after {count} hit{'s' * (count > 1)}" if count else None
+
+    def _fly_stretch(
+        self, stretches: list[Stretch]
+    ) -> Generator[Target | Setpoint, None, Hit | None]:
+        flight, stretch = self.flight, stretches[0]
+        self._field = self._field or self._field_along(stretch.detour.route, 0)
+        if self._blocked:
+            detour = yield from self._find_detour(stretch.detour, self._field.index)
+            assert detour.way_back is not None
+            flight.enter("backtracking")
+            way_back = self._field_along(detour.way_back, 0)
+            if block := (yield from follow(flight, way_back, len(detour.way_back), turning=False)):
+                return block
+            # Only now, so that after a pause or a hit on the way back the old route is retraced.
+            stretch = stretches[0] = replace(stretch, detour=detour)
+            self._field, self._blocked = self._field_along(detour.route, detour.index), False
+        field, route = self._field, stretch.detour.route
+        flight.enter("path_following")
+        x, y, z = route.points[field.index % len(route)].tolist()
+        if dist(flight.state.position, (x, y, z)) > _ASTRAY:
+            yield from fly_to(flight, (x, y, z), min(self.fields.speed, 1.0))
+        x, y, z = field.tangent
+        yield from turn_toward(flight, (x, y, z))
+        if block := (yield from follow(flight, field, stretch.laps * len(route))):
+            return block
+        if len(stretches) == 1:
+            x, y, z = route.points[-1].tolist()
+            yield from settle_at(flight, (x, y, z), resting_target(flight).yaw)
+        del stretches[0]
+        self._field, self._furthest_block = None, -_GOT_ON - 1
+        return None
+
+    def _find_detour(self, present: Detour, index: int) -> Generator[Target, None, Detour]:
+        flight, hits = self.flight, self._hits()
+        if len(hits) != self._hits_seen:
+            self._hits_seen, self._hit_count = len(hits), self._hit_count + 1
+            self._tries = 1 if index > self._furthest_block + _GOT_ON else self._tries + 1
+            self._furthest_block = max(self._furthest_block, index)
+        if self._tries > flight.parameters.most_hits_in_one_place:
+            raise StepFailedError(
+                f"the path is blocked near {describe_point(flight.state.position)}:"
+                f" {self._tries} hits found no way round"
+            )
+        flight.enter("rerouting")
+        job = flight.request(reroute, present.course, index, hits, flight.situation())
+        detour = yield from wait_for(flight, job)
+        plan = Prediction(path=thinned(detour.route.points), reason="rerouted after a hit")
+        flight.report(EventKind.PLAN, **plan.model_dump(mode="json"))
+        return detour
+
+    def _hits(self) -> list[Hit]:
+        return self.flight.hits + self._blocks
+
+    def _field_along(self, route: Route, index: int) -> GuidingField:
+        flight = self.flight
+        contacts = (
+            [hit.position for hit in self._hits()] if self.fields.on_contact == "reroute" else []
+        )
+        reach = _REPELLING_REACH * flight.airframe.reach
+        return GuidingField(route, index, contacts, reach, flight.parameters.path_convergence)
+
+
+STEP = FollowPathStep
