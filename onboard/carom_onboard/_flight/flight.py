@@ -1,6 +1,7 @@
 """The flight as a step sees it: the state, what is known, and ways to speak and ask."""
 
 from collections.abc import Callable, Generator
+from math import isnan
 from typing import Any
 
 from .._airframes.airframe import Airframe
@@ -63,6 +64,7 @@ class Flight:
         state, arena = self.state, arena or self.arena
         if self.touched:
             arena = arena.within(Arena.model_construct(obstacles=self.touched))
+        bends = [abs(angle) for angle in state.arms if not isnan(angle)]
         return Situation(
             self.airframe,
             self.parameters,
@@ -73,4 +75,5 @@ class Flight:
             state.airborne,
             self.wants_lock,
             self.real,
+            arm_deflection=max(bends, default=0.0) if self.airframe.hinged_arms else 0.0,
         )

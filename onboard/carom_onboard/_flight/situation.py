@@ -24,13 +24,14 @@ class Situation:
     locked: bool = False
     real: bool = False
     position_known: bool = True  # False after a step that ends wherever touch leads it
+    arm_deflection: float = 0.0  # rad, of the hinged arm that is bent most
 
     def resting_at(self, position: Vec3) -> "Situation":
-        return replace(self, position=position, velocity=ZERO, position_known=True)
+        return replace(self.somewhere(), position=position, position_known=True)
 
     def somewhere(self) -> "Situation":
         """At rest at this height, at a place that can't be told beforehand."""
-        return replace(self, velocity=ZERO, position_known=False)
+        return replace(self, velocity=ZERO, position_known=False, arm_deflection=0.0)
 
     def require_speed(self, speed: float) -> None:
         if speed > self.parameters.max_speed:

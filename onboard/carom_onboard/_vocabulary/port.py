@@ -13,6 +13,10 @@ TICK = 0.002  # s
 class AutopilotStatus:
     armed: bool = False
     obeying: bool = True  # it is in the mode that follows our setpoints
+    mode: str = ""  # the autopilot's own name for its mode
+    airborne: bool | None = None  # its land detector, where it reports one
+    problems: tuple[str, ...] = ()  # why it must not be armed
+    refusal: str = ""  # why it has not granted the present Request
 
 
 @dataclass(slots=True)
