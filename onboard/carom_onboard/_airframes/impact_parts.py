@@ -91,6 +91,7 @@ class ImpactParts(Schema):
     shell: Shell | None = None
     sliding_arms: SlidingArms | None = None
     probe: Probe | None = None
+    caged: bool = Field(False, description="Each guard is a ball-shaped cage and not a ring.")
 
     def impact_parts_reach(self) -> float:
         """How far these parts stand out from the centre, seen from above."""

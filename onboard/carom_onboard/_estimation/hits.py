@@ -1,9 +1,10 @@
 """The onset of a hit, from the IMU and whatever else the airframe feels with. World frame."""
 
-from math import hypot, inf
+from math import inf
 
 from .._airframes.airframe import Airframe
-from .._impacts.rebound import pressed_vertices, surface_normal
+from .._impacts.extent import extent
+from .._impacts.rebound import level_or_vertical, pressed_vertices, surface_normal
 from .._parameters.table import Parameters
 from .._vocabulary.port import Sensors
 from .._vocabulary.vectors import (
@@ -16,7 +17,6 @@ from .._vocabulary.vectors import (
     rotate,
     rotate_back,
     scale,
-    unit,
 )
 from .blows import Blow
 from .state import Hit, State
@@ -26,7 +26,6 @@ _CALM = 5.0  # m/s²
 _LONGEST_HIT = 0.4  # s
 _CLEAR_DIRECTION = 0.1  # m/s of blow, above which it points the way better than noise
 _PROBE_CONFIRMATION = 0.5  # of the probe's force, which the accelerometer must have felt too
-_STEEPEST_WALL = 0.85  # the vertical part of a blow's direction, beyond which it is a floor's
 _TOUCHDOWN_MARGIN = 0.6  # m/s over the speed of a landing's quick part
 
 
@@ -89,7 +88,8 @@ class HitDetector:
                 lever = add_scaled(lever, vertex, 1.0 / len(vertices))
         else:
             normal = self._normal(state)
-            lever = self._foremost(rotate_back(state.attitude, scale(normal, -1.0)))
+            toward = rotate_back(state.attitude, scale(normal, -1.0))
+            lever = scale(toward, extent(self._airframe, toward))
         speed = max(-dot(self._approach, normal), 0.0)
         if normal[2] > 0.0 and speed < parameters.climb_speed + _TOUCHDOWN_MARGIN:
             return None
@@ -105,21 +105,7 @@ class HitDetector:
                 push = add_scaled(push, rotor, -compression)
         elif norm(push) < _CLEAR_DIRECTION and self._probe_loaded:
             push = (-1.0, 0.0, 0.0)
-        x, y, z = unit(rotate(state.attitude, push))
-        if abs(z) > _STEEPEST_WALL or hypot(x, y) < 1e-6:
-            return (0.0, 0.0, 1.0 if z >= 0.0 else -1.0)
-        return unit((x, y, 0.0))
-
-    def _foremost(self, toward: Vec3) -> Vec3:
-        """The point straight `toward` the surface, as far out as the body reaches. Body frame."""
-        airframe = self._airframe
-        ring = airframe.guards.radius * hypot(toward[0], toward[1]) if airframe.guards else 0.0
-        reach = max(dot(rotor, toward) for rotor in airframe.rotors.positions) + ring
-        if airframe.shell:
-            reach = max(reach, *(dot(vertex, toward) for vertex in airframe.shell.vertices))
-        if airframe.probe:
-            reach = max(reach, airframe.probe.length * toward[0])
-        return scale(toward, max(reach, -airframe.standing_height * toward[2]))
+        return level_or_vertical(rotate(state.attitude, push))
 
     def values(self) -> tuple[float, ...]:
         return ()

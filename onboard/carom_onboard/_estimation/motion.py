@@ -10,7 +10,7 @@ from .._airframes.airframe import Airframe
 from .._impacts.rebound import Rebound
 from .._parameters.table import Parameters
 from .._vocabulary.port import Sensors
-from .._vocabulary.vectors import GRAVITY, ZERO, rotate, yaw_of
+from .._vocabulary.vectors import GRAVITY, ZERO, norm, rotate, yaw_of
 from .attitude import AttitudeFilter
 from .state import State
 from .translation import TranslationFilter
@@ -19,7 +19,9 @@ _VELOCITY_WALK = 0.004  # (m/s)² for each second: 0.8 m/s² of noise at 250 Hz,
 _SHOCK = 3.5 * GRAVITY  # beyond this the samples are too few to trace a blow
 _SHOCK_DOUBT = 0.5  # of the change in velocity that such a sample implies
 _CLIPPED = 15.5 * GRAVITY
-_CLIPPED_DOUBT = 5.0
+_CLIPPED_DOUBT = 2.0
+_REBOUND_DOUBT = 0.3
+_TIMING_DOUBT = 0.002  # s, in when the predicted rebound took place
 _IMU_SILENCE = 0.1  # s, after which the last reading is no longer used
 _BLIND_WALK = 1.0  # (m/s)² for each second without an accelerometer
 
@@ -64,12 +66,16 @@ class MotionFilter:
         change = ((x - bx) * dt, (y - by) * dt, (z - bz - GRAVITY) * dt)
         variance = _VELOCITY_WALK * dt
         largest = max(abs(ax), abs(ay), abs(az))
-        if largest > _SHOCK:
-            doubt = _CLIPPED_DOUBT if largest > _CLIPPED else _SHOCK_DOUBT
-            variance += (doubt * largest * dt) ** 2
+        shaken, clipped, rebound = largest > _SHOCK, largest > _CLIPPED, None
         if self._rebound is not None and parameters.hit_sensing == "tactile":
-            change = self._rebound.complete(state, change, largest > _CLIPPED)
-        return motion.predict(state.time, dt, change, variance)
+            rebound = self._rebound.predict(state, change, shaken, clipped)
+        if not shaken:
+            return motion.predict(state.time, dt, change, variance)
+        doubt = _REBOUND_DOUBT if rebound else _CLIPPED_DOUBT if clipped else _SHOCK_DOUBT
+        change = rebound or change
+        size = norm(change)
+        timing = _TIMING_DOUBT * size if rebound else 0.0
+        return motion.predict(state.time, dt, change, variance + (doubt * size) ** 2, timing**2)
 
     def values(self) -> tuple[float, ...]:
         return ()

@@ -29,14 +29,16 @@ class TranslationFilter:
         self._covariance = (_LEAST_POSE_VARIANCE, 0.0, 1.0)
         self._pose_variance = _LEAST_POSE_VARIANCE
         self._last_residual = ZERO
-        self._queue: deque[tuple[float, float, float, float, float, float]] = deque()
+        self._queue: deque[tuple[float, ...]] = deque()
 
-    def predict(self, time: float, dt: float, change: Vec3, variance: float) -> None:
-        """`change` is that of velocity over the last `dt`, and `variance` the doubt in it."""
+    def predict(
+        self, time: float, dt: float, change: Vec3, variance: float, slip: float = 0.0
+    ) -> None:
+        """`change` is that of velocity over `dt`. `variance` is its doubt; `slip`, position's."""
         (px, py, pz), (vx, vy, vz), (x, y, z) = self.position, self.velocity, change
         self.position = (px + (vx + x / 2) * dt, py + (vy + y / 2) * dt, pz + (vz + z / 2) * dt)
         self.velocity = (vx + x, vy + y, vz + z)
-        self._queue.append((time, dt, x, y, z, variance))
+        self._queue.append((time, dt, x, y, z, variance, slip))
         if len(self._queue) > _LONGEST_QUEUE:
             self._advance(self._queue[0][0])
 
@@ -78,10 +80,10 @@ class TranslationFilter:
         queue, (pp, pv, vv) = self._queue, self._covariance
         (px, py, pz), (vx, vy, vz) = self._then, self._velocity_then
         while queue and queue[0][0] <= time + 1e-6:
-            self._time, dt, x, y, z, variance = queue.popleft()
+            self._time, dt, x, y, z, variance, slip = queue.popleft()
             px, py, pz = px + (vx + x / 2) * dt, py + (vy + y / 2) * dt, pz + (vz + z / 2) * dt
             vx, vy, vz = vx + x, vy + y, vz + z
-            pp += dt * (2.0 * pv + dt * (vv + variance / 3.0))
+            pp += dt * (2.0 * pv + dt * (vv + variance / 3.0)) + slip
             pv += dt * (vv + variance / 2.0)
             vv += variance
         self._then, self._velocity_then = (px, py, pz), (vx, vy, vz)

@@ -1,19 +1,40 @@
 """The collision-aware prediction for a shell, in the world frame. Bredenbeck et al., Eqs. 7 to 10.
 
 When a switch closes, the impulse model gives the velocity after the hit. The paper applies it in
-one step. Here it is spread over the time that the vertices' stiffness gives, and stands in for
-the accelerometer only while that is clipped.
+one step. Here it is spread over a few ticks, and stands in for the accelerometer only while
+that is clipped.
 """
 
-from math import cos, hypot, pi, sqrt
+from math import hypot
 
 from .._airframes.airframe import Airframe
 from .._airframes.impact_parts import Shell
 from .._estimation.state import State
-from .._vocabulary.vectors import ZERO, Quat, Vec3, add, add_scaled, dot, rotate, scale, unit
+from .._vocabulary.vectors import (
+    LEVEL,
+    ZERO,
+    Quat,
+    Vec3,
+    add,
+    dot,
+    rotate,
+    rotate_back,
+    scale,
+    subtract,
+    unit,
+)
 from .impulse import ImpulseModel
 
-_STEEPEST_WALL = 0.75  # the vertical part of a vertex's direction, beyond which it meets a floor
+_SPREAD = 0.004  # s
+_STEEPEST_WALL = 0.8  # the vertical part of a push's direction, beyond which it is a floor's
+
+
+def level_or_vertical(push: Vec3) -> Vec3:
+    """The normal of the wall, floor or ceiling that could have pushed this way."""
+    x, y, z = unit(push)
+    if abs(z) > _STEEPEST_WALL or hypot(x, y) < 1e-6:
+        return (0.0, 0.0, 1.0 if z >= 0.0 else -1.0)
+    return unit((x, y, 0.0))
 
 
 def pressed_vertices(shell: Shell, switches: int) -> list[Vec3]:
@@ -21,15 +42,12 @@ def pressed_vertices(shell: Shell, switches: int) -> list[Vec3]:
 
 
 def surface_normal(shell: Shell, switches: int, attitude: Quat) -> Vec3:
-    """Out of the surface: against the pressed rods, made level or vertical as surfaces are."""
+    """Out of the surface: against the pressed rods."""
     rods = ZERO
     for index, direction in enumerate(shell.rod_directions):
         if switches >> index & 1:
             rods = add(rods, direction)
-    x, y, z = unit(rotate(attitude, rods))
-    if abs(z) > _STEEPEST_WALL or hypot(x, y) < 1e-6:
-        return (0.0, 0.0, -1.0 if z > 0.0 else 1.0)
-    return unit((-x, -y, 0.0))
+    return level_or_vertical(rotate(attitude, scale(rods, -1.0)))
 
 
 class Rebound:
@@ -38,30 +56,42 @@ class Rebound:
         self._model = ImpulseModel(
             airframe.mass, airframe.inertia, shell.restitution, shell.friction
         )
-        self._pressed = 0
-        self._jump = ZERO
-        self._elapsed = self._duration = 0.0
+        self._before = (LEVEL, ZERO, ZERO)  # attitude, velocity and rates
+        self._pressed = 0  # every switch of this hit
+        self._left: Vec3 | None = None  # of the jump, still to be applied
+        self._applied = ZERO
 
-    def complete(self, state: State, measured: Vec3, clipped: bool) -> Vec3:
-        """This tick's change of velocity, with what a clipped accelerometer leaves out."""
+    def predict(self, state: State, measured: Vec3, shaken: bool, clipped: bool) -> Vec3 | None:
+        """This tick's change of velocity, or None where the accelerometer is the better guide."""
+        if not shaken:
+            self._before = (state.attitude, state.velocity, state.rate)
+            self._pressed, self._left, self._applied = 0, None, ZERO
+            return None
         if state.switches & ~self._pressed:
-            self._begin(state)
-        self._pressed = state.switches
-        if self._elapsed >= self._duration:
-            return measured
-        before, self._elapsed = self._elapsed, min(self._elapsed + state.dt, self._duration)
-        if not clipped:
-            return measured
-        share = (cos(pi * before / self._duration) - cos(pi * self._elapsed / self._duration)) / 2
-        along = unit(self._jump)
-        missing = dot(add_scaled(scale(self._jump, share), measured, -1.0), along)
-        return add_scaled(measured, along, max(missing, 0.0))
+            self._pressed |= state.switches
+            self._left = self._jump(self._pressed, None)
+        elif clipped and self._left is None and not self._pressed:
+            self._left = self._guess(measured)
+        change = None
+        if clipped and self._left is not None:
+            change = scale(self._left, state.dt / (state.dt + _SPREAD))
+            # The model may ask for less than the clipped reading, which is the least it can be.
+            change = change if dot(change, measured) > dot(measured, measured) else measured
+        self._applied = add(self._applied, change or measured)
+        if self._left is not None:
+            self._left = subtract(self._left, change or measured)
+        return change
 
-    def _begin(self, state: State) -> None:
-        vertices = pressed_vertices(self._shell, state.switches)
-        normal = surface_normal(self._shell, state.switches, state.attitude)
-        jump = self._model.jump(vertices, normal, state.attitude, state.velocity, state.rate)
-        if jump is not None:
-            self._jump, self._elapsed = jump.velocity, 0.0
-            stiffness = len(vertices) * self._shell.stiffness
-            self._duration = pi * sqrt(jump.effective_mass / stiffness)
+    def _guess(self, measured: Vec3) -> Vec3 | None:
+        """Until a switch says which vertex it is, or where none is fitted: the foremost one."""
+        normal, vertices = level_or_vertical(measured), self._shell.vertices
+        outward = rotate_back(self._before[0], normal)
+        foremost = min(range(len(vertices)), key=lambda index: dot(vertices[index], outward))
+        return self._jump(1 << foremost, normal)
+
+    def _jump(self, switches: int, normal: Vec3 | None) -> Vec3 | None:
+        attitude, velocity, rates = self._before
+        vertices = pressed_vertices(self._shell, switches)
+        normal = normal or surface_normal(self._shell, switches, attitude)
+        jump = self._model.jump(vertices, normal, attitude, velocity, rates)
+        return subtract(jump.velocity, self._applied) if jump else None

@@ -99,7 +99,7 @@ class _Model:
             raise InputError(f"{airframe.name} has no guards, which the wall model needs")
         self._surface = surface
         self._radius = airframe.guards.radius
-        self._arms = airframe.sliding_arms
+        self._arms, self._caged = airframe.sliding_arms, airframe.caged
         self._rotors = np.array(airframe.rotors.positions)
         self._axes = self._rotors * (1, 1, 0)
         self._axes /= np.linalg.norm(self._axes, axis=1, keepdims=True)
@@ -114,8 +114,8 @@ class _Model:
         self._wall = float(self.depths(np.array([0, 0, 0, *attitude, 0, 0, 0, 0])).max())
 
     def _contact_points(self, state: _Array, rotation: _Array) -> _Array:
-        """Body frame: on each guard's ring, the point nearest the wall."""
-        toward = rotation[0] * (1, 1, 0)
+        """Body frame: on each guard's ring or cage, the point nearest the wall."""
+        toward = rotation[0] * (1, 1, int(self._caged))
         toward /= max(float(np.linalg.norm(toward)), 1e-9)
         points: _Array = self._rotors + self._axes * state[7:11, None] + self._radius * toward
         return points

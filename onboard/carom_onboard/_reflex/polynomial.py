@@ -5,9 +5,10 @@ from math import dist, sqrt
 from .._control.target import Target
 from .._vocabulary.vectors import Vec3, norm, subtract
 
-_SHORTEST = 0.4  # s
+_SHORTEST = 0.6  # s
 _PEAK_FROM_REST = 5.78  # the greatest acceleration of a quintic, for unit distance and time
 _CHECKS = (0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9)
+_GREATEST_JERK = 30.0  # m/s³ at the start; the rotors' torque can give little more
 _STRETCH = 1.15
 _MOST_STRETCHES = 8
 
@@ -20,7 +21,8 @@ class Retreat:
         from_rest = sqrt(_PEAK_FROM_REST * dist(start, goal) / acceleration)
         self.duration = max(_SHORTEST, 0.7 * from_rest, 1.5 * norm(velocity) / acceleration)
         for _ in range(_MOST_STRETCHES):
-            if all(norm(self._acceleration(share)) <= acceleration for share in _CHECKS):
+            smooth = norm(self._mix(60.0, -36.0)) <= _GREATEST_JERK * self.duration**3
+            if smooth and all(norm(self._acceleration(s)) <= acceleration for s in _CHECKS):
                 break
             self.duration *= _STRETCH
 

@@ -10,6 +10,7 @@ from carom_onboard._airframes.airframe import Airframe
 from carom_onboard._airframes.loading import load_airframe
 from carom_onboard._control.target import Target
 from carom_onboard._flight.flight import Flight, Moves
+from carom_onboard._impacts.extent import extent
 from carom_onboard._vocabulary.port import TICK, Mode, Setpoint
 from carom_onboard._vocabulary.shapes import Box, Cylinder, Material
 from carom_onboard._vocabulary.vectors import (
@@ -20,6 +21,7 @@ from carom_onboard._vocabulary.vectors import (
     from_euler,
     heading_vector,
     norm,
+    rotate_back,
     scale,
 )
 from carom_onboard._vocabulary.world import World
@@ -84,8 +86,9 @@ def set_up(crash: Crash, seed: int, record: bool = False) -> Simulation:
         pitch, run_up = atan(airframe.drag * crash.speed / GRAVITY), draw.uniform(*_RUN_UP)
     else:  # let go just short of the surface, as a steep attitude would soon change the speed
         pitch, run_up = radians(crash.pitch_deg), draw.uniform(0.0, 0.01)
-    position = add_scaled(aim, along, -airframe.reach - crash.speed * run_up)
     attitude = from_euler(0.0, pitch, yaw)
+    gap = extent(airframe, rotate_back(attitude, (1.0, 0.0, 0.0))) / along[0]
+    position = add_scaled(aim, along, -gap - crash.speed * run_up)
     velocity = scale(along, crash.speed)
     carried = _CARRIED * (5 if crash.odometry else 1) + draw.uniform(0.0, 0.04)
     obstacle = (
