@@ -1,8 +1,8 @@
 """The agent: `tick(time, sensors) -> setpoint, sample, events`."""
 
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf, isfinite
 from typing import Any
 
 from .._airframes.airframe import Airframe
@@ -12,18 +12,26 @@ from .._estimation.estimator import Estimator
 from .._estimation.sampling import Sampler
 from .._flight.flight import Flight
 from .._flight.jobs import Job
-from .._flight.step import Step, StepFields
-from .._missions.checking import mission_warnings
-from .._missions.commands import Command, RunMission, SetArena, SetParameters, Signal
+from .._flight.moves import resting_target
+from .._flight.step import Step
+from .._missions.commands import Command
 from .._missions.step_types import STEP_TYPES
-from .._vocabulary.arena import Arena
-from .._vocabulary.errors import InputError, RefusalError
+from .._safety.alarms import Response
+from .._safety.failsafes import Failsafes
+from .._safety.preflight import preflight_problems
+from .._safety.readings import ReadingScreen
 from .._vocabulary.events import Event, EventKind, Outcome
-from .._vocabulary.port import Request, Sensors, Setpoint
+from .._vocabulary.port import AutopilotStatus, Request, Sensors, Setpoint
 from .._vocabulary.recording import Sample
-from .._vocabulary.vectors import clamp
+from .._vocabulary.vectors import clamp, norm
+from .authority import Authority
+from .orders import Orders
 from .program import Program
-from .supervisor import Supervisor, report_command
+from .status import AgentStatus
+from .supervisor import Supervisor, report_hit
+
+_WATCH_PERIOD = 0.02  # s
+_CLEAR_OF_FLOOR = 0.08  # m
 
 
 class Agent:
@@ -38,26 +46,27 @@ class Agent:
         airborne: bool = False,
     ) -> None:
         self.airframe, self.observe = airframe, observe
+        self.armed = False
+        self.station_connected = True  # kept up to date by the host
         self._estimator = Estimator(airframe)
         self._estimator.state.airborne = airborne
         self._sampler = Sampler(airframe, self._estimator)
         self._episodes = ContactEpisodes(airframe)
         self.channels = self._sampler.channels
-        self.flight = Flight(airframe, self._estimator.state, real)
-        self._supervisor = Supervisor(self.flight)
-        self._arena = Arena()
-        self._inbox: deque[Command] = deque()
-        self._checking: tuple[Command, tuple[StepFields, ...], Arena, Job[tuple[str, ...]]] | None
-        self._checking = None
-        self._request: Request | None = None
-        self._requesters: list[Command] = []
-        self.armed = False
+        self.flight = flight = Flight(airframe, self._estimator.state, real)
+        self._readings = ReadingScreen()
+        self._failsafes = Failsafes(flight, self._readings)
+        self._authority = Authority(flight)
+        self._supervisor = Supervisor(flight)
+        self._orders = Orders(flight, self._authority, self._supervisor, self._preflight, observe)
+        self._supported = tuple(n for n, s in STEP_TYPES.items() if not s.unsupported(airframe))
+        self._time = self._watched_at = -inf
 
     @property
     def busy(self) -> bool:
         """Whether it has anything to do but hover or stand."""
         supervisor = self._supervisor
-        waiting = self._inbox or self._checking or self._request
+        waiting = self._orders.waiting or self._authority.request
         return bool(waiting or supervisor.program or supervisor.recovering)
 
     @property
@@ -70,13 +79,34 @@ class Agent:
         return self._supervisor.program is not None and self._supervisor.program.paused
 
     def supported_steps(self) -> list[str]:
-        return [name for name, step in STEP_TYPES.items() if not step.unsupported(self.airframe)]
+        return [] if self.observe else list(self._supported)
+
+    def status(self) -> AgentStatus:
+        flight, state = self.flight, self.flight.state
+        located = state.located and isfinite(sum(state.position) + state.yaw)
+        stiffness = {0.0: "flexible", 1.0: "rigid"}.get(round(state.lock, 1), "moving")
+        return AgentStatus(
+            armed=self.armed,
+            airborne=state.airborne,
+            in_control=self._authority.in_control,
+            observing=self.observe,
+            step=self.step,
+            primitive=flight.primitive or None,
+            paused=self.paused,
+            stiffness=stiffness if self.airframe.lock else None,
+            battery_voltage=state.battery_voltage if isfinite(state.battery_voltage) else None,
+            position=state.position if located else None,
+            yaw=state.yaw if located else None,
+            autopilot_mode=self._authority.autopilot.mode or None,
+            preflight=() if self._authority.in_control else self._preflight(),
+            alarms={name: alarm.text for name, alarm in self._failsafes.alarms.active.items()},
+            supported_steps=tuple(self.supported_steps()),
+            parameters=flight.parameters,
+            arena=flight.arena,
+        )
 
     def submit(self, command: Command) -> None:
-        if command.order.type == "kill":
-            self._inbox.appendleft(command)
-        else:
-            self._inbox.append(command)
+        self._orders.submit(command)
 
     def run_unchecked(self, step: Step[Any]) -> None:
         """Flies a study's own scripted step, built on `self.flight`."""
@@ -87,158 +117,173 @@ class Agent:
         return jobs
 
     def tick(self, time: float, sensors: Sensors) -> tuple[Setpoint, Sample | None, list[Event]]:
-        """A flight's first sample comes with its ARMED event; DISARMED comes with no sample."""
-        flight = self.flight
-        state = self._estimator.update(time, sensors, flight.parameters)
-        if sensors.status is not None and sensors.status.armed != self.armed:
-            self._open_flight() if sensors.status.armed else self._close_flight()
-        if self._inbox and (state.located or self._inbox[0].order.type == "kill"):
-            self._obey(self._inbox.popleft())
-        if self._checking is not None and self._checking[3].done:
-            self._start_checked()
+        """A flight's first sample comes with its ARMED event; DISARMED comes with no sample.
+
+        While the vehicle is silent its time stands still. Commands are still answered then.
+        """
+        flight, authority = self.flight, self._authority
+        fresh, self._time = time > self._time, max(time, self._time)
+        if fresh:
+            self._readings.screen(time, sensors, flight.state, flight.parameters, self.armed)
+            self._estimator.update(time, sensors, flight.parameters)
+        if sensors.status is not None and (fresh or sensors.status.armed == self.armed):
+            self._follow(sensors.status)
+        self._orders.advance()
+        if authority.request is not None and (refusal := authority.give_up()):
+            self._orders.drop_pending("failed", refusal)
+            if self.armed:
+                flight.report(EventKind.WARNING, refusal)
         setpoint, sample = Setpoint(), None
-        if self.armed:
-            self._report_contacts(self._episodes.update(state, flight.parameters))
-            if state.located and not self.observe and self._request is not Request.KILL:
-                setpoint = self._fly()
-            aim = flight.target.position if flight.target and state.airborne else None
+        if self.armed and fresh:
+            self._report_contacts(self._episodes.update(flight.state, flight.parameters))
+            setpoint = self._fly()
+            aim = flight.target.position if flight.target and flight.state.airborne else None
             sample = self._sampler.sample(flight.t, sensors, aim)
-        if self.airframe.lock is not None and not self.observe:
+        if self.airframe.lock is not None and fresh:
             self._move_lock(setpoint, sensors, self.airframe.lock.travel_time)
-        setpoint.request = self._request
+        setpoint.request = authority.request
         events, flight.events = flight.events, []
         return setpoint, sample, events
 
     def finish(self, outcome: Outcome | None = None) -> list[Event]:
         """Closes the record of a flight that its host stops while armed."""
         if self.armed:
+            self._end_steps()
             self._close_flight(outcome)
         events, self.flight.events = self.flight.events, []
         return events
 
+    def _preflight(self) -> tuple[str, ...]:
+        if not self.flight.real:
+            return ()
+        return preflight_problems(self.flight, self._readings, self._authority.autopilot)
+
+    def _follow(self, status: AutopilotStatus) -> None:
+        authority = self._authority
+        if status.armed and not self.armed:
+            self._open_flight(status)
+        elif self.armed and not status.armed:
+            if authority.in_control and self.flight.state.airborne:
+                self._supervisor.spoil("interrupted")
+            self._end_steps()
+            authority.follow(status)
+            return self._close_flight()
+        elif authority.in_control and not status.obeying and authority.request is None:
+            self._let_go(
+                f"the pilot or the autopilot took over, in mode {status.mode or 'unknown'}"
+            )
+        return authority.follow(status)
+
     def _fly(self) -> Setpoint:
-        flight, move = self.flight, self._supervisor.decide()
+        flight, state, authority = self.flight, self.flight.state, self._authority
+        if self._failsafes.note_gap(state.dt) or state.time - self._watched_at >= _WATCH_PERIOD:
+            self._watch()
+        if not authority.in_control or self.observe:
+            return self._stand_by()
+        if not state.located or authority.request is Request.KILL:
+            return Setpoint()
+        try:
+            setpoint = self._control(self._supervisor.decide())
+            if not isfinite(setpoint.thrust + sum(setpoint.attitude) + sum(setpoint.rates)):
+                raise ArithmeticError("the setpoint is not a number")
+        except Exception as error:  # whatever broke, the autopilot can still land
+            text = f"the controller broke down: {error!r}"
+            self._failsafes.alarms.raise_("controller_fault", text, Response.HAND_OVER)
+            self._hand_over(text)
+            return Setpoint()
         if flight.wants_disarm:
-            self._request = Request.DISARM
+            flight.wants_disarm = False
+            authority.ask(Request.DISARM)
+        return setpoint
+
+    def _control(self, move: Target | Setpoint) -> Setpoint:
         if not isinstance(move, Target):
             return move
+        flight = self.flight
         flight.target = move
         return flight.controller.update(flight.state, move, flight.parameters)
 
+    def _stand_by(self) -> Setpoint:
+        """Someone else flies. Only an `arm` in the air sends setpoints: it hovers to take over."""
+        flight, state = self.flight, self.flight.state
+        height = state.position[2] - flight.home[2]
+        state.airborne = height > _CLEAR_OF_FLOOR or (
+            state.airborne
+            and (state.thrust > 0.6 * self.airframe.weight or norm(state.velocity) > 0.3)
+        )
+        if self._authority.autopilot.airborne is False:
+            state.airborne = False
+        if state.hit is not None:
+            report_hit(flight, state.hit, planned=False)
+        if self._authority.request is Request.ARM and state.airborne:
+            return self._control(resting_target(flight))
+        flight.target = None
+        return Setpoint()
+
+    def _watch(self) -> None:
+        state, supervisor, authority = self.flight.state, self._supervisor, self._authority
+        self._watched_at = state.time
+        step = supervisor.program.step if supervisor.program else None
+        near_floor = step is None or step.starts_on_ground
+        self._failsafes.watch(self.station_connected, supervisor.step_target, near_floor)
+        alarm = self._failsafes.alarms.gravest()
+        if state.airborne and isfinite(sum(state.position)):
+            supervisor.trail.extend(state)
+        if not authority.in_control or self.observe or authority.request is Request.KILL:
+            return
+        if alarm is None or alarm.response < Response.HAND_OVER:
+            if authority.request is None:
+                supervisor.respond(alarm)
+        elif alarm.response is Response.HAND_OVER:
+            self._hand_over(alarm.text)
+        else:
+            supervisor.spoil("crashed")
+            supervisor.let_go(alarm.text)
+            authority.ask(Request.KILL)
+
+    def _hand_over(self, reason: str) -> None:
+        self._let_go(reason)
+        self._authority.ask(Request.LAND)
+
+    def _let_go(self, reason: str) -> None:
+        self._authority.release(reason)
+        self._orders.drop_pending("failed", reason)
+        self._supervisor.spoil("interrupted")
+        self._supervisor.let_go(reason)
+        self._failsafes.alarms.raise_("released", f"the agent has let go: {reason}")
+        self.flight.enter("released")
+
     def _move_lock(self, setpoint: Setpoint, sensors: Sensors, travel_time: float) -> None:
         state, locked = self.flight.state, self.flight.wants_lock
-        setpoint.locked = locked
+        if self._authority.in_control or not self.flight.real:
+            setpoint.locked = None if self.observe else locked
         moved = state.lock + (state.dt if locked else -state.dt) / travel_time
         state.lock = clamp(moved, 0.0, 1.0) if sensors.lock is None else sensors.lock
 
-    def _open_flight(self) -> None:
+    def _open_flight(self, status: AutopilotStatus) -> None:
         flight, state = self.flight, self.flight.state
-        self.armed, self._supervisor.outcome = True, "completed"
+        self.armed = True
+        state.airborne = state.airborne or bool(status.airborne)
         flight.start_time, flight.home = state.time, state.position
         if state.airborne:
             flight.home = (*state.position[:2], self.airframe.standing_height)
         flight.report(EventKind.ARMED, parameters=flight.parameters.model_dump(mode="json"))
-        self._enter_arena(flight.arena)
-        self._grant_request()
+        self._orders.enter_arena(flight.arena)
+
+    def _end_steps(self) -> None:
+        self._supervisor.end_program("interrupted", "the flight ended")
+        self._report_contacts(self._episodes.finish(self.flight.state))
 
     def _close_flight(self, outcome: Outcome | None = None) -> None:
-        flight, supervisor = self.flight, self._supervisor
-        supervisor.end_program("interrupted", "the flight ended")
-        self._report_contacts(self._episodes.finish(flight.state))
-        self._grant_request()
-        flight.report(EventKind.DISARMED, outcome=outcome or supervisor.outcome)
-        supervisor.reset()
+        flight = self.flight
+        flight.report(EventKind.DISARMED, outcome=outcome or self._supervisor.outcome)
+        self._supervisor.reset()
+        self._failsafes.alarms.reset()
         self.armed = flight.state.airborne = flight.wants_disarm = False
         flight.start_time, flight.target, flight.primitive = None, None, ""
-        flight.arena, flight.touched, flight.hits = self._arena, (), []
+        flight.arena, flight.touched, flight.hits = self._orders.arena, (), []
         flight.controller = type(flight.controller)(self.airframe)
 
     def _report_contacts(self, contacts: Sequence[Event]) -> None:
         if contacts and (start := self.flight.start_time) is not None:
             self.flight.events += [replace(contact, t=contact.t - start) for contact in contacts]
-
-    def _grant_request(self) -> None:
-        for command in self._requesters:
-            report_command(self.flight, command, "done")
-        self._request, self._requesters = None, []
-
-    def _enter_arena(self, arena: Arena) -> None:
-        self.flight.arena = arena
-        if self.armed:
-            spelt = arena.model_dump(mode="json", include={"fence", "obstacles"})
-            self.flight.report(EventKind.ARENA, **spelt)
-
-    def _obey(self, command: Command) -> None:
-        flight, order = self.flight, command.order
-        try:
-            if isinstance(order, Signal):
-                return self._obey_signal(command, order)
-            if isinstance(order, RunMission):
-                return self._check(command, order.mission.steps, order.mission.within(self._arena))
-            if isinstance(order, SetArena):
-                self._arena = order.within(Arena())
-                self._enter_arena(self._arena)
-            elif isinstance(order, SetParameters):
-                flight.parameters = flight.parameters.changed(order.parameters)
-                flight.report(EventKind.PARAMETERS, changed=dict(order.parameters))
-            else:
-                return self._check(command, (order,), self._arena)
-            report_command(flight, command, "done")
-        except InputError as refusal:
-            report_command(flight, command, "rejected", str(refusal))
-
-    def _obey_signal(self, command: Command, signal: Signal) -> None:
-        flight, program = self.flight, self._supervisor.program
-        if signal.type in ("abort", "kill", "disarm"):
-            if signal.type == "disarm" and flight.state.airborne:
-                raise RefusalError("the vehicle is flying; land first, or kill")
-            self._drop_check(signal.type)
-            self._supervisor.end_program("aborted", f"stopped by {signal.type}")
-            if signal.type == "kill" and flight.state.airborne:
-                self._supervisor.outcome = "aborted"
-        if signal.type in ("pause", "resume"):
-            if program is None:
-                raise RefusalError("no step is running")
-            program.paused = signal.type == "pause"
-            if program.paused:
-                program.suspend()
-        elif signal.type == "return":
-            raise RefusalError("this vehicle knows no way home")
-        elif signal.type != "abort":
-            if (signal.type == "arm") != self.armed:
-                self._request = Request[signal.type.upper()]
-                self._requesters.append(command)
-                return report_command(flight, command, "accepted")
-            self._request = None
-        report_command(flight, command, "done")
-
-    def _check(self, command: Command, steps: tuple[StepFields, ...], arena: Arena) -> None:
-        if self.flight.real and not self.armed:
-            raise RefusalError("a real vehicle must be armed first")
-        self._drop_check(command.order.type)
-        job = self.flight.request(mission_warnings, steps, self.flight.situation(arena))
-        self._checking = (command, steps, arena, job)
-
-    def _drop_check(self, by: str) -> None:
-        if self._checking is not None:
-            report_command(self.flight, self._checking[0], "superseded", f"replaced by {by}")
-            self._checking = None
-
-    def _start_checked(self) -> None:
-        assert self._checking is not None
-        command, steps, arena, job = self._checking
-        try:
-            warnings = job.result()
-        except RefusalError as refusal:
-            self._checking = None
-            return report_command(self.flight, command, "rejected", str(refusal))
-        if not self.armed:
-            self._request = Request.ARM
-            return None
-        self._checking = None
-        for warning in warnings:
-            self.flight.report(EventKind.WARNING, warning)
-        if arena != self.flight.arena:
-            self._enter_arena(arena)
-        self._supervisor.start(Program(self.flight, command, steps))
-        return report_command(self.flight, command, "accepted")

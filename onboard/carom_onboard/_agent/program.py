@@ -19,7 +19,7 @@ class Program:
     """`outcome` is None until its last step has ended, or one has not completed."""
 
     def __init__(
-        self, flight: Flight, command: Command, steps: Iterable[StepFields | Step[Any]]
+        self, flight: Flight, command: Command | None, steps: Iterable[StepFields | Step[Any]]
     ) -> None:
         self.command = command
         self.step: Step[Any] | None = None
@@ -34,7 +34,11 @@ class Program:
     def advance(self) -> Target | Setpoint | None:
         """This tick's move, or None when the program is over."""
         while self.outcome is None:
-            step = self.step or self._begin_step()
+            try:
+                step = self.step or self._begin_step()
+            except Exception as error:  # as below
+                self.end("failed", f"the next step could not begin: {error!r}")
+                break
             if self._elapsed > self._timeout:
                 self.end("timeout", f"{step.fields.type} did not end within {self._timeout:.0f} s")
                 break
@@ -56,7 +60,7 @@ class Program:
     def judge(self, hit: Hit) -> AfterHit:
         """What the running step makes of a hit."""
         if self.step is None or self._moves is None:
-            return AfterHit.RESUME if self.paused else AfterHit.FAIL
+            return AfterHit.RESUME
         return self.step.on_hit(hit)
 
     def suspend(self) -> None:

@@ -1,20 +1,26 @@
-"""Chooses who flies on each tick. Gravest first: the reflex, then the program, then a hover."""
+"""Chooses who flies on each tick. Gravest first: the reflex, a failsafe, the program, a hover."""
 
 from math import inf
 
 from .._control.target import Target
 from .._estimation.state import Hit
 from .._flight.flight import Flight, Moves
-from .._flight.moves import hover, leave_contact
+from .._flight.moves import fly_to, hover, leave_contact
 from .._flight.step import AfterHit
 from .._missions.commands import Command
 from .._reflex.reflex import recover
+from .._safety.alarms import Alarm, Response
+from .._steps.land import Land
 from .._vocabulary.events import CommandState, EventKind, Outcome, StepOutcome
 from .._vocabulary.port import Mode, Setpoint
 from .._vocabulary.vectors import from_yaw
+from .homing import ReturnStep
 from .program import Program
+from .receipts import report_command
+from .trail import Trail
 
 _LONGEST_RECOVERY = 15.0  # s
+_INSIDE_FENCE = 0.15  # m
 _COMMAND_STATES: dict[StepOutcome, CommandState] = {
     "completed": "done",
     "superseded": "superseded",
@@ -27,20 +33,19 @@ _FLIGHT_OUTCOMES: dict[StepOutcome, Outcome] = {
 }
 
 
-def report_command(
-    flight: Flight, command: Command, state: CommandState, reason: str | None = None
-) -> None:
-    kind = command.order.type
-    flight.report(
-        EventKind.COMMAND, reason or "", id=command.id, type=kind, state=state, reason=reason
-    )
-
-
 class Supervisor:
     def __init__(self, flight: Flight) -> None:
+        self._flight = flight
+        self.reset()
+
+    def reset(self) -> None:
         self.program: Program | None = None
         self.outcome: Outcome = "completed"
-        self._flight = flight
+        self.trail = Trail()
+        self.must_land: str | None = None  # the reason, while no command may stop the landing
+        self.step_target: Target | None = None  # what a step asked of the position loop
+        self._holding = False
+        self._answered: Alarm | None = None
         self._recovery: Moves | None = None
         self._first_hit: tuple[AfterHit, Hit] | None = None
         self._resting: Moves | None = None
@@ -50,50 +55,84 @@ class Supervisor:
         return self._recovery is not None
 
     def start(self, program: Program) -> None:
-        self.end_program("superseded", f"replaced by {program.command.order.type}")
+        by = program.command.order.type if program.command else "a failsafe"
+        self.end_program("superseded", f"replaced by {by}")
         self.program, self._first_hit = program, None
+
+    def return_home(self, command: Command | None) -> None:
+        self.start(Program(self._flight, command, [ReturnStep(self._flight, self.trail)]))
 
     def end_program(self, outcome: StepOutcome, reason: str | None) -> None:
         if self.program is not None:
             self.program.end(outcome, reason)
             self._retire(self.program)
 
-    def reset(self) -> None:
-        self._recovery = self._first_hit = self._resting = None
+    def spoil(self, outcome: Outcome) -> None:
+        """The first thing that goes wrong names the flight's outcome, unless a crash follows."""
+        if self.outcome == "completed" or outcome == "crashed":
+            self.outcome = outcome
+
+    def let_go(self, reason: str) -> None:
+        self.end_program("interrupted", reason)
+        self._recovery = self._first_hit = self._resting = self.step_target = None
+
+    def respond(self, alarm: Alarm | None) -> None:
+        """Acts on the gravest alarm, up to a landing of the agent's own."""
+        response = alarm.response if alarm else Response.WARN
+        # A hold must not keep in the air a vehicle that is already coming down by failsafe.
+        self._holding = response is Response.HOLD and bool(self.program and self.program.command)
+        self.must_land = alarm.text if alarm and response is Response.LAND else None
+        if alarm is None or response < Response.ABORT:
+            self._answered = None
+        elif alarm is not self._answered or (response > Response.ABORT and self.program is None):
+            self._begin_failsafe(alarm)
 
     def decide(self) -> Target | Setpoint:
-        state = self._flight.state
+        state, self.step_target = self._flight.state, None
         if state.hit is not None:
             self._react(state.hit)
         if self._recovery is not None:
-            move = next(self._recovery, None)
-            if move is not None and state.time - self._flight.hits[-1].time < _LONGEST_RECOVERY:
+            move = self._recover(self._recovery)
+            if move is not None:
                 return move
-            self._end_recovery()
         program = self.program
-        if program is not None and not program.paused:
+        if program is not None and (program.paused or self._holding):
+            program.suspend()
+        elif program is not None:
             move = program.advance()
             if program.outcome is not None:
                 self._retire(program)
             if move is not None:
                 self._resting = None
+                self.step_target = move if isinstance(move, Target) else None
                 return move
         if not state.airborne:
             return Setpoint(Mode.IDLE, attitude=from_yaw(state.yaw))
         self._resting = self._resting or self._rest()
         return next(self._resting)
 
+    def _begin_failsafe(self, alarm: Alarm) -> None:
+        retry, self._answered = alarm is self._answered, alarm
+        step = self.program.step if self.program else None
+        if self._flight.wants_disarm or (step and step.fields.type == "land"):
+            if self.program is not None and alarm.response > Response.ABORT:
+                self.program.paused = False
+            return
+        self.end_program("aborted", alarm.text)
+        self._resting = None
+        if alarm.response is Response.ABORT:
+            return
+        self.spoil("aborted")
+        if alarm.response is Response.RETURN and not retry:
+            self.return_home(None)
+        else:
+            self.start(Program(self._flight, None, [Land()]))
+
     def _react(self, hit: Hit) -> None:
         flight, program = self._flight, self.program
         verdict = AfterHit.FAIL if program is None or self.recovering else program.judge(hit)
         flight.hits.append(hit)
-        flight.report(
-            EventKind.HIT,
-            planned=verdict in (AfterHit.CARRY_ON, AfterHit.COMPLETE),
-            position=list(hit.position),
-            normal=list(hit.normal),
-            speed=hit.speed,
-        )
+        report_hit(flight, hit, planned=verdict in (AfterHit.CARRY_ON, AfterHit.COMPLETE))
         if verdict is AfterHit.CARRY_ON:
             return
         if program is not None and not self.recovering:
@@ -101,22 +140,40 @@ class Supervisor:
             self._first_hit = (verdict, hit)
         self._recovery, self._resting = recover(flight, hit), None
 
-    def _end_recovery(self) -> None:
+    def _recover(self, recovery: Moves) -> Target | Setpoint | None:
+        move = next(recovery, None)
+        flight = self._flight
+        if move is not None and flight.state.time - flight.hits[-1].time < _LONGEST_RECOVERY:
+            return move
         if self.program is not None and self._first_hit is not None:
             self.program.recovered(*self._first_hit)
             if self.program.outcome is not None:
                 self._retire(self.program)
         self._recovery = self._first_hit = None
+        return None
 
     def _retire(self, program: Program) -> None:
         assert program.outcome is not None
         state = _COMMAND_STATES.get(program.outcome, "failed")
         report_command(self._flight, program.command, state, program.reason)
-        if self.outcome == "completed":
-            self.outcome = _FLIGHT_OUTCOMES.get(program.outcome, "completed")
-        self.program = None
+        self.spoil(_FLIGHT_OUTCOMES.get(program.outcome, "completed"))
+        self.program = self._first_hit = None
 
     def _rest(self) -> Moves:
-        yield from leave_contact(self._flight)
-        self._flight.enter("hover")
-        return (yield from hover(self._flight, inf))
+        flight = self._flight
+        yield from leave_contact(flight)
+        fence, (x, y, z) = flight.arena.fence, flight.state.position
+        if fence is not None and not fence.contains((x, y, max(z, fence.min[2]))):
+            flight.enter("fence_return")
+            margin = min(
+                _INSIDE_FENCE, *((b - a) / 2 for a, b in zip(fence.min, fence.max, strict=True))
+            )
+            inside = fence.nearest_inside((x, y, z), margin)
+            yield from fly_to(flight, inside, flight.parameters.return_speed, settle=False)
+        flight.enter("hover")
+        return (yield from hover(flight, inf))
+
+
+def report_hit(flight: Flight, hit: Hit, planned: bool) -> None:
+    place, normal = list(hit.position), list(hit.normal)
+    flight.report(EventKind.HIT, planned=planned, position=place, normal=normal, speed=hit.speed)

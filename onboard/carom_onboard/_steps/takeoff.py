@@ -14,6 +14,7 @@ from .._vocabulary.schema import Length, quantity
 from .._vocabulary.vectors import from_yaw
 
 _SPOOL_UP = 0.3  # s
+_LIGHT_ON_FEET = 0.8  # of the weight
 _LEAST_CLIMB = 0.1  # m
 
 
@@ -56,8 +57,10 @@ class TakeoffStep(Step[Takeoff]):
         if not state.airborne:
             flight.enter("spool_up")
             start, level = state.time, from_yaw(state.yaw)
-            while (share := (state.time - start) / _SPOOL_UP) < 1.0:
-                yield Setpoint(Mode.ATTITUDE, 0.9 * share * flight.airframe.weight, level)
+            light = _LIGHT_ON_FEET * flight.airframe.weight
+            # Autopilots hold their motors at idle for up to some seconds after arming.
+            while (share := (state.time - start) / _SPOOL_UP) < 1.0 or state.thrust < 0.7 * light:
+                yield Setpoint(Mode.ATTITUDE, min(share, 1.0) * light, level)
         flight.enter("climb")
         x, y, floor = state.position
         for target in fly_to(flight, (x, y, self.fields.height), flight.parameters.climb_speed):

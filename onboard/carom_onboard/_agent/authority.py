@@ -1,0 +1,73 @@
+"""Who flies the vehicle, and what the agent is asking of the autopilot.
+
+On a real vehicle the agent is in control only after an `arm` of its own has been granted. Once it
+has let go, it stays out until the vehicle is disarmed.
+"""
+
+from .._flight.flight import Flight
+from .._missions.commands import Command
+from .._vocabulary.events import CommandState
+from .._vocabulary.port import AutopilotStatus, Request
+from .receipts import report_command
+
+_PATIENCE = 6.0  # s. A kill or a landing is asked for until it happens.
+
+
+class Authority:
+    def __init__(self, flight: Flight) -> None:
+        self.autopilot = AutopilotStatus()
+        self.in_control = False
+        self.released: str | None = None  # why the agent has let go
+        self.request: Request | None = None
+        self._flight = flight
+        self._requesters: list[Command] = []
+        self._asked_at = 0.0
+
+    def ask(self, request: Request, command: Command | None = None) -> None:
+        if request is not self.request:
+            self._answer("superseded", f"replaced by {request.name.lower()}")
+            self.request, self._asked_at = request, self._flight.state.time
+        if command is not None:
+            self._requesters.append(command)
+            report_command(self._flight, command, "accepted")
+
+    def withdraw_arming(self, by: str) -> None:
+        """The autopilot may grant an `arm` that is already on its way, so it is undone too."""
+        if self.request is Request.ARM:
+            self._answer("superseded", f"replaced by {by}")
+            if not self.autopilot.armed:
+                self.ask(Request.DISARM)
+
+    def release(self, reason: str) -> None:
+        self.in_control, self.released = False, self.released or reason
+
+    def follow(self, status: AutopilotStatus) -> None:
+        self.autopilot = status
+        if not status.armed:
+            self.in_control, self.released = False, None
+            if self.request not in (None, Request.ARM):
+                self._answer("done")
+        elif self.request is Request.ARM:
+            if status.obeying:
+                self.in_control = True
+                self._answer("done")
+        elif not self._flight.real and self.released is None:
+            self.in_control = True
+
+    def give_up(self) -> str | None:
+        """Drops a request that the autopilot will not grant, and says why."""
+        overdue = self._flight.state.time - self._asked_at > _PATIENCE
+        # Time stands still while the link is down, and an old `arm` must not outlast that.
+        problems = "; ".join(self.autopilot.problems) if self.request is Request.ARM else ""
+        if self.request not in (Request.ARM, Request.DISARM) or not (overdue or problems):
+            return None
+        cause = problems or self.autopilot.refusal
+        reason = f"the autopilot did not {self.request.name.lower()}"
+        reason += f": {cause}" if cause else ""
+        self._answer("failed", reason)
+        return reason
+
+    def _answer(self, state: CommandState, reason: str | None = None) -> None:
+        for command in self._requesters:
+            report_command(self._flight, command, state, reason)
+        self.request, self._requesters = None, []

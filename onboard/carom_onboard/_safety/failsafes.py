@@ -1,0 +1,160 @@
+"""Watches a flight, and raises an alarm for each thing that is wrong with it."""
+
+from math import acos, degrees, dist, exp, hypot, isfinite, radians
+
+from .._control.target import Target
+from .._flight.flight import Flight
+from .._vocabulary.vectors import body_up, clamp, norm
+from .alarms import Alarms, Response
+from .readings import ReadingScreen
+
+_LATE_TICK = 0.04  # s; shorter gaps are lost packets and the scheduler's jitter
+_LONGEST_GAP = 0.5  # s; past it the autopilot's own failsafe may have begun
+_MOST_LOST_TIME = 0.5  # s, within about `_LOST_TIME_MEMORY`
+_LOST_TIME_MEMORY = 2.0  # s
+_IMU_TIMEOUT = 0.25  # s
+_TACTILE_TIMEOUT = 0.25  # s
+_SHOWN_FOR = 1.0  # s that the alarm for a single bad reading stays up
+_SAG_TIME = 2.0  # s; a burst of thrust pulls the voltage down for less
+_LIMIT_TIME = 0.5  # s; an impact exceeds the limits for less
+_SPEED_SLACK = 0.5  # m/s
+_TILT_SLACK = radians(15.0)
+_FAR_OUTSIDE = 1.5  # m
+_OVERTURNED = radians(80.0)
+_OVERTURNED_TIME = 1.0  # s
+_AT_REST = 0.3  # m/s
+_AFTER_HOLD = {"land": Response.LAND, "return": Response.RETURN, "hold": Response.HOLD}
+
+
+class Failsafes:
+    def __init__(self, flight: Flight, readings: ReadingScreen) -> None:
+        self.alarms = Alarms(flight)
+        self._flight, self._readings = flight, readings
+        self._lost_time = self._lost_at = 0.0
+
+    def note_gap(self, gap: float) -> bool:
+        """Takes the time since the last tick, and says whether it was too long."""
+        if gap < _LATE_TICK:
+            return False
+        self._lost_time = self._recently_lost() + gap
+        self._lost_at = self._flight.state.time
+        if gap > _LONGEST_GAP:
+            text = f"the control loop stood still for {gap:.1f} s"
+            self.alarms.raise_("loop_stalled", text, Response.HAND_OVER)
+        return True
+
+    def watch(self, station_connected: bool, target: Target | None, near_floor: bool) -> None:
+        """`target` is None unless a step flies through the position loop."""
+        self._watch_estimate()
+        self._watch_position()
+        self._watch_tactile()
+        self._watch_battery()
+        self._watch_station(station_connected)
+        self._watch_loop()
+        self._watch_fence(near_floor)
+        self._watch_limits(target)
+
+    def _recently_lost(self) -> float:
+        return self._lost_time * exp((self._lost_at - self._flight.state.time) / _LOST_TIME_MEMORY)
+
+    def _watch_estimate(self) -> None:
+        state, readings, alarms = self._flight.state, self._readings, self.alarms
+        if state.time - readings.invalid_at < _SHOWN_FOR:
+            alarms.raise_("invalid_reading", f"a reading is not a number: {readings.invalid}")
+        else:
+            alarms.clear("invalid_reading")
+        if not isfinite(sum(state.position) + sum(state.velocity) + sum(state.attitude)):
+            alarms.raise_("invalid_estimate", "the estimate is not a number", Response.HAND_OVER)
+        if self._flight.t > _IMU_TIMEOUT < state.time - readings.imu_at:
+            alarms.raise_("imu_lost", "the IMU gives no valid readings", Response.HAND_OVER)
+
+    def _watch_position(self) -> None:
+        state, limits, readings = self._flight.state, self._flight.parameters, self._readings
+        if state.time - readings.jump_at < _SHOWN_FOR:
+            self.alarms.raise_("pose_jump", f"the position jumped by {readings.jump:.2f} m")
+        else:
+            self.alarms.clear("pose_jump")
+        silence = min(state.time - readings.position_at, self._flight.t)
+        if silence > limits.pose_timeout + limits.pose_coast_time:
+            self.alarms.raise_("pose_stale", "the position is lost", Response.HAND_OVER)
+        elif silence > limits.pose_timeout:
+            self.alarms.raise_("pose_stale", "no fresh position", Response.HOLD)
+        else:
+            self.alarms.clear("pose_stale")
+
+    def _watch_tactile(self) -> None:
+        flight, readings = self._flight, self._readings
+        airframe = flight.airframe
+        for name, fitted, heard_at in (
+            ("arms", airframe.hinged_arms or airframe.sliding_arms, readings.arms_at),
+            ("probe", airframe.probe and airframe.probe.spring, readings.probe_at),
+            ("switches", airframe.shell and airframe.shell.switches, readings.switches_at),
+        ):
+            if not fitted:
+                continue
+            if flight.t > _TACTILE_TIMEOUT < flight.state.time - heard_at:
+                text = f"no readings from the {name}; contact is judged from the IMU alone"
+                self.alarms.raise_(f"{name}_silent", text)
+            else:
+                self.alarms.clear(f"{name}_silent")
+
+    def _watch_battery(self) -> None:
+        flight, alarms = self._flight, self.alarms
+        cell = flight.state.battery_voltage / flight.airframe.battery.cells
+        # Neither alarm clears in flight: a pack recovers some voltage as soon as its load drops.
+        if alarms.lasted("battery low", cell < flight.parameters.battery_warning) > _SAG_TIME:
+            alarms.raise_("battery_low", f"the battery is down to {cell:.2f} V a cell")
+        if alarms.lasted("battery empty", cell < flight.parameters.battery_landing) > _SAG_TIME:
+            text = f"the battery is nearly empty, at {cell:.2f} V a cell"
+            alarms.raise_("battery_empty", text, Response.LAND)
+
+    def _watch_station(self, connected: bool) -> None:
+        limits = self._flight.parameters
+        overdue = self.alarms.lasted("no station", not connected) - limits.station_timeout
+        if overdue < 0.0:
+            return self.alarms.clear("station_lost")
+        if limits.on_station_lost == "continue":
+            return self.alarms.raise_("station_lost", "the station is lost")
+        if overdue < limits.station_hold_time:
+            return self.alarms.raise_("station_lost", "the station is lost", Response.HOLD)
+        response = _AFTER_HOLD[limits.on_station_lost]
+        return self.alarms.raise_("station_lost", "the station has not come back", response)
+
+    def _watch_loop(self) -> None:
+        if self._recently_lost() > _MOST_LOST_TIME:
+            self.alarms.raise_("loop_overrun", "the control loop can't keep up", Response.LAND)
+
+    def _watch_fence(self, near_floor: bool) -> None:
+        flight = self._flight
+        fence, position = flight.arena.fence, flight.state.position
+        outside = 0.0
+        if fence is not None and flight.state.airborne and not fence.contains(position):
+            inside = fence.nearest_inside(position)
+            # A fence that starts above the floor must still let the vehicle take off and land.
+            under = near_floor and position[2] < inside[2]
+            outside = dist(position[:2], inside[:2]) if under else dist(position, inside)
+        if outside > _FAR_OUTSIDE:
+            self.alarms.raise_("fence", "the vehicle is far outside the fence", Response.LAND)
+        elif outside > flight.parameters.fence_margin:
+            self.alarms.raise_("fence", "the vehicle has crossed the fence", Response.ABORT)
+        elif outside == 0.0:
+            self.alarms.clear("fence")
+
+    def _watch_limits(self, target: Target | None) -> None:
+        state, limits = self._flight.state, self._flight.parameters
+        speed, tilt = norm(state.velocity), acos(clamp(body_up(state.attitude)[2], -1.0, 1.0))
+        force = hypot(state.force[0], state.force[1]) if state.contact else 0.0
+        most_tilt = (target and target.max_tilt) or radians(limits.max_tilt_deg)
+        for name, value, unit, limit, exceeded in (
+            ("speed", speed, " m/s", "max_speed", speed > limits.max_speed + _SPEED_SLACK),
+            ("tilt", degrees(tilt), "°", "max_tilt_deg", tilt > most_tilt + _TILT_SLACK),
+            ("force", force, " N", "max_force", force > limits.max_force),
+        ):
+            if self.alarms.lasted(name, exceeded and target is not None) > _LIMIT_TIME:
+                text = f"a {name} of {value:.1f}{unit} is over the limit {limit}"
+                self.alarms.raise_(f"{name}_limit", text, Response.ABORT)
+            elif not exceeded or target is None:
+                self.alarms.clear(f"{name}_limit")
+        lying = tilt > _OVERTURNED and speed < _AT_REST
+        if self.alarms.lasted("lying", lying) > _OVERTURNED_TIME:
+            self.alarms.raise_("overturned", "the vehicle lies on its side or back", Response.KILL)

@@ -1,0 +1,68 @@
+"""Why a real vehicle must not be armed. Each check fails until fresh evidence arrives."""
+
+from collections.abc import Iterator
+from math import cos, radians
+
+from .._flight.flight import Flight
+from .._flight.situation import describe_point
+from .._vocabulary.port import AutopilotStatus
+from .._vocabulary.vectors import GRAVITY, body_up, norm
+from .readings import ReadingScreen
+
+_FRESH = 0.5  # s
+_BATTERY_FRESH = 5.0  # s
+_CALM_AFTER_FAULT = 2.0  # s
+_LEVEL_DEG = 15.0
+_STILL = 0.3  # m/s
+_FULLEST_CELL = 4.4  # V, of a high-voltage pack
+_GRAVITY_SLACK = 5.0  # m/s², for one raw sample
+
+
+def preflight_problems(
+    flight: Flight, readings: ReadingScreen, autopilot: AutopilotStatus
+) -> tuple[str, ...]:
+    return (
+        *autopilot.problems,
+        *_sensor_problems(flight, readings),
+        *_place_problems(flight, readings),
+        *_battery_problems(flight, readings),
+    )
+
+
+def _sensor_problems(flight: Flight, readings: ReadingScreen) -> Iterator[str]:
+    state = flight.state
+    if state.time - readings.invalid_at < _CALM_AFTER_FAULT:
+        yield f"a reading is not a number: {readings.invalid}"
+    if state.time - readings.imu_at > _FRESH:
+        yield "no IMU readings"
+    elif not state.airborne:
+        if body_up(state.attitude)[2] < cos(radians(_LEVEL_DEG)):
+            yield f"the vehicle leans more than {_LEVEL_DEG:g}°"
+        if abs(norm(state.accel) - GRAVITY) > _GRAVITY_SLACK:
+            yield "the accelerometer does not read 1 g"
+
+
+def _place_problems(flight: Flight, readings: ReadingScreen) -> Iterator[str]:
+    state, fence = flight.state, flight.arena.fence
+    if fence is None:
+        yield "no fence is set; send set_arena with one"
+    if state.time - readings.position_at > _FRESH:
+        yield "no position"
+        return
+    if state.time - readings.jump_at < _CALM_AFTER_FAULT:
+        yield f"the position has just jumped by {readings.jump:.2f} m"
+    elif not state.airborne and norm(state.velocity) > _STILL:
+        yield "the position is drifting, or the vehicle is being moved"
+    x, y, z = state.position
+    if fence is not None and not fence.contains((x, y, max(z, fence.min[2]))):
+        yield f"the vehicle, at {describe_point(state.position)}, is outside the fence"
+
+
+def _battery_problems(flight: Flight, readings: ReadingScreen) -> Iterator[str]:
+    volts, cells = flight.state.battery_voltage, flight.airframe.battery.cells
+    if flight.state.time - readings.battery_at > _BATTERY_FRESH:
+        yield "no battery voltage"
+    elif volts / cells < flight.parameters.battery_warning:
+        yield f"the battery is low: {volts:.1f} V for {cells} cells"
+    elif volts / cells > _FULLEST_CELL:
+        yield f"{volts:.1f} V is too much for {cells} cells; correct battery.cells in the airframe"
