@@ -7,7 +7,7 @@ velocity right soon after a hit. A shell's switches do better: they predict the 
 from math import inf
 
 from .._airframes.airframe import Airframe
-from .._impacts.rebound import Rebound
+from .._impacts.rebound import CLIPPED, Rebound
 from .._parameters.table import Parameters
 from .._vocabulary.port import Sensors
 from .._vocabulary.vectors import GRAVITY, ZERO, norm, rotate, yaw_of
@@ -18,7 +18,6 @@ from .translation import TranslationFilter
 _VELOCITY_WALK = 0.004  # (m/s)² for each second: 0.8 m/s² of noise at 250 Hz, with some margin
 _SHOCK = 3.5 * GRAVITY  # beyond this the samples are too few to trace a blow
 _SHOCK_DOUBT = 0.5  # of the change in velocity that such a sample implies
-_CLIPPED = 15.5 * GRAVITY
 _CLIPPED_DOUBT = 2.0
 _REBOUND_DOUBT = 0.3
 _TIMING_DOUBT = 0.002  # s, in when the predicted rebound took place
@@ -66,7 +65,7 @@ class MotionFilter:
         change = ((x - bx) * dt, (y - by) * dt, (z - bz - GRAVITY) * dt)
         variance = _VELOCITY_WALK * dt
         largest = max(abs(ax), abs(ay), abs(az))
-        shaken, clipped, rebound = largest > _SHOCK, largest > _CLIPPED, None
+        shaken, clipped, rebound = largest > _SHOCK, largest > CLIPPED, None
         if self._rebound is not None and parameters.hit_sensing == "tactile":
             rebound = self._rebound.predict(state, change, shaken, clipped)
         if not shaken:

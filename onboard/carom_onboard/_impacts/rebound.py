@@ -11,6 +11,7 @@ from .._airframes.airframe import Airframe
 from .._airframes.impact_parts import Shell
 from .._estimation.state import State
 from .._vocabulary.vectors import (
+    GRAVITY,
     LEVEL,
     ZERO,
     Quat,
@@ -25,6 +26,7 @@ from .._vocabulary.vectors import (
 )
 from .impulse import ImpulseModel
 
+CLIPPED = 15.5 * GRAVITY  # m/s², just inside an accelerometer's range
 _SPREAD = 0.004  # s
 _STEEPEST_WALL = 0.8  # the vertical part of a push's direction, beyond which it is a floor's
 
@@ -74,9 +76,14 @@ class Rebound:
             self._left = self._guess(measured)
         change = None
         if clipped and self._left is not None:
-            change = scale(self._left, state.dt / (state.dt + _SPREAD))
-            # The model may ask for less than the clipped reading, which is the least it can be.
-            change = change if dot(change, measured) > dot(measured, measured) else measured
+            wanted = scale(self._left, state.dt / (state.dt + _SPREAD))
+            missing = rotate_back(state.attitude, subtract(wanted, measured))
+            # Only a clipped axis can have missed anything, and only in its own direction.
+            x, y, z = (
+                more if abs(reading) > CLIPPED and more * reading > 0.0 else 0.0
+                for more, reading in zip(missing, state.accel, strict=True)
+            )
+            change = add(measured, rotate(state.attitude, (x, y, z)))
         self._applied = add(self._applied, change or measured)
         if self._left is not None:
             self._left = subtract(self._left, change or measured)

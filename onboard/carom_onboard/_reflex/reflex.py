@@ -71,8 +71,9 @@ def _retreat(flight: Flight, goal: Vec3) -> Retreat | None:
     """A shell's setpoint steps, as in its paper."""
     if flight.airframe.shell:
         return None
-    state = flight.state
-    return Retreat(state.position, state.velocity, goal, flight.parameters.recovery_acceleration)
+    # Height is not planned: what has been lost is won back as fast as the rotors can.
+    (x, y, _), (u, v, _) = flight.state.position, flight.state.velocity
+    return Retreat((x, y, goal[2]), (u, v, 0.0), goal, flight.parameters.recovery_acceleration)
 
 
 def _in_the_blow(flight: Flight, hit: Hit) -> bool:
