@@ -39,7 +39,7 @@ class Blow:
         quiet = _QUIET if gone else _SECOND_STRIKE
         return state.time - self.last_felt > quiet or state.time - self.time > _LONGEST
 
-    def measured(self, state: State, mass: float, step_start: float) -> PredictedImpact:
+    def measured(self, after: Vec3, mass: float, step_start: float) -> PredictedImpact:
         """In the same form as the prediction, to stand beside it."""
         normal = self.plan.normal
         along = (-normal[1], normal[0], 0.0)
@@ -52,8 +52,8 @@ class Blow:
             edge=self.plan.edge,
             mode=self.mode,
             slip=dot(self.velocity, along),
-            rebound=dot(state.velocity, normal),
-            slip_after=dot(state.velocity, along),
+            rebound=dot(after, normal),
+            slip_after=dot(after, along),
             peak_force=mass * self.peak,
             contact_time=self.last_felt - self.time,
         )

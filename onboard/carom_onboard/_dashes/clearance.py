@@ -74,6 +74,12 @@ class Clearance:
         """How deep the vehicle would stand in an obstacle, in each of these poses."""
         return np.maximum(-2 * _SLACK - self._guard_gaps(centres, yaws), 0.0)
 
+    def narrowest_gap(self, path: list[Vec3], yaw: float) -> float:
+        """Between a guard and an obstacle, at this yaw. The fence counts as an obstacle."""
+        if self._fence and not all(self._fence.contains(point, -_SLACK) for point in path):
+            return 0.0
+        return float(self._guard_gaps(np.array(path), np.full(len(path), yaw)).min())
+
     def resting_yaw(self, goal: Vec3, yaw: float) -> float:
         """`yaw`, unless the goal is so close to something that the vehicle must turn to fit."""
         turns = np.radians(sorted(range(-45, 46, 3), key=abs))

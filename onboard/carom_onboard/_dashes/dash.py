@@ -15,9 +15,8 @@ from .._flight.step import AfterHit, StepFailedError
 from .._vocabulary.events import EventKind
 from .._vocabulary.vectors import ZERO, Vec3, add_scaled, dot, norm, scale, subtract
 from .blow import Blow, felt_push
-from .clearance import Clearance
 from .hit_search import MOVING
-from .legs import Limits, coast, quickest_leg
+from .legs import Leg, Limits, quickest_leg, steady_leg
 from .locking import Switch, mode_of
 from .planning import Plan
 from .route import PlannedHit, Route, Stage, limits_of, predicted_impact
@@ -102,7 +101,7 @@ class Dash:
         allowed = flight.parameters.dash_planning_time
         start, began = add_scaled(state.position, state.velocity, allowed), state.time + allowed
         job = self._planner(replace(situation, position=start), self._hits_made)
-        drift = Stage((coast(start, situation.velocity),), state.yaw)
+        drift = Stage((steady_leg(start, situation.velocity),), state.yaw)
         lag, braking = flight.parameters.dash_lag, self._stop()
         coasting = Tracker(drift, began - lag, state.yaw, flight.parameters)
         while not job.done and not self._stray:
@@ -122,21 +121,24 @@ class Dash:
         flight, state, delay = self._flight, self._flight.state, began - self._step_start
         if route.hits:
             flight.enter(self._name)
-        yaw = resting_target(flight).yaw
-        for number, planned in enumerate(route.stages):
-            stage = self._rejoined(planned, route.clearance) if number else planned
-            if stage is None:
-                return False
-            tracker = Tracker(stage, state.time if number else began, yaw, flight.parameters)
-            if stage.hit is None:
-                return (yield from self._arrive(tracker))
-            blow = yield from self._approach(tracker, stage.hit)
+        yaw, stage = resting_target(flight).yaw, route.stages[0]
+        for following in route.stages[1:]:
+            assert stage.hit is not None
+            blow = yield from self._approach(
+                Tracker(stage, began, yaw, flight.parameters), stage.hit
+            )
             if blow is None:
                 return False
-            yield from self._ride_out(blow, stage.yaw)
-            self._report(blow, delay)
             yaw = stage.yaw
-        return False
+            yield from self._ride_out(blow, yaw)
+            began, place = state.time, state.position
+            leaving = yield from self._leave(following, stage.hit, yaw)
+            self._report(blow, leaving.velocity, delay)
+            stage = self._joined(leaving, following)
+            if stage.shortfall(place, route.clearance) > flight.parameters.dash_clearance:
+                self._stray = True
+                return False
+        return (yield from self._arrive(Tracker(stage, began, yaw, flight.parameters)))
 
     def _approach(self, tracker: Tracker, hit: PlannedHit) -> Generator[Target, None, Blow | None]:
         flight, state, parameters = self._flight, self._flight.state, self._flight.parameters
@@ -178,9 +180,9 @@ class Dash:
         self._expected, self._forgiven_until = None, state.time + _AFTERSHOCK
         self._last_force = scale(blow.plan.normal, blow.peak * self._flight.airframe.mass)
 
-    def _report(self, blow: Blow, delay: float) -> None:
+    def _report(self, blow: Blow, after: Vec3, delay: float) -> None:
         flight, hit = self._flight, blow.plan
-        actual = blow.measured(flight.state, flight.airframe.mass, self._step_start)
+        actual = blow.measured(after, flight.airframe.mass, self._step_start)
         expected = "" if hit.peak_force is None else f" (predicted {hit.peak_force:.0f})"
         flight.report(
             EventKind.IMPACT_RESULT,
@@ -192,19 +194,29 @@ class Dash:
             wall_friction=hit.wall_friction,
         )
 
-    def _rejoined(self, stage: Stage, clearance: Clearance) -> Stage | None:
-        """The stage from where the hit really left the vehicle; None if that is not clear."""
-        state, parameters, leg = self._flight.state, self._flight.parameters, stage.legs[-1]
-        limits, shortest = limits_of(self._flight.situation()), 0.0
+    def _leave(self, stage: Stage, hit: PlannedHit, yaw: float) -> Generator[Target, None, Leg]:
+        """Starts on the next stage without feedback, and gives the leg that it really flew.
+
+        The hub's velocity still swings with the arms, so the rebound is its mean over a swing.
+        """
+        state, lag = self._flight.state, self._flight.parameters.dash_lag
+        window, first = self._flight.parameters.rebound_time, stage.legs[0]
+        push = scale(subtract(first.at(window)[1], first.velocity), 1 / window)
+        place, began = state.position, state.time
+        while state.time - began < window:
+            (x, y, _), (vx, vy, _) = state.position, state.velocity
+            yield Target((x, y, hit.position[2]), yaw, (vx, vy, 0.0), push, trimming=False)
+        x, y, _ = scale(subtract(state.position, place), 1 / (state.time - began))
+        return steady_leg(add_scaled(place, (x, y, 0.0), lag), (x, y, 0.0), push, window)
+
+    def _joined(self, leaving: Leg, stage: Stage) -> Stage:
+        """The planned stage, from where the hit really left the vehicle."""
+        planned, limits, shortest = stage.legs[-1], limits_of(self._flight.situation()), 0.0
         if stage.hit:
-            limits, shortest = Limits(_RESERVE * limits.acceleration, limits.speed), leg.duration
-        start = add_scaled(state.position, state.velocity, parameters.dash_lag)
-        leg = quickest_leg(start, state.velocity, leg.end, leg.end_velocity, limits, shortest)
-        stage = replace(stage, legs=(leg,))
-        if stage.shortfall(state.position, clearance) < parameters.dash_clearance:
-            return stage
-        self._stray = True
-        return None
+            limits = Limits(_RESERVE * limits.acceleration, limits.speed)
+            shortest = max(planned.duration - leaving.duration, 0.0)
+        ends = (leaving.end, leaving.end_velocity, planned.end, planned.end_velocity)
+        return replace(stage, legs=(leaving, quickest_leg(*ends, limits, shortest)))
 
     def _arrive(self, tracker: Tracker) -> Generator[Target, None, bool]:
         state, parameters = self._flight.state, self._flight.parameters

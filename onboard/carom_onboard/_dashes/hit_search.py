@@ -33,6 +33,7 @@ _EDGE_COST = 0.1  # s; a centimetre's error turns an edge's normal by degrees
 _SKEW_COST = 0.5  # s for each radian that the vehicle can't turn square in time
 _OUTSIDE_COST = 2.0  # s, for a hit that the model's data does not cover
 _SLIP_COST = 0.1  # s per m/s; friction is the least repeatable part of a hit
+_CLIMB_SHARE = 0.5  # of the acceleration
 _SPEED_SLACK = 1.03
 
 
@@ -110,18 +111,25 @@ class HitSearch:
         return np.array(rows)
 
     def _dead_ahead(self) -> list[list[float]]:
-        """A fast vehicle near a wall can reach so few hits that random ones would all miss."""
+        """A fast vehicle near a wall can reach so few hits that random ones would all miss.
+
+        These keep its course and change only its speed.
+        """
         (x, y, _), (vx, vy, _) = self._situation.position, self._situation.velocity
-        surfaces, shares, rows = self._choices[0].surfaces, np.linspace(0, 1, 400), []
+        surfaces, rows = self._choices[0].surfaces, []
         for index, surface in enumerate(surfaces):
-            centres, headings = surface.at(shares)
-            at = int(np.abs((centres[:, 0] - x) * vy - (centres[:, 1] - y) * vx).argmin())
+            share = 0.5
+            for width in (0.5, 0.01):
+                shares = np.clip(share + np.linspace(-width, width, 101), 0.0, 1.0)
+                centres, headings = surface.at(shares)
+                at = int(np.abs((centres[:, 0] - x) * vy - (centres[:, 1] - y) * vx).argmin())
+                share = float(shares[at])
             c, s = np.cos(headings[at]), np.sin(headings[at])
-            for kept in np.linspace(0.4, 1.1, 15):
+            for kept in np.linspace(0.4, 1.1, 29):
                 speed, slip = -kept * (c * vx + s * vy), kept * (c * vy - s * vx)
                 speed_gene = (speed - self._slowest) / (self._limits.speed - self._slowest)
                 slip_gene = 0.5 + slip / max(2 * self._parameters.most_impact_slip, 1e-9)
-                rows.append([(index + 0.5) / len(surfaces), shares[at], speed_gene, slip_gene])
+                rows.append([(index + 0.5) / len(surfaces), share, speed_gene, slip_gene])
         return rows
 
     def _hits(self, genes: Floats) -> list[_Hits]:
@@ -163,8 +171,28 @@ class HitSearch:
         for index, surface in enumerate(self._choices[number].surfaces):
             rows = which == index
             position[rows, :2], heading[rows] = surface.at(share[rows])
-            position[rows, 2] = surface.height_near(height)
+            position[rows, 2] = height
+            if number == 0 and self._moving:
+                position[rows, 2] = self._height_in_reach(position[rows])
+            position[rows, 2] = np.clip(position[rows, 2], *surface.heights)
         return position, heading
+
+    def _height_in_reach(self, places: Floats) -> Floats:
+        """Climbing must not hold up a hit that is moments away."""
+        situation, lag = self._situation, self._parameters.dash_lag
+        away = np.linalg.norm(places[:, :2] - situation.position[:2], axis=1)
+        time = np.maximum(away / self._limits.speed - lag - self._parameters.level_time, 0.0)
+        drifted = situation.position[2] + situation.velocity[2] * (lag + time / 2)
+        reach = _CLIMB_SHARE * self._limits.acceleration * time**2 / 4
+        return np.clip(places[:, 2], drifted - reach, drifted + reach)
+
+    def _level_time(self, number: int, places: Floats) -> Floats:
+        """A wall that is moments away leaves no time to tilt, and so needs none to come level."""
+        level, situation = np.full(len(places), self._parameters.level_time), self._situation
+        if number > 0 or not self._moving:
+            return level
+        away = np.linalg.norm(places - situation.position, axis=1) / norm(situation.velocity)
+        return np.asarray(np.clip((away - self._parameters.dash_lag) / 2, 0.0, level))
 
     def _is_hurried(self, number: int) -> bool:
         """A moving vehicle can't wait until it is square, but it can't skip a switch either."""
@@ -175,14 +203,14 @@ class HitSearch:
 
     def _cost(self, genes: Floats) -> Floats:
         parameters, rows = self._parameters, np.ones((len(genes), 1))
-        lag, level = parameters.dash_lag, parameters.level_time
+        lag = parameters.dash_lag
         position, velocity = rows * self._situation.position, rows * self._situation.velocity
         cost, short = np.zeros(len(genes)), np.zeros(len(genes))
 
-        def fly(end: Floats, end_velocity: Floats, shortest: Floats) -> Floats:
+        def fly(end: Floats, end_velocity: Floats, shortest: Floats, level: Floats) -> Floats:
             nonlocal short
             samples = samples_for(float(np.abs(end - position).sum(axis=1).max()) + 1.0)
-            begin, finish = position + lag * velocity, end - level * end_velocity
+            begin, finish = position + lag * velocity, end - level[:, None] * end_velocity
             legs = quickest_legs(
                 begin, velocity, finish, end_velocity, self._limits, shortest, samples
             )
@@ -193,10 +221,10 @@ class HitSearch:
             return legs.duration
 
         for number, hit in enumerate(self._hits(genes)):
-            hurried = self._is_hurried(number)
-            duration = fly(hit.position, hit.velocity, hit.shortest * (not hurried))
+            hurried, level = self._is_hurried(number), self._level_time(number, hit.position)
+            duration = fly(hit.position, hit.velocity, hit.shortest * (not hurried), level)
             late = np.maximum(hit.shortest - duration - lag - level, 0.0)
-            cost += duration + _SKEW_COST * late * radians(parameters.dash_turn_rate_deg)
+            cost += duration + level + _SKEW_COST * late * radians(parameters.dash_turn_rate_deg)
             if hurried:
                 short += late * (hit.rigid != self._situation.locked)
             cost += np.nan_to_num(hit.rebounds.contact_time, nan=ASSUMED_CONTACT_TIME)
@@ -205,16 +233,17 @@ class HitSearch:
             cost += _SLIP_COST * np.abs(hit.slip)
             short += self._clearance.crowding(hit.position, hit.yaw)
             position, velocity = hit.position, hit.velocity_after
-        cost += fly(rows * self._goal, 0 * velocity, np.zeros(len(genes)))
+        cost += fly(rows * self._goal, 0 * velocity, 0 * cost, 0 * cost)
         return cost + BLOCKED * (short > 0) * (1 + short)
 
     def _route(self, genes: Floats) -> Route:
         situation, limits = self._situation, self._limits
-        lag, level = self._parameters.dash_lag, self._parameters.level_time
+        lag = self._parameters.dash_lag
         position, velocity, time = situation.position, situation.velocity, 0.0
         stages, cautions = [], []
         for number, hit in enumerate(self._hits(genes[None])):
             place, arrival = as_vector(hit.position[0]), as_vector(hit.velocity[0])
+            level = float(self._level_time(number, hit.position)[0])
             shortest = 0.0 if self._is_hurried(number) else float(hit.shortest[0])
             begin, finish = add_scaled(position, velocity, lag), add_scaled(place, arrival, -level)
             leg = quickest_leg(begin, velocity, finish, arrival, limits, shortest)

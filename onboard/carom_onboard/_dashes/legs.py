@@ -67,10 +67,12 @@ class Leg:
         )
 
 
-def coast(start: Vec3, velocity: Vec3) -> Leg:
-    """A leg of no length, which carries on as it is."""
-    still = Axis(0.0, 0.0, 0.0, 0.0)
-    return Leg(start, velocity, start, velocity, 0.0, (1.0, 0.0), (still, still, still))
+def steady_leg(start: Vec3, velocity: Vec3, push: Vec3 = ZERO, duration: float = 0.0) -> Leg:
+    """Under one constant acceleration."""
+    x, y, z = (Axis(v, a, duration, duration) for v, a in zip(velocity, push, strict=True))
+    end = add_scaled(add_scaled(start, velocity, duration), push, duration**2 / 2)
+    end_velocity = add_scaled(velocity, push, duration)
+    return Leg(start, velocity, end, end_velocity, duration, (1.0, 0.0), (x, y, z))
 
 
 def quickest_leg(

@@ -24,6 +24,7 @@ Policy = Literal["auto", "always", "never"]
 
 _SURFACES_TRIED = 4
 _USEFUL_DISTANCE = 1.5  # m from the goal; a hit farther off can't save time
+_HAIR = 0.005  # m
 _HIT_SETTLING = 0.1  # s that a rebound's scatter adds, on average
 
 
@@ -38,23 +39,22 @@ class Plan:
 def plan_ricochet(situation: Situation, goal: Vec3, policy: Policy) -> Plan:
     clearance, moving = Clearance.of(situation), norm(situation.velocity) > MOVING
     straight = straight_route(situation, goal, clearance)
-    shortfall = straight.stages[0].shortfall(straight.start, clearance)
-    direct = None if shortfall > 0 else straight
+    stage, least_gain = straight.stages[0], situation.parameters.ricochet_least_gain
+    direct = straight if stage.shortfall(straight.start, clearance) == 0 else None
+    if moving and not direct and clearance.narrowest_gap(stage.path(), situation.yaw) > _HAIR:
+        direct, least_gain = straight, 0.0  # it only just stops, so a hit need not gain anything
     off, why_not = None, "the policy is never"
     if policy != "never":
         off, why_not = _best_ricochet(situation, goal, clearance, policy == "always" or not direct)
-    if off and policy == "always":
-        return _ricocheting(off, "the policy is always", direct)
-    if policy == "always" and not moving:
-        raise RefusalError(f"the policy is always, but {why_not}")
-    if off and moving and not direct:
+    if policy == "always":
+        if off:
+            return _ricocheting(off, "the policy is always", direct)
+        if not moving:
+            raise RefusalError(f"the policy is always, but {why_not}")
+    elif off and moving and not direct:
         return _ricocheting(off, "a direct flight could not stop clear in time", None)
-    if policy != "always":
-        direct = direct or swinging_route(situation, goal, clearance)
-    if moving and not direct and shortfall < situation.parameters.dash_clearance:
-        direct = straight  # it only just stops, but nothing else would do better
-    if direct and policy != "always":
-        return _quicker(direct, off, why_not, situation.parameters.ricochet_least_gain)
+    elif direct := direct or swinging_route(situation, goal, clearance):
+        return _quicker(direct, off, why_not, least_gain)
     if off:
         return _ricocheting(off, "no direct flight is clear", None)
     if moving:

@@ -15,7 +15,7 @@ from shapely import orient_polygons
 from .._airframes.airframe import Airframe
 from .._collisions.contact_model import Floats
 from .._vocabulary.shapes import Cylinder, Obstacle
-from .._vocabulary.vectors import Vec2, Vec3, clamp, wrap_angle
+from .._vocabulary.vectors import Vec2, Vec3, wrap_angle
 
 BODY_HALF_HEIGHT = 0.12  # m, of a tilted vehicle
 _LOWEST_HIT = 0.25  # m above the floor
@@ -82,8 +82,10 @@ class Surface:
         first, last = max(low - margin, 0.0), min(high + margin, 1.0)
         return replace(self, ends=(_between(*self.ends, first), _between(*self.ends, last)))
 
-    def height_near(self, height: float) -> float:
-        return clamp(height, *_hit_heights(self.obstacle))
+    @property
+    def heights(self) -> tuple[float, float]:
+        """Between which the vehicle's centre can meet it."""
+        return _hit_heights(self.obstacle)
 
     def gap(self, point: Vec2) -> tuple[float, bool]:
         """How far `point` is from a hit here, and whether it is on the open side."""

@@ -37,6 +37,9 @@ class BounceParameters(Schema):
     bounce_force_cost: Number = quantity(
         0.004, "s/N", "The time `bounce` gives up for a newton less of peak force.", ge=0, le=1
     )
+    rebound_time: Number = quantity(
+        0.12, "s", "A rebound is measured over this long: one swing of the arms.", ge=0.02, le=0.5
+    )
     arm_settling_time: Number = quantity(
         0.2, "s", "Allowed for the arms to come to rest before they are locked.", ge=0, le=2
     )

@@ -39,6 +39,8 @@ class Race:
 
     auto: float
     never: float
+    never_with_wall: float
+    never_touched: bool
     ricocheted: bool
     overshoots: bool  # it can't brake before the goal
     too_fast: bool  # nor before the wall
@@ -60,8 +62,9 @@ def near_wall(seed: int, policy: Policy | None) -> StepResponse:
 def race(seed: int) -> Race:
     """The vehicle's centre touches the wall at x = 0. Every other seed starts close and fast.
 
-    Where no direct flight can stop short of the wall, `never` flies with the wall taken away and
-    overshoots freely, as in the paper's worked example.
+    Where no flight within the limits can stop short of the wall, `never` flies with the wall
+    taken away and overshoots freely, as in the paper's worked example. With the wall there it
+    breaks its limits to brake, and that flight is kept as well.
     """
     airframe, random = load_airframe("xplorer"), np.random.default_rng(seed)
     parameters = airframe.parameters
@@ -76,16 +79,19 @@ def race(seed: int) -> Race:
     goal: Vec3 = (-gap, random.uniform(-0.15, 0.15), 1.0)
     velocity = (speed * cos(course), speed * sin(course), 0.0)
     wall = _wall(Outline.of(airframe).half_width, str(random.choice(list(MATERIAL_FRICTION))))
-    too_fast = stopping > distance
 
     def fly(policy: Policy, obstacles: tuple[Obstacle, ...]) -> Flown:
         simulation = cruise_to(airframe, obstacles, seed, start, velocity, yaw)
         return fly_step(simulation, Ricochet.model_validate({"goal": goal, "policy": policy}))
 
-    auto, never = fly("auto", wall), fly("never", () if too_fast else wall)
+    auto, walled = fly("auto", wall), fly("never", wall)
+    too_fast = walled.fastest_touch > 0 or len(walled.of_kind(EventKind.DECISION)) > 1
+    never = fly("never", ()) if too_fast else walled
     return Race(
         auto.settling_time(goal, ARRIVED),
         never.settling_time(goal, ARRIVED),
+        walled.settling_time(goal, ARRIVED),
+        walled.fastest_touch > 0,
         bool(auto.of_kind(EventKind.IMPACT_RESULT)),
         stopping > distance - gap,
         too_fast,

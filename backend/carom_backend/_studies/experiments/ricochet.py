@@ -74,6 +74,16 @@ def _policies(runner: Runner, seeds: range) -> Iterator[Row]:
     )
     if fast := [one for one in races if one.too_fast]:
         yield _gain("where it is too fast to brake before the wall", fast, 0.2)
+        gains = [1 - one.auto / one.never_with_wall for one in fast]
+        yield Row(
+            "The same, with the wall left in never's way, so that it brakes beyond the limits",
+            "",
+            "",
+            f"{fmean(gains):.0%} faster on average, {min(gains):.0%} at least; never hit the wall"
+            f" in {sum(one.never_touched for one in fast)} of {len(fast)}",
+            None,
+            {"mean": fmean(gains), "least": min(gains)},
+        )
     if late := [one for one in races if one.overshoots and not one.too_fast]:
         yield _gain("where it overshoots the goal but can stop before the wall", late, None)
     fastest, rating = max(r.fastest_touch for r in races), load_airframe("xplorer").impact_rating
