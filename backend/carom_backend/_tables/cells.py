@@ -87,7 +87,7 @@ def _split(cell: str) -> tuple[str, str, str, str] | None:
         return None
     sign, digits, exponent, trailing_minus, unit = match.groups(default="")
     digits = digits.strip()
-    if unit and unit_named(unit) is None or re.search(r"[ '](?!\d{3}(\D|$))", digits):
+    if (unit and unit_named(unit) is None) or re.search(r"[ '](?!\d{3}(\D|$))", digits):
         return None
     return "-" if bracketed or trailing_minus else sign, re.sub("[ ']", "", digits), exponent, unit
 

@@ -197,7 +197,7 @@ class Table:
         if layout.is_filler(row) or row == self._names:
             return True
         first = next(filter(None, map(cells.clean, row)), "")
-        is_comment = first.startswith(("# ", "//")) or first.startswith("#") and len(row) == 1
+        is_comment = first.startswith(("# ", "//")) or (first.startswith("#") and len(row) == 1)
         return is_comment or key_of(first) in _SUMMARY_ROWS
 
     def _convert(

@@ -25,7 +25,7 @@ RAW = (
     *group("raw.velocity", "m/s", "world", "The autopilot's estimate of velocity."),
     *group("raw.attitude", "", "world", "The autopilot's estimate of attitude.", "wxyz"),
     *group("raw.motor", "N", "body", "Thrust asked of each rotor.", 4),
-    Channel("raw.fresh", "", "", "Sum of 1 (accel), 2 (gyro), 4 (arms) and 8 (thrust) if fresh."),
+    Channel("raw.fresh", "", "", "Sum of 1, 2, 4, 8 (new accel, gyro, arms, thrust), 16 (stuck)."),
 )
 
 ARMS = group("arm", "rad or m", "body", "A hinged arm's angle, or a sliding one's compression.", 4)

@@ -3,10 +3,11 @@
 from .channel import Channel
 from .flight import ARMS, LOCK, RAW, STATE, TRUTH
 from .impact import IMPACT
+from .logs import LOGS
 from .touch import TOUCH
 
 CHANNELS: dict[str, Channel] = {
-    channel.name: channel for channel in (*STATE, *ARMS, *LOCK, *TOUCH, *IMPACT, *RAW, *TRUTH)
+    channel.name: channel for channel in (*STATE, *ARMS, *LOCK, *TOUCH, *IMPACT, *LOGS, *RAW, *TRUTH)
 }
 
 

@@ -36,7 +36,7 @@ class Leans:
     def update(self, state: State, parameters: Parameters, last_blow: float) -> Contact | None:
         """The lean that has just ended."""
         lean = self._lean
-        if not (state.contact and state.airborne and state.located):
+        if not (state.contact and state.airborne):
             if lean is None or state.time - lean.contact.end < _SAME_LEAN:
                 return None
             return self.finish(parameters, last_blow)
@@ -49,9 +49,10 @@ class Leans:
             contact.peak_force = force
             if state.time - contact.start < _SETTLING:
                 contact.normal = normal
-                contact.position = add_scaled(state.position, normal, -self._airframe.reach)
+                spot = add_scaled(state.position, normal, -self._airframe.reach)
+                contact.position = spot if state.located else None
         contact.peak_accel = max(contact.peak_accel, norm(state.accel))
-        contact.end, contact.velocity_after = state.time, state.velocity
+        contact.end, contact.velocity_after = state.time, state.velocity if state.located else None
         lean.pressed += state.dt
         lean.travel += abs(dot(state.velocity, normal)) * state.dt
         lean.impulse += force * state.dt

@@ -20,6 +20,7 @@ from .state import State
 
 _STEADY_FOR = 0.25  # s that count as recovered
 _LONGEST_RECOVERY = 5.0  # s
+_WRECKED_FOR = 10.0  # s after a crash in which coming to rest is no touchdown
 _FROM_BELOW = 0.6  # of the normal
 
 
@@ -82,7 +83,7 @@ class ContactEpisodes:
             return
         if self._recovering is not None:
             self._done.append(self._recovering)
-        self._recovering, self._steady_since, self._fell_at = blow, inf, blow.start
+        self._recovering, self._steady_since, self._fell_at = blow, blow.end, blow.start
 
     def _could_be_landing(self, blow: Contact) -> bool:
         if self._from_below and blow.start - self._from_below[-1].end < BOUNCING:
@@ -101,10 +102,9 @@ class ContactEpisodes:
         )
         self._steady_since = min(self._steady_since, state.time) if steady else inf
         if state.time - self._steady_since >= _STEADY_FOR:
-            self._fell_at = -inf
             # To come to rest on the ground is no recovery.
             if impact.normal[2] <= _FROM_BELOW or (state.located and state.velocity[2] > 0.1):
-                impact.recovery_time = self._steady_since - impact.start
+                impact.recovery_time, self._fell_at = self._steady_since - impact.start, -inf
         elif state.time - impact.start < _LONGEST_RECOVERY:
             return
         self._done.append(impact)
@@ -117,7 +117,7 @@ class ContactEpisodes:
         if blow := self._blows.finish(state):
             self._hold(blow)
         touchdown = find_touchdown(self._trail, state.time, lift_off, self._airframe)
-        if touchdown is not None and touchdown.start - self._fell_at > BOUNCING:
+        if touchdown is not None and touchdown.start - self._fell_at > _WRECKED_FOR:
             sinking = -(touchdown.velocity_before or ZERO)[2]
             if sinking > self._parameters.touchdown_speed:
                 touchdown.kind = "impact"

@@ -10,7 +10,7 @@ from .._vocabulary.recording import Sample
 from .._vocabulary.vectors import Vec3
 from .estimator import Estimator
 
-FRESH_ACCEL, FRESH_GYRO, FRESH_ARMS, FRESH_THRUST = 1, 2, 4, 8
+FRESH_ACCEL, FRESH_GYRO, FRESH_ARMS, FRESH_THRUST, BLOCKED = 1, 2, 4, 8, 16
 _NO_VECTOR = (nan, nan, nan)
 _NO_FOUR = (nan, nan, nan, nan)
 
@@ -30,6 +30,7 @@ class Sampler:
             + (sensors.gyro is not None) * FRESH_GYRO
             + (sensors.arms is not None) * FRESH_ARMS
             + (sensors.thrust is not None) * FRESH_THRUST
+            + state.blocked * BLOCKED
         )
         return (
             t,

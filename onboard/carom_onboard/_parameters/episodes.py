@@ -13,6 +13,9 @@ class EpisodeParameters(Schema):
     sustained_time: Number = quantity(
         0.4, "s", "A contact that lasts this long is sustained.", ge=0.05, le=10
     )
+    sensor_contact_force: Number = quantity(
+        3.0, "N", "A logged force sensor that stays above this is in contact.", ge=0.05, le=500
+    )
     touchdown_speed: Number = quantity(
         3.0, "m/s", "Meeting the ground faster than this is an impact.", ge=0.2, le=20
     )

@@ -61,6 +61,7 @@ class FlightHeader:
     mission: dict[str, Any] | None = None
     seed: int | None = None
     started_at: float | None = None  # Unix time
+    fingerprint: str | None = None  # of an imported file, so that it is stored only once
 
 
 @dataclass(slots=True)

@@ -1,0 +1,1 @@
+"""Finds the contacts in a log, with the stages that the agent runs in flight."""

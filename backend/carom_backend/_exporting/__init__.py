@@ -1,0 +1,1 @@
+"""Writes stored flights in formats that other tools read."""

@@ -1,0 +1,1 @@
+"""Turns logs and mission files from other tools into flights and missions."""

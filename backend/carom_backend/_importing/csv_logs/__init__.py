@@ -1,0 +1,1 @@
+"""Logs kept as CSV."""

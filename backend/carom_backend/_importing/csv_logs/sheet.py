@@ -1,0 +1,43 @@
+"""A table's chosen columns, read once, with their times."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..._tables.layout import Column
+from ..._tables.table import Table
+from ..log import Floats, Log, Signal, Source, counted
+
+
+class Sheet:
+    def __init__(self, table: Table, columns: Iterable[Column], source: Source, log: Log) -> None:
+        wanted = list(dict.fromkeys(columns))
+        numbers = table.salvage(wanted, source.progress)
+        self._values = dict(zip(wanted, numbers.values, strict=True))
+        self._log = log
+        self.lines = numbers.lines
+        self.t = np.full(len(self.lines), np.nan)
+        if numbers.faults:
+            log.warnings.append(
+                f"Left out {counted(len(numbers.faults), 'unreadable cell or row')}; the first is "
+                f"on {numbers.faults[0]}.".replace("cell or rows", "cells or rows")
+            )
+
+    def __getitem__(self, column: Column) -> Floats:
+        return self._values[column]
+
+    def stacked(self, columns: Sequence[Column]) -> Floats:
+        return np.array([self._values[column] for column in columns])
+
+    def set_times(self, t: Floats) -> None:
+        """Rows sorted newest first, or by another column, are put in order of time."""
+        self.t = t
+        steps = np.diff(t[~np.isnan(t)])
+        if len(steps) and np.mean(steps < 0) > 0.25:
+            self.lines = np.argsort(np.argsort(t, kind="stable"))
+        has_values = ~np.isnan(np.array(list(self._values.values()))).all(axis=0)
+        if timeless := int((np.isnan(t) & has_values).sum()):
+            self._log.warnings.append(f"Left out {counted(timeless, 'row')} with no time.")
+
+    def offer(self, signal: Signal, values: Floats) -> bool:
+        return self._log.offer(signal, self.t, values, self.lines)

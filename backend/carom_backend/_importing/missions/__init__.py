@@ -1,0 +1,1 @@
+"""Mission files: QGroundControl plans, waypoint lists, YAML and JSON."""

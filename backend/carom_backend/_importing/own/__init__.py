@@ -1,0 +1,1 @@
+"""Files that Carom itself wrote."""

@@ -1,0 +1,1 @@
+"""Runs a stored flight through the estimator again."""
