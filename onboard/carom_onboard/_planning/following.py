@@ -14,6 +14,7 @@ from .guidance import ATTITUDE_LAG, BlockWatch, Facing
 _SLACK, _LEASH = 0.3, 0.8  # m of lag at which the reference begins to wait, and stops
 _ARRIVED = 0.01  # m
 _SMOOTHING = 0.02  # s, of the acceleration that is fed forward
+_HARDEST_DROP = 3.0  # m/s²
 _LOOK_AHEAD = 0.2  # s, for the heading
 
 
@@ -56,7 +57,8 @@ def follow(
             position = fence.nearest_inside(position)
         if turning:
             facing.turn((hx, hy, hz), dt)
-        pull = limited(add_scaled(scale(direction, push), (bx, by, bz), speed * speed), 1.2 * most)
+        ax, ay, az = limited(add_scaled(scale(direction, push), (bx, by, bz), speed**2), 1.2 * most)
+        pull = (ax, ay, max(az, -_HARDEST_DROP))
         yield Target(position, facing.yaw, scale(direction, speed), pull, facing.rate)
         if (block := watch.update(position)) is not None:
             return block

@@ -12,6 +12,7 @@ _BENDING_SHARE = 0.8  # of the acceleration limit
 _BRAKING_SHARE = 0.7
 _CRAWL = 0.15  # m/s through a cusp
 _BEND_WIDTH = 2.0  # samples
+_EFFORT = (1.0, 1.0, 2.0)  # dropping fast leaves little thrust to steer with
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +37,7 @@ class Route:
         following = np.vstack([directions[1:], directions[:1] if closed else directions[-1:]])
         turns = (following - directions) / np.maximum(lengths, 0.01)[:, None]
         bends = blurred(turns, _BEND_WIDTH, closed)
-        sharpness = np.maximum(np.linalg.norm(bends, axis=1), np.linalg.norm(turns, axis=1) / 2)
+        sharpness = np.linalg.norm([bends * _EFFORT, turns * _EFFORT / 2], axis=2).max(axis=0)
         allowed = np.sqrt(_BENDING_SHARE * limits.acceleration / np.maximum(sharpness, 1e-9))
         speeds = np.minimum(np.maximum(allowed, _CRAWL), limits.speed).tolist()
         gains, count = (2 * _BRAKING_SHARE * limits.acceleration * lengths).tolist(), len(lengths)

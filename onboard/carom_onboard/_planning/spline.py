@@ -46,6 +46,10 @@ def smooth_path(points: Sequence[Vec3], closed: bool) -> Floats:
     spans = np.sqrt(lengths)[:, None]
     slopes = chords / spans
     tangents = (slopes[:-1] * spans[1:] + slopes[1:] * spans[:-1]) / (spans[:-1] + spans[1:])
+    # Height never leaves the range of two neighbouring points, so a level stretch stays level.
+    rises = slopes[:, 2]
+    steepest = 3 * np.minimum(abs(rises[:-1]), abs(rises[1:])) * (rises[:-1] * rises[1:] > 0)
+    tangents[:, 2] = np.clip(tangents[:, 2], -steepest, steepest)
 
     counts = np.maximum(np.ceil(2 * lengths[1:-1] / SPACING), 4).astype(int)
     piece = np.repeat(np.arange(len(counts)), counts)
