@@ -47,7 +47,7 @@ class Score:
 
 @dataclass(frozen=True)
 class Fit:
-    section: str  # of the airframe's [contact]: rigid, flexible or net
+    section: str  # of the airframe's [contact]: rigid, flexible, edge or net
     model: ContactCoefficients | NetWeights
     impacts: int
     restitution: float
@@ -56,8 +56,22 @@ class Fit:
     constant_rmse: float | None = None  # m/s, of a constant restitution on the same impacts
 
 
+def fit_sections(
+    groups: Mapping[str, Sequence[Impact]], mass: float | None, warnings: list[str]
+) -> list[Fit]:
+    """One fit for each group that is large enough; `warnings` gains the others."""
+    least = coefficients.LEAST_IMPACTS
+    largest = max(groups, key=lambda section: len(groups[section]))
+    _require(len(groups[largest]), least, f"contact.{largest}")
+    warnings += [
+        f"{section} is not fitted: it has {len(impacts)} of the {least} impacts it needs"
+        for section, impacts in groups.items()
+        if 0 < len(impacts) < least
+    ]
+    return [fit_contact(some, mass, name) for name, some in groups.items() if len(some) >= least]
+
+
 def fit_contact(impacts: Sequence[Impact], mass: float | None, section: str) -> Fit:
-    _require(len(impacts), coefficients.LEAST_IMPACTS, f"contact.{section}")
     folds = min(len(impacts), _MOST_FOLDS)
     scored: list[Impact] = []
     answers = []

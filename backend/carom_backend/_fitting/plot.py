@@ -8,7 +8,7 @@ from plotly.subplots import make_subplots
 
 from .fits import UNITS, Fit
 
-_COLOURS = ("#1f6fb2", "#d1661a")
+_COLOURS = ("#1f6fb2", "#d1661a", "#3a8f4d")
 
 
 def plot_page(fits: Sequence[Fit], about: str) -> str:

@@ -40,7 +40,7 @@ def simulate_impact(airframe: Airframe, seed: int, number: int) -> Impact:
         friction = float(random.choice(list(MATERIAL_FRICTION.values())))
     mode: Stiffness | None = None
     if airframe.lock:
-        mode, edge = "rigid" if number % 2 else "flexible", False
+        mode = "rigid" if number % 2 else "flexible"
     body_seed = int(random.integers(2**31))
     return fly_impact(airframe, body_seed, speed, slip, angle_deg, edge, friction, mode)
 

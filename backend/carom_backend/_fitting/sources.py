@@ -65,9 +65,14 @@ def _add_flight(gathered: Gathered, store: Store, flight: str) -> None:
     gathered.impacts += impacts
 
 
+def split_off_edges(impacts: Sequence[Impact]) -> tuple[list[Impact], list[Impact]]:
+    """Those on faces or of no known kind, and those on edges."""
+    return [one for one in impacts if one.edge != 1], [one for one in impacts if one.edge == 1]
+
+
 def by_stiffness(
     impacts: Sequence[Impact], airframe: Airframe | None, mode: Stiffness | None
-) -> dict[Stiffness, list[Impact]]:
+) -> dict[str, list[Impact]]:
     """`mode` keeps only that stiffness, and stands for impacts that name none."""
     usual: Stiffness | None = mode
     if mode is None and not (airframe and airframe.lock):
@@ -77,7 +82,7 @@ def by_stiffness(
             usual = named.pop() if named else "flexible" if sprung else "rigid"
         elif airframe:
             raise InputError(f"{airframe.name} has no lock, so choose one stiffness with --mode")
-    groups: dict[Stiffness, list[Impact]] = {}
+    groups: dict[str, list[Impact]] = {}
     for impact in impacts:
         stiffness = impact.mode or usual
         if stiffness is None:

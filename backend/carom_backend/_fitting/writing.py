@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from carom_onboard._airframes.airframe import Airframe
-from carom_onboard._airframes.bounce_parts import NetWeights
 from carom_onboard._vocabulary.errors import InputError
 from carom_onboard._vocabulary.schema import parse
 
@@ -35,14 +34,16 @@ def write_fits(fits: Sequence[Fit], airframe: Airframe | None, out: Path, about:
     contact: dict[str, Any] = {}
     if airframe:
         document = airframe.model_dump(mode="json", exclude_none=True, exclude_unset=True)
-        contact = document.pop("contact", {}) if airframe.lock else {}
+        contact = document.pop("contact", {})
+        if not airframe.lock and any(fit.section != "edge" for fit in fits):
+            contact = {}  # the planner would prefer an old net, or find two sets for one stiffness
     for fit in fits:
         contact[fit.section] = fit.model.model_dump(mode="json", exclude_none=True)
     if airframe:
         parse(Airframe, {**document, "contact": contact}, "the fitted airframe")
     texts = {_plot_path(out): plot_page(fits, about)}
-    for weights in (fit.model for fit in fits if isinstance(fit.model, NetWeights)):
-        texts[_net_path(out)], contact["net"] = _net_text(weights), _net_path(out).name
+    if "net" in contact:
+        texts[_net_path(out)], contact["net"] = _net_text(contact["net"]), _net_path(out).name
     lines = [f"{_MARK} from {' '.join(about.split())}.", *_toml({**document, "contact": contact})]
     texts[out] = "\n".join(lines) + "\n"
     for path, text in reversed(texts.items()):
@@ -61,9 +62,8 @@ def _net_path(out: Path) -> Path:
     return out.with_name(f"{out.stem}-net.json")
 
 
-def _net_text(weights: NetWeights) -> str:
+def _net_text(fields: dict[str, Any]) -> str:
     """One line for each field, and for each layer."""
-    fields = weights.model_dump(mode="json")
     layers = ",\n".join(f"    {json.dumps(layer)}" for layer in fields.pop("layers"))
     lines = [f"  {json.dumps(name)}: {json.dumps(value)},\n" for name, value in fields.items()]
     return "{\n" + "".join(lines) + f'  "layers": [\n{layers}\n  ]\n}}\n'

@@ -94,6 +94,9 @@ class ContactModels(Schema):
 
     rigid: ContactCoefficients | None = None
     flexible: ContactCoefficients | None = None
+    edge: ContactCoefficients | None = Field(
+        None, description="On a corner or a pipe, in either mode. Default: as rigid."
+    )
     net: NetWeights | None = Field(
         None, description="In a file: the name of a CollisionNet file, relative to that file."
     )

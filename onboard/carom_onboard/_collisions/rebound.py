@@ -52,23 +52,19 @@ class ReboundModel:
     ) -> Rebounds:
         if self._net:
             return _ask_net(self._net, speed, slip, angle_deg, edge, wall_friction)
-        locked, free = (
-            linear_rebounds(
-                self._airframe.contact_coefficients(mode) or ASSUMED_CONTACT,
-                self._airframe.mass,
-                speed,
-                slip,
-                wall_friction,
-            )
-            for mode in _MODES
+        airframe = self._airframe
+        locked, free = (airframe.contact_coefficients(mode) or ASSUMED_CONTACT for mode in _MODES)
+        # An edge is met along an arm, where its hinge can't give.
+        first, second, third = (
+            linear_rebounds(coefficients, airframe.mass, speed, slip, wall_friction)
+            for coefficients in (airframe.contact.edge or locked, locked, free)
         )
-        rigid = rigid | edge  # an edge is met along an arm, where its hinge can't give
         return Rebounds(
-            np.where(rigid, locked.rebound, free.rebound),
-            np.where(rigid, locked.slip_after, free.slip_after),
-            np.where(rigid, locked.peak_force, free.peak_force),
-            np.where(rigid, locked.contact_time, free.contact_time),
-            locked.outside,
+            np.select([edge, rigid], [first.rebound, second.rebound], third.rebound),
+            np.select([edge, rigid], [first.slip_after, second.slip_after], third.slip_after),
+            np.select([edge, rigid], [first.peak_force, second.peak_force], third.peak_force),
+            np.select([edge, rigid], [first.contact_time, second.contact_time], third.contact_time),
+            first.outside,
         )
 
 

@@ -40,6 +40,7 @@ class Dash:
         self._flight, self._goal, self._planner, self._name = flight, goal, planner, name
         self._step_start = flight.state.time
         self._hits_made = 0
+        self._missed: str | None = None  # an obstacle that was not there to be hit
         self._expected: PlannedHit | None = None
         self._forgiven_until = 0.0
         self._stray = False  # it has hit something that the route did not allow for
@@ -68,6 +69,8 @@ class Dash:
             if plan.route and (yield from self._fly(plan.route, began)):
                 return plan.reason
             yield from self._recover() if self._stray else self._stop()
+            if self._missed:
+                raise StepFailedError(f"{self._missed} is not where it was said to be")
         raise StepFailedError(f"the goal was not reached in {_MOST_PLANS} attempts")
 
     def _plan(self) -> Generator[Target, None, tuple[Plan, float]]:
@@ -151,8 +154,10 @@ class Dash:
             if push > parameters.planned_hit_accel and self._is_at_expected_wall():
                 return Blow(hit, state.time, state.position, velocity, mode_of(flight))
             velocity = state.velocity
-            if dot(subtract(hit.position, state.position), hit.normal) > parameters.wall_tolerance:
-                raise StepFailedError(f"{hit.obstacle} is not where it was said to be")
+            beyond = dot(subtract(hit.position, state.position), hit.normal)
+            if left < 0 and beyond > parameters.wall_tolerance:
+                self._missed = hit.obstacle
+                return None
             if switch:
                 switch.advance()
             target = tracker.target(state.time)

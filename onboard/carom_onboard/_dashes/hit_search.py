@@ -29,7 +29,6 @@ MOVING = 0.25  # m/s; slower than this counts as a start from rest
 _GENES = 5  # for each hit: which surface, where on it, speed, slip, stiffness
 _YAW_SETTLING = 0.35  # s that a turn needs beyond its ramp
 _NO_TURN = radians(4)
-_EDGE_COST = 0.1  # s; a centimetre's error turns an edge's normal by degrees
 _SKEW_COST = 0.5  # s for each radian that the vehicle can't turn square in time
 _OUTSIDE_COST = 2.0  # s, for a hit that the model's data does not cover
 _SLIP_COST = 0.1  # s per m/s; friction is the least repeatable part of a hit
@@ -43,6 +42,14 @@ class Choice:
 
     surfaces: Sequence[Surface]
     mode: Stiffness | None = None  # None leaves it to the search
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Seconds that the search gives up."""
+
+    edge: float  # to hit a face, not an edge, whose normal a centimetre's error turns by degrees
+    force: float = 0.0  # for each newton less of peak force
 
 
 @dataclass(frozen=True)
@@ -80,10 +87,10 @@ class HitSearch:
         goal: Vec3,
         choices: Sequence[Choice],
         clearance: Clearance,
-        force_cost: float = 0.0,
+        prices: Prices,
     ) -> None:
         self._situation, self._goal, self._choices = situation, goal, choices
-        self._clearance, self._force_cost = clearance, force_cost
+        self._clearance, self._prices = clearance, prices
         self._parameters, self._limits = situation.parameters, limits_of(situation)
         self._model = ReboundModel(situation.airframe)
         self._moving = norm(situation.velocity) > MOVING
@@ -228,8 +235,8 @@ class HitSearch:
             if hurried:
                 short += late * (hit.rigid != self._situation.locked)
             cost += np.nan_to_num(hit.rebounds.contact_time, nan=ASSUMED_CONTACT_TIME)
-            cost += self._force_cost * np.nan_to_num(hit.rebounds.peak_force)
-            cost += _EDGE_COST * hit.edge + _OUTSIDE_COST * hit.rebounds.outside
+            cost += self._prices.force * np.nan_to_num(hit.rebounds.peak_force)
+            cost += self._prices.edge * hit.edge + _OUTSIDE_COST * hit.rebounds.outside
             cost += _SLIP_COST * np.abs(hit.slip)
             short += self._clearance.crowding(hit.position, hit.yaw)
             position, velocity = hit.position, hit.velocity_after

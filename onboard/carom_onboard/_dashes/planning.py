@@ -16,7 +16,7 @@ from .._vocabulary.shapes import Obstacle
 from .._vocabulary.vectors import Vec2, Vec3, norm
 from .clearance import Clearance
 from .direct import straight_route, swinging_route
-from .hit_search import MOVING, Choice, HitSearch
+from .hit_search import MOVING, Choice, HitSearch, Prices
 from .route import Route
 from .surfaces import Outline, Surface, label_of, surfaces_of
 
@@ -74,8 +74,8 @@ def plan_bounce(
         surfaces = hittable_surfaces(situation, name)
         facing = [ends[0]] * (number == 0) + [ends[1]] * (number == len(via) - 1)
         choices.append(Choice(_likeliest(surfaces, ends, facing), modes[number] if modes else None))
-    force_cost = situation.parameters.bounce_force_cost
-    route = HitSearch(situation, goal, choices, Clearance.of(situation), force_cost).best()
+    prices = Prices(edge=1.5, force=situation.parameters.bounce_force_cost)
+    route = HitSearch(situation, goal, choices, Clearance.of(situation), prices).best()
     if route:
         hits = ", then ".join(
             f"{hit.obstacle} at {hit.speed:.2f} m/s" + (f", {hit.mode}" if hit.mode else "")
@@ -137,7 +137,7 @@ def _best_ricochet(
     ends = (situation.position[:2], goal[:2])
     mode: Stiffness = "rigid" if situation.locked else "flexible"
     choice = Choice(_likeliest(surfaces, ends, ends[:1]), mode)
-    route = HitSearch(situation, goal, [choice], clearance).best()
+    route = HitSearch(situation, goal, [choice], clearance, Prices(edge=0.1)).best()
     return route, "no hit on a known obstacle leaves a clear way to the goal"
 
 

@@ -4,10 +4,11 @@ from math import radians
 
 from .._control.target import Target
 from .._parameters.table import Parameters
-from .._vocabulary.vectors import blend, clamp, wrap_angle
+from .._vocabulary.vectors import blend, clamp, scale, subtract, wrap_angle
 from .route import Stage
 
 _SPREAD = 0.6  # of the lag: a step in acceleration arrives smeared this far to either side
+_RAMP = 0.05  # s to either side of a switch; a sheer step saturates the rotors and costs height
 
 
 class Tracker:
@@ -26,12 +27,13 @@ class Tracker:
         lag, rate = parameters.dash_lag, radians(parameters.dash_turn_rate_deg)
         early = self.stage.at(time - lag * (1 + _SPREAD))
         late = self.stage.at(time - lag * (1 - _SPREAD))
+        gained = subtract(self.stage.at(time + _RAMP)[1], self.stage.at(time - _RAMP)[1])
         turned = clamp(self._turn, -rate * time, rate * time) if time > 0 else 0.0
         return Target(
             blend(early[0], late[0], 0.5),
             wrap_angle(self._yaw + turned),
             blend(early[1], late[1], 0.5),
-            self.stage.at(time)[2],
+            scale(gained, 1 / (2 * _RAMP)),
             0.0 if turned == self._turn or time <= 0 else rate if self._turn > 0 else -rate,
             frequency=parameters.dash_frequency,
             trimming=False,

@@ -17,6 +17,7 @@ from .._physics.part import Part
 from .._sensors.noise import factors
 
 _SLOT_BEGINS = 0.7  # of the travel
+_IMPEDANCE = 0.1  # a plain spring at the guard; a light arm would chatter on a firmer contact
 _CHAMFER = radians(1.0)  # guides a rod in beyond the agent's own limit
 
 
@@ -35,7 +36,9 @@ class StiffnessLock(Part):
 
     def build(self, blueprint: Blueprint) -> None:
         lock = self._lock
-        blueprint.skin = Skin(lock.guard_stiffness, lock.guard_restitution, lock.guard_grip)
+        blueprint.skin = Skin(
+            lock.guard_stiffness, lock.guard_restitution, lock.guard_grip, _IMPEDANCE
+        )
 
     def bind(self, model: Any, data: Any) -> None:
         hinge = model.joint("hinge1")

@@ -9,12 +9,11 @@ from carom_onboard._airframes.airframe import Airframe
 from carom_onboard._airframes.bounce_parts import ContactCoefficients
 from carom_onboard._airframes.loading import load_airframe
 from carom_onboard._vocabulary.errors import InputError
-from carom_onboard._vocabulary.prediction import Stiffness
 
 from ..._campaigns.runner import open_runner
-from ..._fitting.fits import UNITS, Fit, fit_contact, fit_net
+from ..._fitting.fits import UNITS, Fit, fit_net, fit_sections
 from ..._fitting.impacts import Impact
-from ..._fitting.sources import by_stiffness, gather
+from ..._fitting.sources import by_stiffness, gather, split_off_edges
 from ..._fitting.writing import require_replaceable, write_fits
 from ..._store.store import Store
 from ..options import Data, Db, Json, Workers
@@ -61,9 +60,14 @@ def command(
         gathered.impacts += _simulated(vehicle, simulate, seed, workers)
         origins.append(f"{simulate} simulated impacts, seed {seed}")
     about, mass = ", ".join(origins)[:500], mass or (vehicle.mass if vehicle else None)
-    groups, warnings = by_stiffness(gathered.impacts, vehicle, mode), gathered.warnings
+    warnings = gathered.warnings
     try:
-        fits = _fit(groups, model == "net", mass, seed, about)
+        if model == "net":
+            fits = [_fit_net(by_stiffness(gathered.impacts, vehicle, mode), seed, about)]
+        else:
+            faces, edges = split_off_edges(gathered.impacts)
+            groups = by_stiffness(faces, vehicle, mode) if faces or not edges else {}
+            fits = fit_sections({**groups, "edge": edges}, mass, warnings)
     except InputError as refusal:
         raise InputError("; ".join([str(refusal), *warnings[:3]])) from None
     if model == "contact":
@@ -94,15 +98,11 @@ def _simulated(
         return runner.map(simulate_impact, [(vehicle, seed, number) for number in range(count)])
 
 
-def _fit(
-    groups: dict[Stiffness, list[Impact]], net: bool, mass: float | None, seed: int, about: str
-) -> list[Fit]:
-    if not net:
-        return [fit_contact(impacts, mass, mode) for mode, impacts in groups.items()]
+def _fit_net(groups: dict[str, list[Impact]], seed: int, about: str) -> Fit:
     if len(groups) > 1:
         raise InputError("CollisionNet knows one stiffness; choose it with --mode")
     with progress("training") as report:
-        return [fit_net(next(iter(groups.values())), seed, about, report)]
+        return fit_net(next(iter(groups.values())), seed, about, report)
 
 
 def _gaps(fit: Fit, mass: float | None) -> list[str]:
