@@ -4,7 +4,7 @@ Only force across the thrust counts, since an error in the thrust can't reach it
 from a slow baseline, which follows wind, against a threshold that noise and speed raise.
 """
 
-from math import hypot, nan
+from math import hypot, inf, nan
 
 from .._airframes.airframe import Airframe
 from .._parameters.table import Parameters
@@ -12,11 +12,12 @@ from .._vocabulary.port import Sensors
 from .state import State
 
 _BASELINE_MEMORY = 3.0  # s
+_AFTER_CONTACT = 3.0  # s in which a light force may still be a surface's, and is not learnt
 _NOISE_MARGIN = 5.0  # times the mean size of the force's jitter
 _DRAG_DOUBT = 0.5  # the share by which the airframe's drag may be wrong
 _ATTITUDE_LAG = 0.015  # s by which the attitude may be out of step with the velocity
 _FIRST_MOMENTS = 0.25  # s after lift-off, when only a hard push is believed
-_LONGEST_YIELD = 0.6  # m along a steady force: further than this it is wind, and no surface
+_LONGEST_YIELD = 1.0  # m along a steady force: further than this it is wind, and no surface
 _SLIDING_AFTER = 0.25  # s of contact
 _SLIDING_SPEED = 0.05  # m/s
 _STEEPEST_FRICTION = 0.65  # the sine of the angle by which friction can turn a force
@@ -29,7 +30,7 @@ class ContactDetector:
         self._weight = airframe.weight
         self._drag_doubt = _DRAG_DOUBT * airframe.drag * airframe.mass
         self._baseline = self._velocity = (0.0, 0.0)
-        self._normal = (nan, nan)
+        self._normal, self._last_contact = (nan, nan), -inf
         self._noise = self._flown = self._lasted = self._yielded = self._support = 0.0
 
     def update(self, state: State, sensors: Sensors, parameters: Parameters) -> None:
@@ -55,12 +56,13 @@ class ContactDetector:
                 doubt += 0.2 * self._weight
         state.contact = force > hypot(least, doubt) and force > 0.0
         if state.contact:
-            self._lasted += dt
+            self._lasted, self._last_contact = self._lasted + dt, state.time
             self._find_normal(state, fx - bx, fy - by)
             return
-        share = dt / (_BASELINE_MEMORY + dt)
-        self._baseline = (bx + x * share, by + y * share)
-        self._noise += (min(force, 2.0 * self._noise + 0.1) - self._noise) * share
+        if state.time - self._last_contact > _AFTER_CONTACT:
+            share = dt / (_BASELINE_MEMORY + dt)
+            self._baseline = (bx + x * share, by + y * share)
+            self._noise += (min(force, 1.5 * self._noise + 0.1) - self._noise) * share
         self._lasted = self._yielded = 0.0
         self._normal, self._velocity = (nan, nan), (vx, vy)
 

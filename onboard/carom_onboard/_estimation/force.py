@@ -28,6 +28,7 @@ _LARGEST_DRAUGHT = 0.15
 _LONGEST_STEP = 0.06  # s; nothing is learnt across a longer gap in a log
 _STALE_ARMS = 0.25  # s without a reading, after which the arms are left out
 _LIFT_OFF = 0.3  # s in the air before anything is learnt
+_AFTER_CONTACT = 2.0  # s
 _FIRST_LESSON = 1.0  # s of learning during which the thrust may be far out
 _MEMORY = 4.0  # s, of the biases
 _UNKNOWN: Vec3 = (nan, nan, nan)
@@ -52,6 +53,7 @@ class ForceEstimator:
     def _forget(self) -> None:
         self._lift, self._strength, self._draught = nan, 1.0, (0.0, 0.0)
         self._filter, self._steady = DisturbanceFilter(), ZERO
+        self._learn_after = _LIFT_OFF
         self._vibration = self._window = self._flown = self._learnt = self._learning = 0.0
 
     def update(self, state: State, sensors: Sensors, parameters: Parameters) -> None:
@@ -125,7 +127,9 @@ class ForceEstimator:
         """Averages all that it has seen at first, and then forgets over `_MEMORY`."""
         (x, y, z), dt = self._filter.value, state.dt
         self._learning = 0.0
-        if self._flown < _LIFT_OFF or state.contact or hypot(x, y) > _CALM or dt > _LONGEST_STEP:
+        if state.contact:
+            self._learn_after = self._flown + _AFTER_CONTACT
+        if self._flown < self._learn_after or hypot(x, y) > _CALM or dt > _LONGEST_STEP:
             return
         self._learnt += dt
         self._learning = 1.0 / min(self._learnt + 0.15, _MEMORY)

@@ -8,6 +8,7 @@ from .._airframes.airframe import Airframe
 from .._control.position import PositionController
 from .._control.target import Target
 from .._estimation.state import Hit, State
+from .._mapping.memory import TouchMemory
 from .._parameters.table import Parameters
 from .._vocabulary.arena import Arena
 from .._vocabulary.events import Event, EventKind
@@ -31,6 +32,7 @@ class Flight:
         self.controller = PositionController(airframe)
         self.arena = Arena()
         self.touched: tuple[Obstacle, ...] = ()  # found in this flight, and known from then on
+        self.felt = TouchMemory(airframe)  # the surfaces that it has slid along or leant on
         self.hits: list[Hit] = []
         self.home: Vec3 = ZERO  # where the vehicle stood when it was armed
         self.target: Target | None = None  # the last one flown
@@ -62,8 +64,8 @@ class Flight:
 
     def situation(self, arena: Arena | None = None) -> Situation:
         state, arena = self.state, arena or self.arena
-        if self.touched:
-            arena = arena.within(Arena.model_construct(obstacles=self.touched))
+        if touched := self.touched + self.felt.obstacles:
+            arena = arena.within(Arena.model_construct(obstacles=touched))
         bends = [abs(angle) for angle in state.arms if not isnan(angle)]
         return Situation(
             self.airframe,

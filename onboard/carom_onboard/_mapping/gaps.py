@@ -1,7 +1,8 @@
 """The likeliest surface across a stretch of the swept space's edge that nothing touched.
 
 The solid lies on the edge's left, so a guess may move the outline only that way. Two straight
-faces are carried on to their corner. Otherwise the outline is pulled taut between the touches.
+faces are carried on to their corner, and a round one along its circle. Otherwise the outline is
+pulled taut between the touches.
 """
 
 import numpy as np
@@ -12,6 +13,7 @@ from .sweep import Floats
 _SHORTEST_GAP = 0.04  # m; a shorter one is only pulled taut
 _FACE_SKIP, _FACE_POINTS = 2, 16  # of the touched points next to a gap, about 1 cm apart
 _FACE_FLATNESS = 0.0012  # m rms from a straight line; a 0.3 m pipe gives 0.005
+_ARC_POINTS = 25
 _LEAST_TURN = 0.3  # the sine of the angle between two faces that make a corner
 _INTO_SWEPT = 0.006  # m by which noise may put a corner inside the swept space
 
@@ -26,6 +28,9 @@ def bridge(points: Floats, before: NDArray[np.int64], after: NDArray[np.int64]) 
         leaving = _face(points[after[_FACE_SKIP : _FACE_POINTS + _FACE_SKIP]])
         if arriving and leaving and (corner := _corner(arriving, leaving, chain)) is not None:
             return corner[None]
+        beside = np.concatenate([before[-_ARC_POINTS:], after[:_ARC_POINTS]])
+        if (arc := _arc(points[beside], chain[1:-1])) is not None:
+            return arc
     return _taut(chain)
 
 
@@ -56,6 +61,21 @@ def _corner(arriving: _Line, leaving: _Line, chain: Floats) -> Floats | None:
     depths = np.array([_cross(u, chain - p), _cross(v, chain - q)])
     swept_behind = depths.min(axis=0) if turn > 0 else depths.max(axis=0)
     return corner if swept_behind.max() < _INTO_SWEPT else None
+
+
+def _arc(beside: Floats, inside: Floats) -> Floats | None:
+    if len(beside) < _ARC_POINTS:
+        return None
+    middle = beside.mean(axis=0)
+    terms = np.column_stack([2.0 * (beside - middle), np.ones(len(beside))])
+    centre = middle + np.linalg.lstsq(terms, ((beside - middle) ** 2).sum(axis=1))[0][:2]
+    radii, spokes = np.hypot(*(beside - centre).T), inside - centre
+    lengths = np.hypot(*spokes.T)
+    solid_inside = _cross(beside[0] - centre, beside[1] - centre) > 0
+    if radii.std() > _FACE_FLATNESS or not solid_inside or lengths.min() < 0.5 * radii.mean():
+        return None
+    arc: Floats = centre + spokes * np.minimum(radii.mean() / lengths, 1.0)[:, None]
+    return arc
 
 
 def _taut(chain: Floats) -> Floats:

@@ -19,6 +19,8 @@ from .loop import Loop
 _FREQUENCY = 3.0  # rad/s of the position loop, of which only the damping acts
 _CURL = 2.0  # rad/s of steering when nothing is felt
 _HARDEST_STEER = 1.5  # times `_CURL`
+_POWER = 1.0
+_LEAD = 0.4
 _INTO_SURFACE = 0.5  # rad, of the first heading
 _YAW_SLACK = 0.1  # rad by which the body may be turned before its setpoint gives way
 _FENCE_LEAD = 0.1  # m needed to stop
@@ -52,7 +54,8 @@ class Contour:
             parameters, dt, (x, y, _) = flight.parameters, state.dt, state.position
             speed = parameters.slide_speed
             press = hypot(state.force[0], state.force[1]) / (mass * parameters.slide_press)
-            steer = _CURL * max(1.0 - press, -_HARDEST_STEER)
+            want = max(1.0 - press**_POWER, -_HARDEST_STEER)
+            steer = _CURL * want
             if state.contact:
                 adrift = 0.0
             else:
@@ -62,7 +65,8 @@ class Contour:
                     return Ending.LOST
             self._heading += sense * steer * dt
             flight.enter("regaining_contact" if adrift > tau / 3 else "contour")
-            way = (cos(self._heading), sin(self._heading), 0.0)
+            aim = self._heading + sense * _LEAD * max(want, -1.0)
+            way = (cos(aim), sin(aim), 0.0)
             if self._at_fence():
                 return Ending.FENCE
             if arrived is not None and state.contact and arrived(state.position):
