@@ -43,17 +43,17 @@ class TouchMemory:
         self._poses = array("d")  # in the columns of `poses.py`
         self._noted, self._last_contact = -inf, -inf
         self._place = (inf, inf, inf)
-        self._leant = 0.0
+        self._leant, self._concluding = 0.0, False
         self._job: Job[Traced] | None = None
 
     @property
-    def settled(self) -> bool:
-        """Whether `outlines` and `obstacles` hold all that has been touched."""
-        return self._job is None and not self._leant
+    def busy(self) -> bool:
+        """Whether a visit that has ended is not yet in `outlines` and `obstacles`."""
+        return self._concluding or self._job is not None
 
     def conclude(self) -> None:
         """Ends the visit now, where a step knows that it has left the surface."""
-        self._last_contact = -inf
+        self._concluding = self._leant > 0.0
 
     def update(self, state: State, request: Callable[..., Job[Traced]]) -> None:
         if state.contact:
@@ -63,13 +63,13 @@ class TouchMemory:
             self._collect(self._job)
         if not self._leant:
             return
-        if state.time - self._last_contact < _PARTING:
+        if state.time - self._last_contact < _PARTING and not self._concluding:
             if state.time - self._noted >= _PERIOD:
                 self._note(state)
         elif self._job is None:
             if self._leant > _SHORTEST_VISIT:
                 self._job = request(trace, self._airframe, self._poses.tobytes())
-            self._leant = 0.0
+            self._leant, self._concluding = 0.0, False
 
     def _note(self, state: State) -> None:
         self._noted, (x, y, z), (a, b, c) = state.time, state.position, self._place

@@ -30,10 +30,11 @@ class ForceParameters(Schema):
 
 class ContourParameters(Schema):
     approach_speed: Number = quantity(0.3, "m/s", "Toward a surface not yet found.", ge=0.05, le=1)
-    slide_speed: Number = quantity(0.3, "m/s", "Asked for along a surface.", ge=0.1, le=0.6)
+    slide_speed: Number = quantity(0.3, "m/s", "Asked for along a surface.", ge=0.2, le=0.5)
     slide_press: Number = quantity(
-        0.8, "m/s²", "Force on a surface while sliding, for each kilogram.", ge=0.3, le=3
+        0.9, "m/s²", "Force on a surface while sliding, for each kilogram.", ge=0.5, le=2
     )
+    push_approach_speed: Number = quantity(0.2, "m/s", "Of `push`.", ge=0.05, le=1)
     survey_speed: Number = quantity(0.45, "m/s", "Along a survey's lanes.", ge=0.1, le=1)
     survey_gap: Number = quantity(
         0.1, "m", "Left between lanes: a survey can miss anything narrower.", ge=0, le=5
@@ -49,11 +50,11 @@ class AxisParameters(Schema):
     axis_press_force: Number = quantity(1.25, "N", "Asked for in traversal.", ge=0.2, le=20)
     axis_turn_trigger: Number = quantity(0.4, "rad/s", "Starts tactile turning.", ge=0.05, le=5)
     axis_turn_rate: Number = quantity(0.26, "rad/s", "Of tactile turning.", ge=0.05, le=2)
+    axis_recovery_gain: Number = quantity(
+        0.1, "m/N", "How far collision recovery gives way to a force.", ge=0, le=1
+    )
     admittance_gain: Number = quantity(
         24.5, "N/m", "The virtual spring, and its damper in N·s/m.", ge=1, le=200
-    )
-    recovery_gain: Number = quantity(
-        0.1, "m/N", "How far collision recovery gives way to a force.", ge=0, le=1
     )
 
 

@@ -1,17 +1,36 @@
 """The `explore` step."""
 
-from math import inf, radians
-from typing import Literal
+from collections import deque
+from collections.abc import Generator
+from dataclasses import replace
+from math import atan2, dist, inf
+from typing import Annotated, Literal
 
-from .._estimation.state import Hit
+from pydantic import Field
+
+from .._control.target import Target
 from .._flight.flight import Flight, Moves
-from .._flight.moves import stop
 from .._flight.situation import Situation
-from .._flight.step import AfterHit, Step, StepFields
-from .._touch.approach import Reached, feel_ahead, part, widest_yaw
+from .._flight.step import StepFailedError, StepFields
+from .._mapping.layer import HALF_THICKNESS
+from .._touch.approach import Reached, feel_ahead, feel_to, part, take_in, widest_yaw
+from .._touch.axis import AxisFollower, fly_forward
 from .._touch.contour import Contour
-from .._vocabulary.schema import Degrees, quantity
-from .._vocabulary.vectors import heading_vector
+from .._touch.feeling import FeelingStep
+from .._touch.follower import Ending
+from .._touch.tour import Tour
+from .._vocabulary.errors import RefusalError
+from .._vocabulary.prediction import Prediction
+from .._vocabulary.schema import Degrees, Length, quantity
+from .._vocabulary.vectors import Vec3, heading_vector
+
+_TIME_FOR_EACH_HEIGHT = 240.0  # s
+_LEAST_FLOOR_CLEARANCE = 0.1  # m under the feet
+_REMARKS = {
+    Ending.CLOSED: "closed the outline",
+    Ending.FENCE: "met the fence at both ends of the surface, so the outline is open",
+    Ending.LOST: "lost the surface, so the outline is open",
+}
 
 
 class Explore(StepFields):
@@ -19,34 +38,126 @@ class Explore(StepFields):
 
     type: Literal["explore"] = "explore"
     heading_deg: Degrees | None = quantity(None, "°", "Where to look. Default: straight ahead.")
+    strategy: Literal["contour", "axis"] = Field(
+        "contour", description="`axis` is the XPLORER paper's state machine."
+    )
+    side: Literal["left", "right"] = Field(
+        "left", description="The side of its travel on which it keeps the surface."
+    )
+    heights: Annotated[tuple[Length, ...], Field(min_length=1, max_length=50)] | None = quantity(
+        None, "m", "Go round at each in turn. Default: the present height."
+    )
 
 
-class ExploreStep(Step[Explore]):
+class ExploreStep(FeelingStep[Explore]):
+    """It changes height only where it began, the one place known to be clear of ledges."""
+
     schema = Explore
+
+    def __init__(self, fields: Explore, flight: Flight) -> None:
+        super().__init__(fields, flight)
+        self._heights = deque(fields.heights or (self.z,))
+        self._base: Vec3 | None = None
+        self._tour: Tour | None = None
+        self._remarks: list[str] = []
 
     @classmethod
     def check(cls, fields: Explore, situation: Situation) -> Situation:
-        return situation.somewhere()
+        heights, fence = fields.heights or (), situation.arena.fence
+        for z in heights:
+            if z < situation.airframe.standing_height + _LEAST_FLOOR_CLEARANCE:
+                raise RefusalError(f"the height {z:g} m is too close to the floor")
+            if fence and not fence.min[2] <= z <= fence.max[2]:
+                raise RefusalError(f"the height {z:g} m is outside the fence")
+            if sum(abs(z - other) < 2 * HALF_THICKNESS for other in heights) > 1:
+                raise RefusalError(f"heights must be at least {2 * HALF_THICKNESS:g} m apart")
+        after = super().check(fields, situation)
+        return replace(after, position=(*after.position[:2], heights[-1])) if heights else after
+
+    @classmethod
+    def impact_speed(cls, fields: Explore, situation: Situation) -> float:
+        limits = situation.parameters
+        if fields.strategy == "axis":
+            return limits.axis_step * limits.position_frequency / (2.0 * limits.position_damping)
+        return max(limits.approach_speed, limits.slide_speed)
+
+    @classmethod
+    def predict(cls, fields: Explore, situation: Situation) -> Prediction:
+        return Prediction(reason="the path depends on what it touches")
 
     def default_timeout(self) -> float:
-        return 180.0
+        return _TIME_FOR_EACH_HEIGHT * len(self.fields.heights or "1")
 
-    def on_hit(self, hit: Hit) -> AfterHit:
-        return AfterHit.CARRY_ON
+    def feel(self) -> Moves:
+        flight, layered = self.flight, self.fields.heights is not None
+        self._base = self._base or flight.state.position
+        while self._heights:
+            z = self._heights[0]
+            if self._tour is None:
+                if layered:
+                    yield from self._change_height(self._base, z)
+                self._tour = yield from self._find_surface(z)
+            if self._tour is None:
+                remark, ending = self._nothing_found(), None
+            else:
+                self.progress = "left the outline open"
+                ending = yield from self._tour.run()
+                remark = _REMARKS[ending]
+            remark += f" at {z:g} m" if layered else ""
+            self._remarks.append(remark if ending is Ending.CLOSED else self.warn(remark))
+            self._heights.popleft()
+            self._tour, self.progress = None, "did not reach every height"
+            if ending is not None:
+                yield from part(flight, z)
+                yield from take_in(flight)
+            self.z = z
+        if layered:
+            yield from self._change_height(self._base, self.z)
+        return "; ".join(self._remarks)
 
-    def run(self) -> Moves:
-        flight, state = self.flight, self.flight.state
-        heading = state.yaw if self.fields.heading_deg is None else radians(self.fields.heading_deg)
-        yield from stop(flight)
-        z = state.position[2] if flight.target is None else flight.target.position[2]
-        flight.enter("approach")
-        speed, yaw = flight.parameters.approach_speed, widest_yaw(flight, heading)
-        reached = yield from feel_ahead(flight, heading_vector(heading), inf, speed, yaw)
-        if reached is not Reached.SURFACE:
-            return "reached the fence and touched nothing"
-        ending = yield from Contour(flight, z, 1).follow()
-        yield from part(flight, z)
-        return ending.name.lower()
+    def _nothing_found(self) -> str:
+        fenced = self.flight.arena.fence is not None and not self.flight.felt.outlines
+        return "reached the fence and touched nothing" if fenced else "touched nothing"
+
+    def _change_height(self, base: Vec3, z: float) -> Moves:
+        flight, speed = self.flight, self.flight.parameters.approach_speed
+        flight.enter("free_flight")
+        for goal in ((*base[:2], self.z), (*base[:2], z)):
+            reached = yield from feel_to(flight, goal, speed)
+            if reached is Reached.SURFACE and dist(flight.state.position, goal) > 0.3:
+                yield from part(flight, self.z)
+                reached = yield from feel_to(flight, goal, speed)
+                if reached is Reached.SURFACE:
+                    raise StepFailedError("the way back to where it began is blocked")
+        self.z = z
+        return None
+
+    def _find_surface(self, z: float) -> Generator[Target, None, Tour | None]:
+        flight, fields = self.flight, self.fields
+        for heading, distance in self._ways_to_look():
+            if fields.strategy == "axis":
+                reached = yield from fly_forward(flight, heading, distance, z)
+            else:
+                flight.enter("approach")
+                way, yaw = heading_vector(heading), widest_yaw(flight, heading)
+                speed = flight.parameters.approach_speed
+                reached = yield from feel_ahead(flight, way, distance, speed, yaw, z)
+            if reached is Reached.SURFACE:
+                kind = AxisFollower if fields.strategy == "axis" else Contour
+                follower = kind(flight, z, 1 if fields.side == "left" else -1)
+                return Tour(follower, round_trip=fields.heights is not None)
+            if self._base is not None and fields.heights is not None:
+                yield from feel_to(flight, (*self._base[:2], z), flight.parameters.approach_speed)
+        return None
+
+    def _ways_to_look(self) -> list[tuple[float, float]]:
+        """Headings and distances. A narrower storey is sought over the middle of the last one."""
+        heading, here = self.heading(self.fields.heading_deg), self.flight.state.position[:2]
+        known = [outline for outline in self.flight.felt.outlines if outline.closed]
+        if not self._remarks or not known or known[-1].room:
+            return [(heading, inf)]
+        (x, y), farthest = known[-1].dimensions.center, max(dist(here, p) for p in known[-1].points)
+        return [(atan2(y - here[1], x - here[0]), farthest), (heading, farthest)]
 
 
 STEP = ExploreStep

@@ -46,11 +46,13 @@ def widest_yaw(flight: Flight, heading: float) -> float:
 
 
 def feel_ahead(
-    flight: Flight, direction: Vec3, distance: float, speed: float, yaw: float
+    flight: Flight, direction: Vec3, distance: float, speed: float, yaw: float, z: float | None = None
 ) -> Generator[Target, None, Reached]:
-    """Flies along a unit direction for `distance`, turning to `yaw` on the way."""
+    """Flies along a unit direction for `distance`, turning to `yaw`, at height `z` if given."""
     state = flight.state
     start = resting_target(flight)
+    if z is not None:
+        start.position = (*start.position[:2], z)
     room = room_ahead(flight.arena.fence, start.position, direction)
     length, heading = min(distance, room), start.yaw
     turn_rate = radians(flight.parameters.turn_rate_deg)
@@ -76,9 +78,10 @@ def feel_to(
     return (yield from feel_ahead(flight, direction, dist(goal, start.position), speed, yaw))
 
 
-def part(flight: Flight, z: float, away: Vec3 | None = None) -> Moves:
+def part(flight: Flight, z: float) -> Moves:
     """Backs off the surface last touched, as far as there is room."""
-    state, away = flight.state, away or flight.state.contact_normal
+    state, away = flight.state, flight.state.contact_normal
+    flight.enter("leaving_contact")
     here = (*state.position[:2], z)
     flight.target = Target(here, state.yaw)
     room = min(_PARTING_DISTANCE, room_ahead(flight.arena.fence, here, away))
@@ -86,10 +89,19 @@ def part(flight: Flight, z: float, away: Vec3 | None = None) -> Moves:
     until = state.time + 0.5
     while state.time < until:
         yield Target(add_scaled(here, away, room * 0.4), state.yaw, trimming=False)
-    reached = yield from feel_ahead(flight, away, 0.6 * room, 0.3, state.yaw)
+    reached = yield from feel_ahead(flight, away, 0.6 * room, 0.3, state.yaw, z)
     if reached is Reached.SURFACE:
         middle = Target(add_scaled(here, away, 0.5 * dist(here, state.position)), state.yaw)
         until = state.time + 0.8
         while state.time < until:
             yield middle
     return (yield from stop(flight))
+
+
+def take_in(flight: Flight) -> Moves:
+    """Hovers until what has just been touched is among the known obstacles."""
+    target = resting_target(flight)
+    flight.felt.conclude()
+    while flight.felt.busy:
+        yield target
+    return None

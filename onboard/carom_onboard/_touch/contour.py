@@ -6,86 +6,56 @@ force, can't mislead it. The same rule curls round an outside corner, turns out 
 and backs out when a corner catches between two guards.
 """
 
-from collections.abc import Callable, Generator
-from enum import Enum, auto
+from collections.abc import Generator
 from math import atan2, cos, hypot, sin, tau
 
 from .._control.target import Target
 from .._flight.flight import Flight
-from .._vocabulary.vectors import Vec3, clamp, wrap_angle
-from .approach import room_ahead
-from .loop import Loop
+from .._vocabulary.vectors import clamp, wrap_angle
+from .follower import Ending, Follower
 
-_FREQUENCY = 3.0  # rad/s of the position loop, of which only the damping acts
-_CURL = 2.0  # rad/s of steering when nothing is felt
-_HARDEST_STEER = 1.5  # times `_CURL`
-_POWER = 1.0
-_LEAD = 0.4
+_DAMPING = 5.4  # 1/s from a lack of speed to a push; more would bounce off hard surfaces
+_LEAST_RESERVE = 1.7  # the push when blocked, over the push wanted: this turns it out of corners
+_CURL_RADIUS = 0.12  # m, when nothing is felt
+_LEAD = 0.5  # rad that the aim turns at once, which makes up for the estimate's delay
+_HARDEST_STEER = 1.5  # away from the surface, over the curl toward it
 _INTO_SURFACE = 0.5  # rad, of the first heading
-_YAW_SLACK = 0.1  # rad by which the body may be turned before its setpoint gives way
-_FENCE_LEAD = 0.1  # m needed to stop
+_YAW_SLACK = 0.1  # rad; rotors have little yaw torque, so beyond this the body may turn
 _TURNS_TO_LOSE = 4.0  # of an ever wider spiral with no touch
 
 
-class Ending(Enum):
-    CLOSED = auto()
-    FENCE = auto()
-    LOST = auto()
-    ARRIVED = auto()
-
-
-class Contour:
-    """One way round one surface at height `z`. `sense` is 1 to keep it on the left, else -1."""
-
+class Contour(Follower):
     def __init__(self, flight: Flight, z: float, sense: int) -> None:
-        self._flight, self._z, self.sense = flight, z, sense
-        self._loop = Loop(flight.airframe.reach)
+        super().__init__(flight, z, sense)
         self._heading = 0.0
 
-    def follow(
-        self, arrived: Callable[[Vec3], bool] | None = None
-    ) -> Generator[Target, None, Ending]:
-        """Starts from the surface last touched. It can be called again after a pause."""
-        flight, state, sense = self._flight, self._flight.state, self.sense
+    def follow(self) -> Generator[Target, None, Ending]:
+        flight, state, sense = self.flight, self.flight.state, self.sense
         normal = atan2(state.contact_normal[1], state.contact_normal[0])
         self._heading += wrap_angle(normal + sense * (tau / 4 + _INTO_SURFACE) - self._heading)
         yaw, adrift, mass = state.yaw, 0.0, flight.airframe.mass
-        while not self._loop.closed:
-            parameters, dt, (x, y, _) = flight.parameters, state.dt, state.position
+        while (ending := self.ending(self._heading)) is None:
+            parameters, (x, y, _), (fx, fy, _) = flight.parameters, state.position, state.force
             speed = parameters.slide_speed
-            press = hypot(state.force[0], state.force[1]) / (mass * parameters.slide_press)
-            want = max(1.0 - press**_POWER, -_HARDEST_STEER)
-            steer = _CURL * want
+            wanted = mass * min(parameters.slide_press, _DAMPING * speed / _LEAST_RESERVE)
+            lack = max(1.0 - hypot(fx, fy) / wanted, -_HARDEST_STEER)
+            turn = lack * speed / _CURL_RADIUS * state.dt
             if state.contact:
                 adrift = 0.0
             else:
-                steer /= 1.0 + max(adrift / tau - 0.75, 0.0)
-                adrift += steer * dt
+                turn /= 1.0 + 2.0 * max(adrift / tau - 0.75, 0.0)
+                adrift += turn
                 if adrift > _TURNS_TO_LOSE * tau:
                     return Ending.LOST
-            self._heading += sense * steer * dt
-            flight.enter("regaining_contact" if adrift > tau / 3 else "contour")
-            aim = self._heading + sense * _LEAD * max(want, -1.0)
-            way = (cos(aim), sin(aim), 0.0)
-            if self._at_fence():
-                return Ending.FENCE
-            if arrived is not None and state.contact and arrived(state.position):
-                return Ending.ARRIVED
-            self._loop.update(x, y, self._heading, state.contact)
+            self._heading += sense * turn
+            flight.enter("regaining_contact" if adrift > tau / 2 else "contour")
+            aim = self._heading + sense * _LEAD * max(lack, -1.0)
             yaw = state.yaw + clamp(wrap_angle(yaw - state.yaw), -_YAW_SLACK, _YAW_SLACK)
             yield Target(
-                (x, y, self._z),
+                (x, y, self.z),
                 yaw,
-                (way[0] * speed, way[1] * speed, 0.0),
-                frequency=_FREQUENCY,
+                (speed * cos(aim), speed * sin(aim), 0.0),
+                frequency=_DAMPING / (2.0 * parameters.position_damping),
                 trimming=False,
             )
-        return Ending.CLOSED
-
-    def _at_fence(self) -> bool:
-        fence, state = self._flight.arena.fence, self._flight.state
-        vx, vy, _ = state.velocity
-        speed = hypot(vx, vy)
-        if fence is None or speed < 0.08:
-            return False
-        return room_ahead(fence, state.position, (vx / speed, vy / speed, 0.0)) < _FENCE_LEAD
+        return ending
