@@ -14,6 +14,7 @@ from .._flight.flight import Flight
 from .._flight.jobs import Job
 from .._flight.moves import resting_target
 from .._flight.step import Step
+from .._mapping.memory import TouchMemory
 from .._missions.commands import Command
 from .._missions.step_types import STEP_TYPES
 from .._safety.alarms import Response
@@ -136,6 +137,7 @@ class Agent:
         setpoint, sample = Setpoint(), None
         if self.armed and fresh:
             self._report_contacts(self._episodes.update(flight.state, flight.parameters))
+            flight.felt.update(flight.state, flight.request)
             setpoint = self._fly()
             aim = flight.target.position if flight.target and flight.state.airborne else None
             sample = self._sampler.sample(flight.t, sensors, aim)
@@ -282,6 +284,7 @@ class Agent:
         self.armed = flight.state.airborne = flight.wants_disarm = False
         flight.start_time, flight.target, flight.primitive = None, None, ""
         flight.arena, flight.touched, flight.hits = self._orders.arena, (), []
+        flight.felt = TouchMemory(self.airframe)
         flight.controller = type(flight.controller)(self.airframe)
 
     def _report_contacts(self, contacts: Sequence[Event]) -> None:

@@ -45,6 +45,7 @@ class AxisParameters(Schema):
     """XPLORER's Table II and the gains of its Eq. 7."""
 
     axis_step: Number = quantity(0.25, "m", "How far ahead the reference is set.", ge=0.02, le=1)
+    axis_speed: Number = quantity(0.24, "m/s", "What PX4's gains make of that step.", ge=0.05, le=1)
     axis_contact_force: Number = quantity(1.5, "N", "Starts tactile traversal.", ge=0.2, le=20)
     axis_turn_end_force: Number = quantity(1.6, "N", "Ends tactile turning.", ge=0.2, le=20)
     axis_press_force: Number = quantity(1.25, "N", "Asked for in traversal.", ge=0.2, le=20)

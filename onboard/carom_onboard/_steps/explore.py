@@ -78,7 +78,7 @@ class ExploreStep(FeelingStep[Explore]):
     def impact_speed(cls, fields: Explore, situation: Situation) -> float:
         limits = situation.parameters
         if fields.strategy == "axis":
-            return limits.axis_step * limits.position_frequency / (2.0 * limits.position_damping)
+            return 2.0 * limits.axis_speed  # when it slips off a corner
         return max(limits.approach_speed, limits.slide_speed)
 
     @classmethod

@@ -70,7 +70,7 @@ def fly_forward(
     while hypot(senses.x, senses.y) < flight.parameters.axis_contact_force:
         if dist(start, state.position) > min(room, distance):
             return Reached.FENCE if room < distance else Reached.END
-        reference.fly_freely(heading, flight.parameters.axis_step)
+        reference.fly_freely(heading, flight.parameters.axis_step, flight.parameters.axis_speed)
         yield reference.target()
         senses.update()
     return Reached.SURFACE
@@ -99,7 +99,6 @@ class AxisFollower(Follower):
         nx, ny, _ = state.contact_normal
         reference.yaw += wrap_angle(state.yaw - reference.yaw)
         self._quarters += round(wrap_angle(atan2(-ny, -nx) - self._toward) / _QUARTER)
-        reference.fly_freely(self._toward, flight.parameters.axis_step)
         self._enter(Primitive.TACTILE_TRAVERSAL)
         try:
             while (ending := self.ending(self._travel)) is None:
@@ -128,10 +127,17 @@ class AxisFollower(Follower):
         self._primitive, self._entered, self._touched = primitive, state.time, state.time
         self._entry_place, self._entry_yaw = state.position, self._reference.yaw
         self.flight.enter(primitive)
+        parameters = self.flight.parameters
+        if primitive is Primitive.TACTILE_TRAVERSAL:
+            stiffness = self.flight.airframe.mass * parameters.position_frequency**2
+            self._reference.fly_freely(self._toward, parameters.axis_press_force / stiffness)
+            self._reference.fly_freely(self._travel, 0.0)
+        elif primitive is Primitive.TACTILE_TURNING:
+            self._reference.fly_freely(self._travel, parameters.axis_step)
 
     def _explore(self) -> Target:
         parameters = self.flight.parameters
-        self._reference.fly_freely(self._toward, parameters.axis_step)
+        self._reference.fly_freely(self._toward, parameters.axis_step, parameters.axis_speed)
         for quarters in (0, 1, -1):
             if self._senses.against(self._toward + quarters * _QUARTER) > parameters.axis_contact_force:
                 self._quarters += quarters
@@ -153,7 +159,7 @@ class AxisFollower(Follower):
             self._enter(Primitive.TACTILE_TURNING)
         elif state.time - self._touched > _RELEASED:
             self._enter(Primitive.EXPLORATION)
-        self._reference.fly_freely(self._travel, parameters.axis_step)
+        self._reference.fly_freely(self._travel, parameters.axis_step, parameters.axis_speed)
         self._reference.admit(self._toward, parameters.axis_press_force, parameters.admittance_gain)
         return self._reference.target()
 

@@ -1,6 +1,6 @@
 """XPLORER's four ways to reshape a reference (section III-B). World frame."""
 
-from math import cos, sin
+from math import cos, inf, sin
 
 from .._collisions.recovery import recovery_setpoint
 from .._control.target import Target
@@ -21,10 +21,14 @@ class Reference:
     def target(self, yaw_rate: float = 0.0) -> Target:
         return Target((self.x, self.y, self._z), self.yaw, yaw_rate=yaw_rate, trimming=False)
 
-    def fly_freely(self, heading: float, step: float) -> None:
-        """Sets it `step` ahead of the vehicle along one axis, and leaves the other alone."""
+    def fly_freely(self, heading: float, step: float, speed: float = inf) -> None:
+        """Sets it `step` ahead of the vehicle along one axis, and leaves the other alone.
+
+        It moves at no more than `speed`, which stands for the soft position loop of the paper's PX4.
+        """
         (x, y, _), c, s = self._state.position, cos(heading), sin(heading)
         change = step - (self.x - x) * c - (self.y - y) * s
+        change = min(change, speed * self._state.dt)
         self.x, self.y = self.x + change * c, self.y + change * s
 
     def yaw_steadily(self, rate: float) -> None:
