@@ -22,8 +22,7 @@ _PEAK_MARGIN = 0.02  # s round a contact in which its peak is looked for
 @dataclass(frozen=True)
 class Analysis:
     samples: Block  # with `contact`, and with `force` where the mass is known
-    events: list[Event]  # the parameters used, then the contacts
-    warnings: list[str]
+    events: list[Event]  # the parameters used, the contacts, and warnings marked `analysis`
 
 
 def default_parameters(airframe: Airframe | None) -> Parameters:
@@ -58,7 +57,11 @@ def analyse(
         (*samples.channels, *added), samples.t, np.vstack([samples.values, *added.values()])
     )
     used = Event(0.0, EventKind.PARAMETERS, "", {"changed": parameters.model_dump(mode="json")})
-    return Analysis(analysed, [used, *contacts], caveats(samples, track, airframe is not None))
+    warnings = [
+        Event(0.0, EventKind.WARNING, text, {"analysis": True})
+        for text in caveats(samples, track, airframe is not None)
+    ]
+    return Analysis(analysed, [used, *contacts, *warnings])
 
 
 def _stand_in() -> Airframe:

@@ -10,6 +10,7 @@ from .windows import Flags, Floats, lasting, moving_mean, runs
 _IDLE_THROTTLE = 0.1
 _SHORTEST_FLIGHT = 1.0  # s
 _SHORTEST_STAY = 0.5  # s on the ground
+_SPOOL_DOWN = 0.4  # s
 _LONGEST_FALL = 8.0  # s from losing thrust to lying still
 _NEAR_FLOOR, _CLEAR_OF_FLOOR = 0.08, 0.25  # m
 _STANDING, _COASTING = 0.1, 1.0  # m/s
@@ -24,6 +25,9 @@ def find_airborne(samples: Block, landed: Floats | None) -> Flags:
     elif not np.isnan(throttle).all():
         working = throttle[throttle > _IDLE_THROTTLE]
         flying = throttle > (0.5 * np.median(working) if len(working) else np.inf)
+        # Cutting the throttle is often what drops it the last few centimetres.
+        for _, end in runs(lasting(t, flying, _SHORTEST_STAY)):
+            flying[end : np.searchsorted(t, t[end - 1] + _SPOOL_DOWN)] = True
     elif not np.isnan(samples.column("position.z")).all():
         flying = _off_the_floor(samples)
     else:

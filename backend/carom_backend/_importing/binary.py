@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .log import Floats, counted
+from .log import Floats
+from .wording import counted
 
 Bytes = bytes | mmap.mmap
 PROGRESS_BYTES = 2_000_000  # between reports

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .log import MOTION, SPANNING, Floats, Log, Signal, Stream, counted
+from .log import MOTION, SPANNING, Floats, Log, Signal, Stream
+from .wording import counted
 
 _NEIGHBOURS = 9  # readings whose median is taken as the true time
 _WILD = 5.0  # s from its neighbours, beyond which a time is not believed

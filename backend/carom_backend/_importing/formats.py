@@ -11,7 +11,10 @@ from tempfile import TemporaryDirectory
 
 import zstandard
 
+from carom_onboard._link.spool_file import MAGIC as SPOOL_MAGIC
+from carom_onboard._link.spool_file import read_spool
 from carom_onboard._vocabulary.errors import InputError
+from carom_onboard._vocabulary.recording import Block
 
 from .._tables.encoding import as_text
 from .bags.containers import ROS1_MAGIC, SQLITE_MAGIC
@@ -56,7 +59,10 @@ def read_log(source: Source) -> Log | OwnFlight:
 def _read(source: Source, files: list[Path]) -> Log | OwnFlight:
     # Readers that bring large libraries are loaded only for their own files.
     head = _head(source.path, source.name)
-    if not head.startswith((ULOG_MAGIC, *_BAG_MAGICS)) and (text := as_text(head)) is not None:
+    if (
+        not head.startswith((ULOG_MAGIC, SPOOL_MAGIC, *_BAG_MAGICS))
+        and (text := as_text(head)) is not None
+    ):
         from .csv_logs.reader import read_csv
 
         _refuse_other_text(text, source.name)
@@ -71,6 +77,10 @@ def _read(source: Source, files: list[Path]) -> Log | OwnFlight:
         raise InputError(f"--frame is for CSV files and ROS bags, and {source.name} is neither")
     if head.startswith(ULOG_MAGIC):
         return read_ulog(source)
+    if head.startswith(SPOOL_MAGIC):
+        spooled = read_spool(source.path)
+        samples = Block.joined(spooled.blocks)
+        return OwnFlight(samples, spooled.header, spooled.events)
     if looks_like_dataflash(head):
         return read_dataflash(source)
     from .tlog.packets import looks_like_tlog

@@ -123,7 +123,3 @@ def chosen_body(names: Sequence[str], source: Source, log: Log) -> str:
     if len(matches) != 1:
         raise InputError(f"--body {source.body!r} must name one of {listing} in {source.name}")
     return matches[0]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")

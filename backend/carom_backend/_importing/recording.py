@@ -15,6 +15,7 @@ from .formats import read_log
 from .latency import remove_latency
 from .log import MOTION, Log, Source, part_of
 from .tabulating import tabulate
+from .wording import title_of
 
 _READ = 0.3  # of the work
 
@@ -35,13 +36,12 @@ def recording_of(source: Source, airframe: Airframe | None = None) -> Recording:
             parameters = default_parameters(airframe)
             progress = part_of(source.progress, _READ, 1.0)
             analysis = analyse(samples, airframe, parameters, progress)
-            samples, warnings = analysis.samples, warnings + analysis.warnings
-            events = analysis.events
+            samples, events = analysis.samples, analysis.events
             header = replace(header, airframe=airframe.document() if airframe else None)
         elif airframe is not None:
             warnings.append("The file brings its own estimates, so the airframe was not used.")
-    events += [Event(0.0, EventKind.WARNING, text) for text in dict.fromkeys(warnings)]
-    header = replace(header, source="import", channels=samples.channels, name=source.name)
+    events[:0] = [Event(0.0, EventKind.WARNING, text) for text in dict.fromkeys(warnings)]
+    header = replace(header, channels=samples.channels, name=title_of(source.name))
     return Recording(header, [samples], events)
 
 

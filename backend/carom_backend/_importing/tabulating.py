@@ -17,7 +17,7 @@ from .._analysis.windows import Flags, fit_lines, usual_period
 from .log import MOTION, Floats, Log, Signal, Stream
 
 _SHORTEST_GAP = 0.5  # s
-_GAP_PERIODS = 5
+_GAP_PERIODS, _STALL_PERIODS = 5, 4
 _SWITCHES = (Signal.ARMED, Signal.LANDED)  # logged when they change, so they never go stale
 _VELOCITY_WINDOW = 0.08  # s
 _SENSOR_RANGES = GRAVITY * np.array([4, 6, 8, 16, 24, 30, 32])
@@ -28,7 +28,7 @@ def tabulate(log: Log) -> Block:
     streams = dict(log.streams)
     spanned = streams.pop(Signal.ANYTHING, None)
     if Signal.POSITION in streams and Signal.VELOCITY not in streams:
-        streams[Signal.VELOCITY] = _velocity_of(streams[Signal.POSITION])
+        streams[Signal.VELOCITY] = _velocity_of(streams[Signal.POSITION], log.late_position)
     times = [streams[signal].t for signal in MOTION if signal in streams]
     t = np.unique(np.concatenate([*times, spanned.t[[0, -1]] if spanned else []]))
     columns: dict[str, NDArray[np.float32]] = {}
@@ -73,13 +73,18 @@ def _resampled(signal: Signal, stream: Stream, t: Floats, reboots: list[float]) 
     return values
 
 
-def _velocity_of(position: Stream) -> Stream:
+def _velocity_of(position: Stream, may_stall: bool) -> Stream:
     """From past readings only, so that the speed before a hit holds nothing of the hit."""
     known = position.where(~np.isnan(position.values).any(axis=0))
     if len(known) < 2:
         return Stream(position.t, np.full_like(position.values, np.nan), position.order)
     window = max(_VELOCITY_WINDOW, 2.5 * usual_period(known.t))
-    return Stream(known.t, fit_lines(known.t, known.values, window, 0.0).slope, known.order)
+    velocity = Stream(known.t, fit_lines(known.t, known.values, window, 0.0).slope, known.order)
+    usable = ~np.isnan(velocity.values[0])
+    if may_stall:  # Poses that a link held up then arrive in a rush, which looks like speed.
+        stalled = np.diff(known.t, prepend=-np.inf) > _STALL_PERIODS * usual_period(known.t)
+        usable &= known.t - np.maximum.accumulate(np.where(stalled, known.t, 0.0)) > 1.5 * window
+    return velocity.where(usable) if usable.any() else velocity
 
 
 def _at_the_limit(accel: Floats) -> Flags:

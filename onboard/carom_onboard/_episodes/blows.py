@@ -97,6 +97,7 @@ class Blows:
         return contact
 
     def _begin(self, state: State) -> _Blow:
+        self._trail.expect_ringing(state.time)
         start = min(state.time, state.hit.time if state.hit else inf)
         if state.time - self._rising_since < _LONGEST_RISE:
             start = min(start, self._rising_since)

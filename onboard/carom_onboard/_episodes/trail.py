@@ -11,6 +11,7 @@ MEMORY = 6.0  # s; an autopilot may take this long to declare that it has landed
 _MOMENT = 0.025  # s
 _MEAN_TIME = 0.1  # s
 _VIBRATION_TIME = 0.7  # s
+_RINGING = 2.0  # s
 _READINGS_TO_LEARN = 10
 # A blow is no vibration, so one reading counts for no more than this.
 _OUTLIER_FACTOR, _OUTLIER_MARGIN = 2.0, 3.0  # and m/s²
@@ -40,6 +41,7 @@ class Trail:
         self._mean = ZERO
         self._mean_jolt = 0.0
         self._count = 0
+        self._before_blow, self._ringing_until = 0.0, -inf
         self._read_at = self._next_moment = -inf
 
     def update(self, state: State) -> None:
@@ -69,10 +71,18 @@ class Trail:
             if jolt > limit:
                 share, jolt = share * limit / jolt, limit
             learning = elapsed / _VIBRATION_TIME if elapsed < 0.1 * _VIBRATION_TIME else 0.1
+            if time < self._ringing_until and jolt < usual > self._before_blow:
+                learning = share
         else:
             learning = 1.0 / self._count
         self._mean = (mean_x + share * dx, mean_y + share * dy, mean_z + share * dz)
         self._mean_jolt = usual + learning * (jolt - usual)
+
+    def expect_ringing(self, time: float) -> None:
+        """What a blow adds to the vibration is forgotten quickly, so the next blow stands out."""
+        if time > self._ringing_until:
+            self._before_blow = self._mean_jolt
+        self._ringing_until = time + _RINGING
 
     def at(self, time: float) -> Moment:
         """The last moment that began by `time`, or else the oldest."""

@@ -21,6 +21,7 @@ from .state import State
 _STEADY_FOR = 0.25  # s that count as recovered
 _LONGEST_RECOVERY = 5.0  # s
 _WRECKED_FOR = 10.0  # s after a crash in which coming to rest is no touchdown
+_RISING = 0.1  # m/s
 _FROM_BELOW = 0.6  # of the normal
 
 
@@ -72,6 +73,7 @@ class ContactEpisodes:
         self._done: list[Contact] = []
         self._steady_since = inf
         self._fell_at = -inf  # the last impact that was not recovered from
+        self._crashed_at = -inf  # the last such impact on the ground
 
     def _take(self) -> list[Event]:
         done, self._done = self._done, []
@@ -84,6 +86,8 @@ class ContactEpisodes:
         if self._recovering is not None:
             self._done.append(self._recovering)
         self._recovering, self._steady_since, self._fell_at = blow, blow.end, blow.start
+        if blow.normal[2] > _FROM_BELOW:
+            self._crashed_at = blow.start
 
     def _could_be_landing(self, blow: Contact) -> bool:
         if self._from_below and blow.start - self._from_below[-1].end < BOUNCING:
@@ -103,8 +107,10 @@ class ContactEpisodes:
         self._steady_since = min(self._steady_since, state.time) if steady else inf
         if state.time - self._steady_since >= _STEADY_FOR:
             # To come to rest on the ground is no recovery.
-            if impact.normal[2] <= _FROM_BELOW or (state.located and state.velocity[2] > 0.1):
-                impact.recovery_time, self._fell_at = self._steady_since - impact.start, -inf
+            rising = state.located and state.velocity[2] > _RISING
+            if rising or state.time - self._crashed_at > _WRECKED_FOR:
+                impact.recovery_time = self._steady_since - impact.start
+                self._fell_at = self._crashed_at = -inf
         elif state.time - impact.start < _LONGEST_RECOVERY:
             return
         self._done.append(impact)

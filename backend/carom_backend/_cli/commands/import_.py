@@ -13,7 +13,7 @@ from carom_onboard._vocabulary.schema import parse
 from ..._importing.log import Frame, Source
 from ..._importing.storing import import_log
 from ..._store.store import Store
-from ..._tables.assignments import assignments
+from ..assignments import assignments
 from ..options import Data, Db, Json
 from ..output import progress
 from ..summary import print_summary

@@ -19,7 +19,8 @@ from rosbags.typesys import (
     get_typestore,
 )
 
-from ..log import Floats, Log, counted
+from ..log import Floats, Log
+from ..wording import counted
 from .recorded import RecordedTopic
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"

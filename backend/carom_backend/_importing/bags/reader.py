@@ -7,9 +7,10 @@ import numpy as np
 
 from ..._exporting.mcap import EVENT_TYPE, METADATA, SAMPLE_TYPE
 from ..binary import mapped
-from ..log import Log, Signal, Source, counted, part_of
+from ..log import Log, Signal, Source, part_of
 from ..own.mcap import read_carom_mcap
 from ..own.samples import OwnFlight
+from ..wording import counted
 from .containers import ROS1_MAGIC, read_ros1, read_sqlite
 from .decoding import standard_name
 from .mcap_file import MAGIC, McapFile

@@ -12,7 +12,8 @@ from ..._tables.layout import Column, key_of
 from ..._tables.table import Table
 from ..._tables.units import unit_named
 from ..frames import in_our_frames, quaternions_of
-from ..log import Floats, Log, Signal, Source, chosen_body, counted
+from ..log import Floats, Log, Signal, Source, chosen_body
+from ..wording import counted
 from .sheet import Sheet
 
 _Parts = dict[tuple[str, str], Column]  # by ("position", "x") and so on

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..._tables.layout import Column
 from ..._tables.table import Table
-from ..log import Floats, Log, Signal, Source, counted
+from ..log import Floats, Log, Signal, Source
+from ..wording import counted
 
 
 class Sheet:

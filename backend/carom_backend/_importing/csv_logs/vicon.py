@@ -12,7 +12,8 @@ from ..._tables import cells
 from ..._tables.layout import Column, key_of
 from ..._tables.table import Table
 from ..frames import in_our_frames, quaternions_of
-from ..log import Log, Signal, Source, chosen_body, counted
+from ..log import Log, Signal, Source, chosen_body
+from ..wording import counted
 from .sheet import Sheet
 
 _MILLIMETRE = 0.001

@@ -9,7 +9,8 @@ from carom_onboard._vocabulary.recording import Block
 from ..._tables.layout import key_of
 from ..._tables.table import Table
 from ..csv_logs.sheet import Sheet
-from ..log import Log, Source, counted
+from ..log import Log, Source
+from ..wording import counted
 from .samples import OwnFlight
 
 _BY_KEY = {key_of(name): name for name in CHANNELS}

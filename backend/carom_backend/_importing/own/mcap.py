@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,8 @@ from carom_onboard._vocabulary.schema import FormatVersion, parse
 
 from ..._exporting.mcap import EVENTS, METADATA, SAMPLES, nested_paths
 from ..bags.recorded import Bag
-from ..log import Source, counted
+from ..log import Source
+from ..wording import counted
 from .samples import OwnFlight
 
 
@@ -36,7 +38,7 @@ def read_carom_mcap(bag: Bag, source: Source) -> OwnFlight:
         described = {key: json.loads(value) for key, value in bag.metadata[METADATA].items()}
     except ValueError:
         raise InputError(f"{source.name}: the flight's description is damaged") from None
-    header = parse(_Description, described, source.name).header
+    header = replace(parse(_Description, described, source.name).header, source="import")
     payloads = bag.topics[SAMPLES].payloads if SAMPLES in bag.topics else []
     t, values = (
         np.full(len(payloads), np.nan),

@@ -1,7 +1,8 @@
 """Reads a PX4 ULog."""
 
 from ..binary import Records, mapped
-from ..log import Log, Source, counted
+from ..log import Log, Source
+from ..wording import counted
 from .topics import TOPIC_NAMES, Topic, add_px4_topics
 from .ulog_records import ULogRecords
 

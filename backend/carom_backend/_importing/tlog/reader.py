@@ -8,7 +8,8 @@ from carom_onboard._vocabulary.errors import InputError
 
 from ..binary import mapped
 from ..frames import FROM_GPS, frd_to_flu, from_euler, from_fixes, ned_attitude_to_enu, ned_to_enu
-from ..log import Floats, Log, Signal, Source, counted
+from ..log import Floats, Log, Signal, Source
+from ..wording import counted
 from .packets import Messages, Packets
 
 _NOT_AN_AUTOPILOT = 8

@@ -1,1 +1,0 @@
-"""Mission files: QGroundControl plans, waypoint lists, YAML and JSON."""

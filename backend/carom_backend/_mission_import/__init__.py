@@ -1,0 +1,1 @@
+"""Reads missions in every form that users have them."""

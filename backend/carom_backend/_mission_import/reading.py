@@ -1,0 +1,65 @@
+"""Tells a mission file's kind from its content, and reads it."""
+
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+from carom_onboard._missions.mission import Mission
+from carom_onboard._vocabulary.documents import LARGEST_DOCUMENT, decode_text, parse_document
+from carom_onboard._vocabulary.errors import InputError
+from carom_onboard._vocabulary.schema import parse
+
+from .._importing.wording import title_of
+from .items import GeographicMission
+from .plan import is_plan, read_plan
+from .route import Route
+from .waypoints import is_waypoint_list, read_waypoints
+from .zones import arena_of
+
+_HEADROOM = 30.0  # m of fence above the highest waypoint, as a geofence has no top
+_LONGEST_DESCRIPTION = 2000
+
+
+@dataclass(frozen=True)
+class ImportedMission:
+    mission: Mission
+    warnings: list[str]  # each thing in the file that is left out, or flown in another way
+
+
+def read_mission(path: Path) -> ImportedMission:
+    try:
+        with path.open("rb") as file:
+            return parse_mission(file.read(LARGEST_DOCUMENT + 1), str(path))
+    except OSError as error:
+        raise InputError(f"{path} can't be read: {error.strerror}") from None
+
+
+def parse_mission(content: bytes, origin: str) -> ImportedMission:
+    if len(content) <= LARGEST_DOCUMENT and is_waypoint_list(text := decode_text(content, origin)):
+        return _converted(read_waypoints(text, origin), origin)
+    document = parse_document(content, origin)
+    if is_plan(document):
+        return _converted(read_plan(document, origin), origin)
+    document.pop("id", None)  # as the API serves a stored mission
+    return ImportedMission(parse(Mission, document, origin), [])
+
+
+def _converted(geographic: GeographicMission, origin: str) -> ImportedMission:
+    route = Route(geographic, origin)
+    warnings = geographic.warnings + route.warnings()
+    if not route.steps:
+        only = ", only a geofence" if geographic.zones and not geographic.items else ""
+        raise InputError(f"{origin} holds no mission to fly{only}. {' '.join(warnings)}".strip())
+    top = route.highest + _HEADROOM
+    arena = arena_of(geographic.zones, route.local, top, origin)
+    if arena["obstacles"]:
+        warnings.append(
+            f"The geofence became obstacles {top:g} m high, wherever it forbids flight"
+            + (" inside a box-shaped fence." if "fence" in arena else ".")
+        )
+    described = " ".join(["Metres east, north and up from home.", *warnings])
+    fields = {
+        "name": title_of(PurePath(origin).stem),
+        "description": described[:_LONGEST_DESCRIPTION].replace("\0", ""),
+        "steps": route.steps,
+    }
+    return ImportedMission(parse(Mission, fields | arena, origin), warnings)

@@ -1,0 +1,61 @@
+"""Turns a geofence into a fence and obstacles.
+
+Carom's fence is a box. So it is drawn round the allowed area, and what lies between the two
+becomes obstacles, as do the zones to keep out of.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import shapely
+
+from carom_onboard._vocabulary.errors import InputError
+
+from .items import Place, Zone
+
+_SLIVER = 0.01  # m²
+Local = Callable[[Place], tuple[float, float]]
+
+
+def arena_of(zones: Sequence[Zone], local: Local, top: float, origin: str) -> dict[str, Any]:
+    """The mission's `fence` and `obstacles`."""
+    shapes = [_shape(zone, local, origin) for zone in zones]
+    arena: dict[str, Any] = {"obstacles": []}
+    for number, (zone, shape) in enumerate(zip(zones, shapes, strict=True), 1):
+        if not zone.inside:
+            fields = _prism(shape)
+            if zone.radius is not None:
+                fields = {
+                    "type": "cylinder",
+                    "center": local(zone.places[0]),
+                    "radius": zone.radius,
+                }
+            arena["obstacles"].append({**fields, "name": f"no-fly-{number}", "height": top})
+    if inside := [shape for zone, shape in zip(zones, shapes, strict=True) if zone.inside]:
+        allowed = reduce(shapely.intersection, inside)
+        if allowed.area < _SLIVER:
+            raise InputError(f"{origin}: its fences have no area in common")
+        west, south, east, north = allowed.bounds
+        arena["fence"] = {"min": (west, south, 0.0), "max": (east, north, top)}
+        corners = shapely.get_parts(shapely.envelope(allowed).difference(allowed))
+        arena["obstacles"] += [
+            {**_prism(part), "name": f"beyond-fence-{number}", "height": top}
+            for number, part in enumerate((p for p in corners if p.area > _SLIVER), 1)
+        ]
+    return arena
+
+
+def _shape(zone: Zone, local: Local, origin: str) -> shapely.Polygon:
+    points = [local(place) for place in zone.places]
+    if zone.radius is not None:
+        shape = shapely.Point(points[0]).buffer(zone.radius if zone.radius > 0 else 0, quad_segs=8)
+    else:
+        shape = shapely.Polygon(points if len(points) > 2 else None)
+    if not shape.is_valid or shape.area < _SLIVER:
+        raise InputError(f"{origin}: a fence must go round an area without crossing itself")
+    return shape
+
+
+def _prism(shape: shapely.Polygon) -> dict[str, Any]:
+    return {"type": "prism", "points": list(shape.exterior.coords)[:-1]}
