@@ -8,12 +8,12 @@ from carom_onboard._vocabulary.documents import LARGEST_DOCUMENT, decode_text, p
 from carom_onboard._vocabulary.errors import InputError
 from carom_onboard._vocabulary.schema import parse
 
-from .._importing.wording import title_of
+from .._importing.wording import counted, title_of
 from .items import GeographicMission
 from .plan import is_plan, read_plan
 from .route import Route
 from .waypoints import is_waypoint_list, read_waypoints
-from .zones import arena_of
+from .zones import arena_of, breaches
 
 _HEADROOM = 30.0  # m of fence above the highest waypoint, as a geofence has no top
 _LONGEST_DESCRIPTION = 2000
@@ -56,10 +56,13 @@ def _converted(geographic: GeographicMission, origin: str) -> ImportedMission:
             f"The geofence became obstacles {top:g} m high, wherever it forbids flight"
             + (" inside a box-shaped fence." if "fence" in arena else ".")
         )
-    described = " ".join(["Metres east, north and up from home.", *warnings])
-    fields = {
-        "name": title_of(PurePath(origin).stem),
-        "description": described[:_LONGEST_DESCRIPTION].replace("\0", ""),
-        "steps": route.steps,
-    }
-    return ImportedMission(parse(Mission, fields | arena, origin), warnings)
+    fields = {"name": title_of(PurePath(origin).stem), "steps": route.steps}
+    mission = parse(Mission, fields | arena, origin)
+    if numbers := breaches(mission):
+        warnings.append(
+            f"The route breaks the file's own geofence in {counted(len(numbers), 'step')}, first "
+            f"in step {numbers[0]}, so a vehicle will refuse it."
+        )
+    described = " ".join(["Metres east, north and up from home.", *warnings]).replace("\0", "")
+    mission = mission.model_copy(update={"description": described[:_LONGEST_DESCRIPTION]})
+    return ImportedMission(mission, warnings)

@@ -28,13 +28,11 @@ def read_waypoints(text: str, origin: str) -> GeographicMission:
         raise InputError(f"{origin} is a waypoint list of version {title[1]!r}, not 110 or 120")
     items = _items(text[title.end() :].split("\n"), text.count("\n", 0, title.end()) + 1, origin)
     found = GeographicMission()
-    first = items[0] if items else None
-    if title[1] == "110" and first and (first.number, first.command) == (0, _WAYPOINT):
-        if first.frame in _ABOVE_SEA_LEVEL or first.place is None:
-            items.pop(0)
-            if first.place:
-                found.home = first.place
-                found.home_altitude = None if isnan(first.params[6]) else first.params[6]
+    if title[1] == "110" and items and _is_home(items[0]):
+        home = items.pop(0)
+        if home.place:
+            found.home = home.place
+            found.home_altitude = None if isnan(home.params[6]) else home.params[6]
     while items:
         item = items[0]
         if item.command in _POLYGONS:
@@ -56,6 +54,12 @@ def read_waypoints(text: str, origin: str) -> GeographicMission:
             f"Left out {counted(len(unused), 'rally point')}: Carom returns home."
         )
     return found
+
+
+def _is_home(item: Item) -> bool:
+    """Row 0 is home, or an empty place for it, unless the list starts with a real command."""
+    placed_as_home = item.frame in _ABOVE_SEA_LEVEL or item.place is None
+    return item.number == 0 and item.command == _WAYPOINT and placed_as_home
 
 
 def _items(lines: list[str], first_line: int, origin: str) -> list[Item]:

@@ -10,6 +10,7 @@ from typing import Any
 
 import shapely
 
+from carom_onboard._missions.mission import Mission
 from carom_onboard._vocabulary.errors import InputError
 
 from .items import Place, Zone
@@ -44,6 +45,19 @@ def arena_of(zones: Sequence[Zone], local: Local, top: float, origin: str) -> di
             for number, part in enumerate((p for p in corners if p.area > _SLIVER), 1)
         ]
     return arena
+
+
+def breaches(mission: Mission) -> list[int]:
+    """The numbers of the steps that leave the fence or cross an obstacle."""
+    footprints = shapely.union_all([obstacle.footprint() for obstacle in mission.obstacles])
+    found, at = [], (0.0, 0.0)
+    for number, step in enumerate(mission.steps, 1):
+        if position := getattr(step, "position", None):
+            outside = mission.fence is not None and not mission.fence.contains(position)
+            if outside or footprints.intersects(shapely.LineString([at, position[:2]])):
+                found.append(number)
+            at = position[:2]
+    return found
 
 
 def _shape(zone: Zone, local: Local, origin: str) -> shapely.Polygon:

@@ -27,7 +27,7 @@ def command(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Run a stored flight's readings through the estimator again, and store that as a new flight."""
+    """Run a stored flight's readings through the estimator again, and store a new flight."""
     changes = assignments(settings or [], "--set")
     vehicle = None if airframe is None else load_airframe(airframe)
     with Store(data, db) as store:
