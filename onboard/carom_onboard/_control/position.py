@@ -28,6 +28,7 @@ _LEAST_LIFT = 0.25 * GRAVITY  # keeps some authority over attitude on the way do
 _THRUST_RESERVE = 0.05  # left to the attitude loop
 _SINKING = (0.5, 2.5)  # m/s of unwanted descent, over which the tilt is eased
 _LEAST_TILT_SHARE = 0.3
+_UNSTEERABLE_SPIN = 13.0  # rad/s of yaw, at which the tilt is halved
 
 
 class PositionController:
@@ -55,6 +56,8 @@ class PositionController:
         if ez > 0.0 and uz - vz > _SINKING[0]:
             lost = (uz - vz - _SINKING[0]) / (_SINKING[1] - _SINKING[0])
             tilt *= max(1.0 - lost, _LEAST_TILT_SHARE)
+        spin = state.rate[2]
+        tilt /= 1.0 + (spin / _UNSTEERABLE_SPIN) ** 4
         allowed = min(az * tan(tilt), max(sqrt(most * most - az * az), 0.2 * az))
         sideways, jerk = hypot(ax, ay), target.jerk
         if sideways > allowed:
@@ -83,5 +86,5 @@ class PositionController:
             rates = (x / total, y / total, z / total + target.yaw_rate)
         if parameters.attitude_loop == "autopilot":
             return Setpoint(Mode.ATTITUDE, mass * lift, attitude, rates)
-        turning = body_rates(state.attitude, attitude, up, parameters.attitude_time_constant)
+        turning = body_rates(state.attitude, spin, attitude, up, parameters.attitude_time_constant)
         return Setpoint(Mode.RATES, mass * lift, attitude, add(rates, turning))

@@ -81,7 +81,11 @@ class HitDetector:
         shell = self._airframe.shell
         switches = state.switches if parameters.hit_sensing == "tactile" else 0
         if shell and switches:
-            normal = surface_normal(shell, switches, state.attitude)
+            # A rod may point far from the normal, so the push itself is asked first.
+            felt = norm(self._blow.change) > _CLEAR_DIRECTION
+            normal = (
+                self._normal(state) if felt else surface_normal(shell, switches, state.attitude)
+            )
             vertices = pressed_vertices(shell, switches)
             lever = ZERO
             for vertex in vertices:

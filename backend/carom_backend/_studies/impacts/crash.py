@@ -53,7 +53,9 @@ class Crash:
     sensing: str = "tactile"  # the parameter `hit_sensing`
     pitch_deg: float | None = None  # nose down; None is whatever steady flight needs
     yaw_deg: float = 0.0  # of the nose from the way that it moves
+    incidence_deg: float = 0.0  # of the way that it moves from the wall's normal
     pole: bool = False
+    offset: float = 0.0  # m to the side of the pole's centre
     material: Material = "wood"
     odometry: bool = False
 
@@ -80,8 +82,10 @@ def set_up(crash: Crash, seed: int, record: bool = False) -> Simulation:
     """The surface is the plane x = 0, or a pole that touches it."""
     airframe, draw = airframe_sensing(crash.airframe, crash.sensing), generator(seed, "crash")
     heading, sideways, higher = (draw.uniform(-1, 1, 3) * (ANGLE_SPREAD, 1, _START_SPREAD)).tolist()
+    heading += radians(crash.incidence_deg)
     along, yaw = heading_vector(heading), heading + radians(crash.yaw_deg)
-    aim = (0.0, sideways * (_POLE_SPREAD if crash.pole else _START_SPREAD), crash.height + higher)
+    aside = crash.offset + sideways * (_POLE_SPREAD if crash.pole else _START_SPREAD)
+    aim = (0.0, aside, crash.height + higher)
     if crash.pitch_deg is None:
         pitch, run_up = atan(airframe.drag * crash.speed / GRAVITY), draw.uniform(*_RUN_UP)
     else:  # let go just short of the surface, as a steep attitude would soon change the speed
@@ -155,7 +159,7 @@ def watch_crash(simulation: Simulation, linger: float = 0.0) -> Outcome:
     return Outcome(
         recovered=still >= _HOVER_TIME,
         speed=speed,
-        velocity_error=sqrt(fmean(errors)),
+        velocity_error=sqrt(fmean(errors or [nan])),
         reaction_ticks=reacted - signalled,
         settling_time=TICK * _last_index(track, lambda p: dist(p, track[-1]) > SETTLED_WITHIN),
         height_lost=height - min(position[2] for position in track),
