@@ -35,7 +35,7 @@ class Ground:
         return self.space.clear(starts, ends, self.clearance)
 
     def way_out(self, point: Floats) -> Floats | None:
-        """The point if it is free, or else the nearest free one that leads no closer to anything."""
+        """The point if it is free, or the nearest free one that leads no closer to anything."""
         gap = self.space.gaps(shapely.points([point]), self.clearance)[0]
         if gap >= self.clearance:
             return point

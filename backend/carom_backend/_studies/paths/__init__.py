@@ -1,0 +1,1 @@
+"""The worlds and trials of path recovery and navigation."""
