@@ -24,6 +24,7 @@ from carom_onboard._estimation.sampling import (
 from carom_onboard._vocabulary.events import Event, EventKind
 from carom_onboard._vocabulary.port import Sensors
 from carom_onboard._vocabulary.recording import Block, Recording
+from carom_onboard._vocabulary.schema import parse
 
 
 def was_recorded_by_an_agent(recording: Recording) -> bool:
@@ -61,6 +62,8 @@ class _Rerun:
         self._episodes = ContactEpisodes(airframe)
         self._parameters = airframe.parameters.changed(changed)
         self._events = events
+        armed = next((event.data for event in events if event.kind == EventKind.ARMED), {})
+        self._lead_in: list[dict[str, Any]] | None = armed.get("lead_in", [])
         self._settings = [e for e in events if e.kind in (EventKind.ARMED, EventKind.PARAMETERS)]
 
     def blocks(self, stored: Iterable[Block]) -> Iterator[Block]:
@@ -82,16 +85,12 @@ class _Rerun:
             # A flight may be older or newer than this Carom's set of parameters.
             known = {k: v for k, v in values.items() if k in type(self._parameters).model_fields}
             self._parameters = self._parameters.changed(known)
-        if not state.located and told["position"] is not None:
-            # The agent had been watching before the flight began: start from what it knew.
-            state.attitude = told["attitude"] or state.attitude
-            state.airborne = told["airborne"]
-            sensors = replace(
-                sensors,
-                position=told["position"], velocity=told["velocity"], pose_age=0.0,
-                attitude=sensors.attitude or told["attitude"],
-                accel=told["accel"], gyro=told["rate"], thrust=told["thrust"],
-            )  # fmt: skip
+        if self._lead_in is not None:
+            state.airborne, state.lock = told["airborne"], told["lock"]
+            for tick in self._lead_in:
+                readings = parse(Sensors, {k: v for k, v in tick.items() if k != "t"}, "lead_in")
+                estimator.update(tick["t"], readings, self._parameters)
+            self._lead_in = None
         state.lock = told["lock"]
         estimator.update(t, sensors, self._parameters)
         self._events += self._episodes.update(state, self._parameters)
@@ -112,10 +111,7 @@ def _rows(block: Block) -> Iterator[tuple[float, Sensors, dict[str, Any]]]:
         return [None if isnan(value) else value for value in block.column(name).tolist()]
 
     told = {
-        **{name: vectors(name) for name in ("position", "velocity", "accel", "rate")},
-        "attitude": vectors("attitude", "wxyz"),
         "normal": vectors("touch.normal", "xy"),
-        "thrust": numbers("thrust"),
         "airborne": (block.column("airborne") > 0).tolist(),
         "lock": np.nan_to_num(block.column("lock")).tolist(),
     }
@@ -134,10 +130,10 @@ def _rows(block: Block) -> Iterator[tuple[float, Sensors, dict[str, Any]]]:
         "pose_age": np.nan_to_num(block.column("raw.pose_age")).tolist(),
         "velocity": vectors("raw.velocity"),
         "attitude": vectors("raw.attitude", "wxyz"),
-        "accel": if_fresh(told["accel"], FRESH_ACCEL),
-        "gyro": if_fresh(told["rate"], FRESH_GYRO),
+        "accel": if_fresh(vectors("accel"), FRESH_ACCEL),
+        "gyro": if_fresh(vectors("rate"), FRESH_GYRO),
         "arms": if_fresh(vectors("arm", "1234"), FRESH_ARMS),
-        "thrust": if_fresh(told["thrust"], FRESH_THRUST),
+        "thrust": if_fresh(numbers("thrust"), FRESH_THRUST),
         "motors": vectors("raw.motor", "1234"),
         "probe": numbers("raw.probe"),
         "switches": [None if mask is None else int(mask) for mask in numbers("switches")],

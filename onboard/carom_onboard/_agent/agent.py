@@ -127,6 +127,8 @@ class Agent:
         if fresh:
             self._readings.screen(time, sensors, flight.state, flight.parameters, self.armed)
             self._estimator.update(time, sensors, flight.parameters)
+            if not self.armed:
+                self._sampler.watch(time, sensors)
         if sensors.status is not None and (fresh or sensors.status.armed == self.armed):
             self._follow(sensors.status)
         self._orders.advance()
@@ -269,7 +271,11 @@ class Agent:
         flight.start_time, flight.home = state.time, state.position
         if state.airborne:
             flight.home = (*state.position[:2], self.airframe.standing_height)
-        flight.report(EventKind.ARMED, parameters=flight.parameters.model_dump(mode="json"))
+        flight.report(
+            EventKind.ARMED,
+            parameters=flight.parameters.model_dump(mode="json"),
+            lead_in=self._sampler.take_lead_in(state.time),
+        )
         self._orders.enter_arena(flight.arena)
 
     def _end_steps(self) -> None:

@@ -33,6 +33,10 @@ class Leans:
         self._airframe, self._trail, self._wary = airframe, trail, wary
         self._lean: _Lean | None = None
 
+    @property
+    def open(self) -> bool:
+        return self._lean is not None
+
     def update(self, state: State, parameters: Parameters, last_blow: float) -> Contact | None:
         """The lean that has just ended."""
         lean = self._lean

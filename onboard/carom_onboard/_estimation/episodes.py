@@ -41,6 +41,10 @@ class ContactEpisodes:
             self._hold(blow)
         if lean := self._leans.update(state, parameters, self._blows.last_felt):
             self._done.append(lean)
+            self._bumps.clear()
+        elif self._bumps and not self._leans.open:
+            self._done += self._bumps
+            self._bumps.clear()
         if self._recovering is not None:
             self._watch_recovery(self._recovering, state)
         if state.airborne != (self._lift_off is not None):
@@ -53,12 +57,11 @@ class ContactEpisodes:
         """The contacts still open when the flight ends."""
         if not state.airborne and self._lift_off is not None:
             self._land_or_lift_off(state)
-        open_ones = (
-            self._recovering,
-            self._blows.finish(state),
-            self._leans.finish(self._parameters, self._blows.last_felt),
-        )
-        self._done += [contact for contact in open_ones if contact] + self._from_below
+        if blow := self._blows.finish(state):
+            self._hold(blow)
+        lean = self._leans.finish(self._parameters, self._blows.last_felt)
+        self._done += ([lean] if lean else self._bumps) + self._from_below
+        self._done += [self._recovering] if self._recovering else []
         events = self._take()
         self._reset()
         return events
@@ -70,6 +73,7 @@ class ContactEpisodes:
         self._lift_off: float | None = None
         self._recovering: Contact | None = None
         self._from_below: list[Contact] = []
+        self._bumps: list[Contact] = []  # part of the open lean, unless that comes to nothing
         self._done: list[Contact] = []
         self._steady_since = inf
         self._fell_at = -inf  # the last impact that was not recovered from
@@ -82,6 +86,10 @@ class ContactEpisodes:
     def _hold(self, blow: Contact) -> None:
         if self._recovering is None and self._could_be_landing(blow):
             self._from_below.append(blow)
+            return
+        before = blow.velocity_before
+        if self._leans.open and before is not None and norm(before) < self._parameters.bump_speed:
+            self._bumps.append(blow)
             return
         if self._recovering is not None:
             self._done.append(self._recovering)

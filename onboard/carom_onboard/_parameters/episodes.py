@@ -13,6 +13,9 @@ class EpisodeParameters(Schema):
     sustained_time: Number = quantity(
         0.4, "s", "A contact that lasts this long is sustained.", ge=0.05, le=10
     )
+    bump_speed: Number = quantity(
+        0.5, "m/s", "A slower blow counts as part of the sustained contact round it.", ge=0, le=5
+    )
     sensor_contact_force: Number = quantity(
         3.0, "N", "A logged force sensor that stays above this is in contact.", ge=0.05, le=500
     )

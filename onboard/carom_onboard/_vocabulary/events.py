@@ -12,7 +12,7 @@ CommandState = Literal["sent", "accepted", "done", "rejected", "expired", "faile
 class EventKind(StrEnum):
     """Each comment lists the keys of that kind's `data`."""
 
-    ARMED = "armed"  # parameters; opens a flight
+    ARMED = "armed"  # parameters, lead_in (the readings just before); opens a flight
     DISARMED = "disarmed"  # outcome; closes it
     COMMAND = "command"  # id, type, state, reason
     ARENA = "arena"  # fence, obstacles: what the agent now flies in
