@@ -93,6 +93,10 @@ class Log:
 _BEYOND_BELIEF = 1e9  # Only damaged bytes give such a reading, in any of our units.
 
 
+def unwatched(share: float) -> None:
+    """The Progress of work that nobody follows."""
+
+
 @dataclass(frozen=True)
 class Source:
     """A file to read, and the user's choices about it."""
@@ -102,7 +106,7 @@ class Source:
     columns: Mapping[str, str] = field(default_factory=dict)  # channel: CSV column
     body: str | None = None  # which rigid body, topic or MAVLink system, where there are several
     frame: Frame | None = None  # of a CSV whose columns do not say
-    progress: Progress = lambda share: None
+    progress: Progress = unwatched
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:
