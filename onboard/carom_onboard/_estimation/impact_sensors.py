@@ -105,7 +105,7 @@ class ProbeForce:
 
     def __init__(self, airframe: Airframe, spring: ProbeSpring) -> None:
         self._spring = spring
-        self._mass = airframe.mass - spring.mass
+        self._mass = airframe.mass
         self._compression = self._felt = self._offset = self._force = 0.0
         self._reading = nan
 

@@ -17,10 +17,10 @@ from .translation import TranslationFilter
 
 _VELOCITY_WALK = 0.004  # (m/s)² for each second: 0.8 m/s² of noise at 250 Hz, with some margin
 _SHOCK = 3.5 * GRAVITY  # beyond this the samples are too few to trace a blow
-_SHOCK_DOUBT = 0.5  # of the change in velocity that such a sample implies
+_SHOCK_DOUBT = 0.15  # of the change in velocity that such a sample implies
 _CLIPPED_DOUBT = 2.0
 _REBOUND_DOUBT = 0.3
-_TIMING_DOUBT = 0.002  # s, in when the predicted rebound took place
+_TIMING_DOUBT = 0.004  # s, in when a blow's change of velocity took place
 _IMU_SILENCE = 0.1  # s, after which the last reading is no longer used
 _BLIND_WALK = 1.0  # (m/s)² for each second without an accelerometer
 
@@ -73,7 +73,7 @@ class MotionFilter:
         doubt = _REBOUND_DOUBT if rebound else _CLIPPED_DOUBT if clipped else _SHOCK_DOUBT
         change = rebound or change
         size = norm(change)
-        timing = _TIMING_DOUBT * size if rebound else 0.0
+        timing = _TIMING_DOUBT * size if rebound or not clipped else 0.0
         return motion.predict(state.time, dt, change, variance + (doubt * size) ** 2, timing**2)
 
     def values(self) -> tuple[float, ...]:

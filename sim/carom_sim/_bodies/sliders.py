@@ -15,7 +15,8 @@ from .._physics.part import Part
 from .._sensors.noise import factors, gaussian
 from .._sensors.timing import Cadence
 
-_END_STOP = (0.002, 1.0)  # time constant in s, damping ratio
+# Assumed to be as stiff and as dead as the carbon frame. Time constant in s, damping ratio.
+_END_STOP = (0.005, 0.5)
 _END_STOP_IMPEDANCE = (0.95, 0.99, 0.001)
 _ARM_SKIN = Skin()
 # Carbon tube. The paper's rigid twin leaves a wall with a fifth of its speed.
