@@ -13,6 +13,7 @@ from .state import State
 
 _BASELINE_MEMORY = 3.0  # s
 _AFTER_CONTACT = 3.0  # s in which a light force may still be a surface's, and is not learnt
+_JITTER_SPAN = 0.5  # s; a slower change is no noise
 _NOISE_MARGIN = 5.0  # times the mean size of the force's jitter
 _DRAG_DOUBT = 0.5  # the share by which the airframe's drag may be wrong
 _ATTITUDE_LAG = 0.015  # s by which the attitude may be out of step with the velocity
@@ -29,7 +30,7 @@ class ContactDetector:
     def __init__(self, airframe: Airframe) -> None:
         self._weight = airframe.weight
         self._drag_doubt = _DRAG_DOUBT * airframe.drag * airframe.mass
-        self._baseline = self._velocity = (0.0, 0.0)
+        self._baseline = self._recent = self._velocity = (0.0, 0.0)
         self._normal, self._last_contact = (nan, nan), -inf
         self._noise = self._flown = self._lasted = self._yielded = self._support = 0.0
 
@@ -59,10 +60,12 @@ class ContactDetector:
             self._lasted, self._last_contact = self._lasted + dt, state.time
             self._find_normal(state, fx - bx, fy - by)
             return
+        (mx, my), share = self._recent, dt / (_JITTER_SPAN + dt)
+        self._recent = (mx + (x - mx) * share, my + (y - my) * share)
         if state.time - self._last_contact > _AFTER_CONTACT:
             share = dt / (_BASELINE_MEMORY + dt)
             self._baseline = (bx + x * share, by + y * share)
-            self._noise += (min(force, 1.5 * self._noise + 0.1) - self._noise) * share
+            self._noise += (min(hypot(x - mx, y - my), 1.5 * self._noise + 0.1) - self._noise) * share
         self._lasted = self._yielded = 0.0
         self._normal, self._velocity = (nan, nan), (vx, vy)
 

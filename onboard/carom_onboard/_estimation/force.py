@@ -16,6 +16,7 @@ from .._vocabulary.vectors import GRAVITY, ZERO, Vec3, body_up, clamp, rotate, r
 from .blend import PaperBlend
 from .disturbance import DisturbanceFilter
 from .isolation import GuardIsolation
+from .leverage import ArmLead
 from .springs import ArmSprings
 from .state import State
 from .torque import ROTOR_LAG, TorqueObserver
@@ -23,7 +24,9 @@ from .torque import ROTOR_LAG, TorqueObserver
 # Forces here are per kilogram, in m/s², so that one set of figures serves every airframe.
 _SMALLEST_BLOW = 5.0
 _CHANGE = 0.15  # a step larger than this restarts the averaging
+_FORGETTING = 60.0  # 1/s at which the averaging shortens meanwhile
 _CALM = 0.25  # only less than this is learnt as a bias
+_LARGEST_LEAD = 0.5  # of the force, that the arms may add or take away
 _LARGEST_DRAUGHT = 0.15
 _LONGEST_STEP = 0.06  # s; nothing is learnt across a longer gap in a log
 _STALE_ARMS = 0.25  # s without a reading, after which the arms are left out
@@ -41,6 +44,7 @@ class ForceEstimator:
         self._isolation = GuardIsolation(airframe) if airframe.guards else None
         hinged = airframe.hinged_arms
         self._springs = ArmSprings(airframe, hinged) if hinged else None
+        self._arm_lead = ArmLead(airframe, hinged) if hinged else None
         self._paper = PaperBlend()
         self.channels = (("touch.arm",) if airframe.guards else ()) + names(
             SPRINGS if hinged else ()
@@ -54,6 +58,7 @@ class ForceEstimator:
         self._lift, self._strength, self._draught = nan, 1.0, (0.0, 0.0)
         self._filter, self._steady = DisturbanceFilter(), ZERO
         self._learn_after = _LIFT_OFF
+        self._averaging = 1.0
         self._vibration = self._window = self._flown = self._learnt = self._learning = 0.0
 
     def update(self, state: State, sensors: Sensors, parameters: Parameters) -> None:
@@ -80,6 +85,8 @@ class ForceEstimator:
                 springs = None
             elif parameters.force_estimator == "paper":
                 state.force = self._paper.force
+            elif self._arm_lead is not None:
+                self._add_lead(self._arm_lead, springs, state, sensors)
         if not state.contact:
             state.contact_arm = self._arm = 0
         elif self._isolation is not None and (sensors.position is not None or not self._arm):
@@ -117,8 +124,9 @@ class ForceEstimator:
 
         x, y, z = self._steady
         steady = hypot(qx - x, qy - y) < _CHANGE and abs(qz - z) < 2.0 * _CHANGE
-        self._window = min(self._window + dt, parameters.force_averaging) if steady else 0.0
-        share = dt / (0.5 * self._window + dt)
+        window = self._window + dt if steady else self._window / (1.0 + _FORGETTING * dt)
+        self._window = min(window, parameters.force_averaging)
+        self._averaging = share = dt / (0.5 * self._window + dt)
         x, y, z = x + (qx - x) * share, y + (qy - y) * share, z + (qz - z) * share
         self._steady = (x, y, z)
         state.force = (mass * (x + bx), mass * (y + by), mass * (z + bz))
@@ -158,6 +166,21 @@ class ForceEstimator:
             lift = self._lift * self._strength if self._lift > 0.0 else z
             felt = rotate(state.attitude, (mass * x, mass * y, mass * (z - lift)))
             self._paper.update(felt, springs, state, gap, parameters)
+
+    def _add_lead(self, lead: ArmLead, springs: ArmSprings, state: State, sensors: Sensors) -> None:
+        x, y, _ = self._steady
+        size = hypot(x, y)
+        if not state.contact or size < _CALM or state.lock > 0.0:
+            return lead.forget()
+        if sensors.arms is not None:
+            fx, fy, _ = rotate_back(state.attitude, self._steady)
+            nx, ny, _ = rotate_back(state.attitude, state.contact_normal)
+            lead.read(springs.forces, fx, fy, nx, ny)
+        most = _LARGEST_LEAD * self._mass
+        extra = clamp(lead.lead(state.dt, self._averaging) / size, -most, most)
+        fx, fy, fz = state.force
+        state.force = (fx + extra * x, fy + extra * y, fz)
+        return None
 
     def values(self) -> tuple[float, ...]:
         if self._springs is None:

@@ -34,7 +34,7 @@ class ContourParameters(Schema):
     slide_press: Number = quantity(
         0.9, "m/s²", "Force on a surface while sliding, for each kilogram.", ge=0.5, le=2
     )
-    push_approach_speed: Number = quantity(0.2, "m/s", "Of `push`.", ge=0.05, le=1)
+    push_approach_speed: Number = quantity(0.15, "m/s", "Of `push`.", ge=0.05, le=1)
     survey_speed: Number = quantity(0.45, "m/s", "Along a survey's lanes.", ge=0.1, le=1)
     survey_gap: Number = quantity(
         0.1, "m", "Left between lanes: a survey can miss anything narrower.", ge=0, le=5

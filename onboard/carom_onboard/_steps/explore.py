@@ -29,7 +29,7 @@ _LEAST_FLOOR_CLEARANCE = 0.1  # m under the feet
 _REMARKS = {
     Ending.CLOSED: "closed the outline",
     Ending.FENCE: "met the fence at both ends of the surface, so the outline is open",
-    Ending.LOST: "lost the surface, so the outline is open",
+    Ending.LOST: "lost the surface before it had come right round",
 }
 
 

@@ -20,7 +20,7 @@ from .stamps import Stamper
 
 _QUARTER = pi / 2
 _AVERAGED_TICKS = 50
-_YAW_RATE_FILTER = 0.1  # s
+_YAW_RATE_FILTER = 0.04  # s
 _SETTLING = 0.6  # s in a new state during which its own jolt starts no turn
 _RELEASED = 1.0  # s without contact that end a traversal
 _FARTHEST_ASTRAY = 2.0  # m of exploration, after a surface, at which it is given up
@@ -148,6 +148,8 @@ class AxisFollower(Follower):
     def _traverse(self) -> Target:
         state, parameters, senses = self.flight.state, self.flight.parameters, self._senses
         settled, toward = state.time - self._entered > _SETTLING, self._toward
+        # A swing back to where it faced is only the second guard meeting the face.
+        beyond = wrap_angle(state.yaw - self._entry_yaw) * self.sense > 0.0
         if state.contact:
             self._touched = state.time
             self._stamper.face(toward + wrap_angle(state.yaw - self._reference.yaw))
@@ -155,7 +157,7 @@ class AxisFollower(Follower):
             self._quarters -= self.sense
             self._stamper.corner(toward, self._toward)
             self._enter(Primitive.TACTILE_TRAVERSAL)
-        elif settled and senses.yaw_rate * self.sense > parameters.axis_turn_trigger:
+        elif settled and beyond and senses.yaw_rate * self.sense > parameters.axis_turn_trigger:
             self._enter(Primitive.TACTILE_TURNING)
         elif state.time - self._touched > _RELEASED:
             self._enter(Primitive.EXPLORATION)
