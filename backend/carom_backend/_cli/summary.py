@@ -43,6 +43,8 @@ def print_summary(summary: FlightSummary, as_json: bool) -> None:
         for o in summary.map.outlines
     ]
     _section(("Outline", "", "Height, m", "Size, m", "Area, m²"), outlines)
+    for impact in summary.impacts:
+        print(printable(f"Planned impact at {impact.t:.2f} s: {impact.text}"))
     for warning in summary.warnings:
         print(printable(f"Warning: {warning}"))
 

@@ -15,6 +15,7 @@ SUMMARY_EVENTS = (
     EventKind.STEP_STARTED,
     EventKind.STEP_ENDED,
     EventKind.CONTACT,
+    EventKind.IMPACT_RESULT,
     EventKind.WARNING,
 )
 
@@ -48,6 +49,15 @@ class ContactSummary(Reply):
     recovery_time: float | None = None
 
 
+class ImpactSummary(Reply):
+    """A planned impact beside the one that happened."""
+
+    t: float
+    text: str
+    predicted: dict[str, Any] | None = None
+    actual: dict[str, Any] | None = None
+
+
 class MapSummary(Reply):
     outlines: list[Outline] = []
 
@@ -74,6 +84,7 @@ class FlightSummary(FlightRow):
     seed: int | None
     steps: list[StepSummary]
     contacts: list[ContactSummary]
+    impacts: list[ImpactSummary]
     map: MapSummary
     warnings: list[str]
     channels: list[str]
@@ -88,9 +99,9 @@ class FlightEdit(Schema):
 
 
 def account_of(events: Iterable[Event], row: FlightRow) -> dict[str, Any]:
-    """The steps, contacts and warnings that the events tell of."""
+    """The steps, contacts, planned impacts and warnings that the events tell of."""
     steps: list[StepSummary] = []
-    contacts, warnings = [], []
+    contacts, impacts, warnings = [], [], []
     for event in events:
         data = event.data
         if event.kind == EventKind.STEP_STARTED:
@@ -100,9 +111,11 @@ def account_of(events: Iterable[Event], row: FlightRow) -> dict[str, Any]:
             step.end, step.outcome, step.reason = event.t, data.get("outcome"), data.get("reason")
         elif event.kind == EventKind.CONTACT:
             contacts.append(ContactSummary.model_validate({**data, "t": event.t}))
+        elif event.kind == EventKind.IMPACT_RESULT:
+            impacts.append(ImpactSummary.model_validate({**data, "t": event.t, "text": event.text}))
         elif event.kind == EventKind.WARNING:
             warnings.append(event.text)
     if steps and steps[-1].end is None and row.outcome != "flying":
         steps[-1].end, steps[-1].outcome = row.duration, "interrupted"
     contacts.sort(key=lambda contact: contact.t)
-    return {"steps": steps, "contacts": contacts, "warnings": warnings}
+    return {"steps": steps, "contacts": contacts, "impacts": impacts, "warnings": warnings}

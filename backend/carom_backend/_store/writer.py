@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, get_args
 
 import numpy as np
 import zstandard
+from pydantic import ValidationError
 from sqlalchemy import Connection, bindparam, delete, insert, update
 
 from carom_onboard._mapping.document import MapDocument
@@ -30,12 +31,15 @@ class FlightWriter:
 
     def __init__(self, flight_id: str, header: FlightHeader) -> None:
         self.id, self.header = flight_id, header
-        self.mapper = Mapper.for_flight(header)
+        try:
+            self.mapper = Mapper.for_flight(header)
+        except ValidationError:  # a newer agent's airframe must not cost us its flight
+            self.mapper = Mapper(None)
         self.records = 0
         self.samples = 0
         self.ending: Outcome | None = None  # what the last disarming said
         self._pyramid = Pyramid()
-        self._duration = 0.0
+        self.duration = 0.0
         self._events = self._contacts = 0
         self._block_rows: list[dict[str, Any]] = []
         self._event_rows: list[dict[str, Any]] = []
@@ -58,8 +62,15 @@ class FlightWriter:
             **dict.fromkeys(("duration", "samples", "contact_count", "records"), 0),
         }
         connection.execute(insert(tables.flights), plain(row))
-        document = to_json({"version": 1, **asdict(header)})
-        connection.execute(insert(tables.headers), {"flight_id": self.id, "document": document})
+        connection.execute(insert(tables.headers), {"flight_id": self.id, **_spelt(header)})
+
+    def name_after(self, connection: Connection, header: FlightHeader) -> None:
+        """Takes the mission that a live flight has begun, and its name unless it was given one."""
+        self.header = replace(self.header, mission=header.mission, name=header.name)
+        mine = tables.headers.c.flight_id == self.id
+        connection.execute(update(tables.headers).where(mine), _spelt(self.header))
+        unnamed = _UPDATE_FLIGHT.where(tables.flights.c.name == "")
+        connection.execute(unnamed, {"flight": self.id, "name": storable(header.name)})
 
     def add(self, block: Block, *, stored: bool = False) -> None:
         """`stored` samples are in the database already, and only restore this writer's state."""
@@ -68,9 +79,9 @@ class FlightWriter:
         if block.channels != self.header.channels:
             values = np.array([block.column(name) for name in self.header.channels], np.float32)
             block = Block(self.header.channels, block.t, values.reshape(-1, len(block)))
-        steps = np.diff(block.t, prepend=self._duration if self.samples else block.t[0])
+        steps = np.diff(block.t, prepend=self.duration if self.samples else block.t[0])
         if not np.isfinite(block.t).all() or (steps < 0).any():
-            raise InputError(f"the samples' times do not rise, after {self._duration:.3f} s")
+            raise InputError(f"the samples' times do not rise, after {self.duration:.3f} s")
         levels = self._pyramid.add(block)
         self.mapper.add(block)
         if not stored:
@@ -82,7 +93,7 @@ class FlightWriter:
                 span = row.extremes.start[0], row.extremes.end[-1]
                 self._add_row(row.level, row.first, row_size(row.level), *span, row.extremes.pack())
         self.samples += len(block)
-        self._duration = float(block.t[-1])
+        self.duration = float(block.t[-1])
 
     def add_events(self, events: Iterable[Event], *, stored: bool = False) -> None:
         for event in events:
@@ -96,7 +107,7 @@ class FlightWriter:
                     {
                         "flight_id": self.id,
                         "number": self._events,
-                        "t": float(event.t) if np.isfinite(event.t) else self._duration,
+                        "t": float(event.t) if np.isfinite(event.t) else self.duration,
                         "kind": str(event.kind),
                         "text": storable(event.text),
                         "data": to_json(event.data),
@@ -114,7 +125,7 @@ class FlightWriter:
             "flight": self.id,
             "written_at": time.time(),
             "outcome": outcome,
-            "duration": self._duration,
+            "duration": self.duration,
             "samples": self.samples,
             "contact_count": self._contacts,
             "records": self.records,
@@ -142,3 +153,7 @@ class FlightWriter:
         self._block_rows.append(
             place | {"t_start": float(start), "t_end": float(end), "data": data}
         )
+
+
+def _spelt(header: FlightHeader) -> dict[str, str]:
+    return {"document": to_json({"version": 1, **asdict(header)})}

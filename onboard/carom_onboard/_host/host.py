@@ -6,8 +6,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
-from typing import Self
+from typing import Protocol, Self
 
 from .._agent.agent import Agent
 from .._link.link import Link, Opening, Snapshot
@@ -20,6 +19,13 @@ from .worker import JobWorker
 
 _SNAPSHOT_PERIOD = 0.1  # s
 _SWITCH_INTERVAL = 0.0002  # s that another thread may keep the interpreter from the loop
+
+
+class Wreck(Protocol):
+    """A simulator's verdict, which ends the record and never reaches the agent."""
+
+    @property
+    def crash(self) -> str | None: ...
 
 
 class Host:
@@ -54,9 +60,9 @@ class Host:
         port: VehiclePort,
         agent: Agent,
         speed: float | None = None,
-        crash: Callable[[], str | None] = lambda: None,
+        wreck: Wreck | None = None,
     ) -> None:
-        """Ticks until `stopping` is set, or `crash` gives a cause.
+        """Ticks until `stopping` is set, or `wreck` tells of a crash.
 
         With no `speed` the port sets the pace, by blocking in `read`.
         """
@@ -86,8 +92,8 @@ class Host:
                     self._hand_over(agent, events, sample)
                 elif sample is not None:
                     link.outgoing.append(sample)
-                if agent.armed:
-                    cause = crash()
+                if wreck is not None:
+                    cause = wreck.crash
         finally:
             events = (
                 [Event(agent.flight.t, EventKind.WARNING, f"crashed: {cause}")] if cause else []

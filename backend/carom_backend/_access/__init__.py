@@ -1,0 +1,1 @@
+"""Who may see, who may command, and which vehicles may connect."""

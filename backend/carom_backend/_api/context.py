@@ -1,0 +1,40 @@
+"""What routes work with."""
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from fastapi import Depends
+from starlette.requests import HTTPConnection
+
+from .._demo.fleet import Fleet
+from .._ingest.station import Station
+from .._store.store import Store
+from .._store.tokens import User
+from .workers import Workers
+
+
+@dataclass(slots=True)
+class Services:
+    station: Station
+    fleet: Fleet | None = None  # only under `carom demo`
+    hosts: frozenset[str] = frozenset()  # the station's names, besides loopback's
+    heavy: Workers = field(default_factory=lambda: Workers(2))  # imports, exports and previews
+    planners: Workers = field(default_factory=lambda: Workers(1))  # never behind those
+
+    @property
+    def store(self) -> Store:
+        return self.station.store
+
+
+async def _services(connection: HTTPConnection) -> Services:
+    services: Services = connection.app.state.services
+    return services
+
+
+async def _user(connection: HTTPConnection) -> User:
+    user: User = connection.scope["user"]
+    return user
+
+
+Context = Annotated[Services, Depends(_services)]
+Caller = Annotated[User, Depends(_user)]

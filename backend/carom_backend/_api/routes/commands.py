@@ -1,0 +1,52 @@
+"""Commands and their history."""
+
+from typing import Annotated
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import APIRouter, Query
+
+from ..._ingest.desk import URGENT
+from ..._store.commands import CommandRecord
+from ..context import Caller, Context
+from ..orders import AnyCommand, as_given, resolve
+
+router = APIRouter(tags=["commands"])
+
+
+@router.post("/vehicles/{name}/commands", status_code=202)
+async def send_command(
+    name: str, command: AnyCommand, context: Context, caller: Caller
+) -> CommandRecord:
+    """It runs at most once. Any operator may send `kill`; the rest need control of the vehicle."""
+    station, given = context.station, as_given(command)
+
+    def send() -> CommandRecord:
+        if command.id and (earlier := station.desk.repeated(name, command.id, given)):
+            return earlier
+        peer, request = station.roster.named(name), resolve(command, context.store, caller.name)
+        if given["type"] != "kill":
+            station.control.take(name, caller.name)
+        return station.desk.submit(peer, request)
+
+    # Requests that hang on the database may hold every shared thread.
+    return await to_thread.run_sync(
+        send, limiter=CapacityLimiter(1) if given["type"] in URGENT else None
+    )
+
+
+@router.get("/commands")
+def list_commands(
+    context: Context,
+    vehicle: str | None = None,
+    flight_id: str | None = None,
+    limit: Annotated[int, Query(ge=1, le=10_000)] = 200,
+    offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
+) -> list[CommandRecord]:
+    """Newest first."""
+    context.station.desk.save()
+    return context.store.commands.history(limit, offset, vehicle=vehicle, flight_id=flight_id)
+
+
+@router.get("/commands/{id}")
+def read_command(id: str, context: Context) -> CommandRecord:
+    return context.station.desk.get(id)

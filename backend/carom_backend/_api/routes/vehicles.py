@@ -1,0 +1,86 @@
+"""Vehicles, who controls them, and what they would do."""
+
+from dataclasses import replace
+
+from fastapi import APIRouter
+from starlette.concurrency import run_in_threadpool
+
+from carom_onboard._airframes.airframe import Airframe
+from carom_onboard._flight.situation import Situation
+from carom_onboard._missions.mission import Mission
+from carom_onboard._parameters.table import Parameters
+from carom_onboard._vocabulary.arena import Arena
+from carom_onboard._vocabulary.schema import Schema, parse
+from carom_onboard._vocabulary.vectors import ZERO
+
+from ..._ingest.vehicles import Vehicle
+from ..._predicting.mission_plan import MissionPlan, plan_from
+from ..._store.errors import ConflictError
+from ..._store.known_map import with_known_map
+from ..context import Caller, Context
+
+router = APIRouter(tags=["vehicles"])
+
+
+class ControlRequest(Schema):
+    force: bool = False
+
+
+@router.get("/vehicles")
+async def list_vehicles(context: Context) -> list[Vehicle]:
+    """Every vehicle heard since the station started."""
+    return context.station.vehicles()
+
+
+@router.get("/vehicles/{name}")
+async def read_vehicle(name: str, context: Context) -> Vehicle:
+    return context.station.roster.named(name).detail(context.station.control.holder(name))
+
+
+@router.delete("/vehicles/{name}", status_code=204)
+async def forget_vehicle(name: str, context: Context) -> None:
+    """Takes a disconnected vehicle off the list. Its flights stay."""
+    if context.station.roster.named(name).connected:
+        raise ConflictError(f"'{name}' is connected")
+    context.station.forget(name)
+
+
+@router.put("/vehicles/{name}/control")
+async def take_control(
+    name: str, context: Context, caller: Caller, request: ControlRequest | None = None
+) -> Vehicle:
+    """With `force`, it is taken from another operator."""
+    context.station.roster.named(name)
+    context.station.control.take(name, caller.name, force=request is not None and request.force)
+    return await read_vehicle(name, context)
+
+
+@router.delete("/vehicles/{name}/control", status_code=204)
+async def release_control(name: str, context: Context, caller: Caller) -> None:
+    context.station.roster.named(name)
+    context.station.control.release(name, caller.name)
+
+
+@router.post("/vehicles/{name}/predict")
+async def predict(name: str, mission: Mission, context: Context) -> MissionPlan:
+    """What these steps would do from where the vehicle is, or 422 with why it would refuse."""
+    situation = _situation(await read_vehicle(name, context))
+    mission = await run_in_threadpool(with_known_map, mission, context.store.flights)
+    situation = replace(situation, arena=mission.within(situation.arena))
+    return await context.planners.run(plan_from, mission, situation)
+
+
+def _situation(vehicle: Vehicle) -> Situation:
+    if not vehicle.connected or vehicle.position is None:
+        raise ConflictError(f"the station does not know where '{vehicle.name}' is now")
+    return Situation(
+        parse(Airframe, vehicle.airframe_document, "the vehicle's airframe"),
+        parse(Parameters, vehicle.parameters, "the vehicle's parameters"),
+        parse(Arena, vehicle.arena, "the vehicle's arena"),
+        vehicle.position,
+        vehicle.velocity or ZERO,
+        vehicle.yaw or 0.0,
+        vehicle.airborne,
+        locked=vehicle.stiffness == "rigid",
+        real=not vehicle.simulated,
+    )

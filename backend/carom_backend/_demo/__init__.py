@@ -1,0 +1,1 @@
+"""Simulated vehicles as processes of their own."""
