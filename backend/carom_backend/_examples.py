@@ -1,5 +1,6 @@
 """Missions and worlds by built-in name or path, and the papers' signature flights."""
 
+import logging
 from pathlib import Path
 
 from carom_onboard._missions.mission import Mission
@@ -7,6 +8,7 @@ from carom_onboard._vocabulary.documents import builtin_names, locate, read_docu
 from carom_onboard._vocabulary.schema import Name, Schema, parse
 from carom_onboard._vocabulary.world import World
 
+from ._mission_import.reading import read_mission
 from ._shipped import EXAMPLES
 
 MISSIONS, WORLDS, DEMOS = EXAMPLES / "missions", EXAMPLES / "worlds", EXAMPLES / "demos"
@@ -32,8 +34,11 @@ def world_names() -> list[str]:
 
 
 def load_mission(name_or_path: str | Path) -> Mission:
-    path = locate(name_or_path, MISSIONS, ".json", "mission")
-    return parse(Mission, read_document(path), str(path))
+    """What a converted file loses is logged as a warning, which commands show."""
+    imported = read_mission(locate(name_or_path, MISSIONS, ".json", "mission"))
+    for warning in imported.warnings:
+        logging.getLogger("carom.missions").warning("Warning: %s", warning)
+    return imported.mission
 
 
 def load_world(name_or_path: str | Path) -> World:

@@ -29,8 +29,8 @@ def test_reproduce_has_experiments_for_each_paper():
 
 
 def test_a_quick_benchmark_measures_but_does_not_judge():
-    rows = carom_json("bench", "fly", "help", "--quick")["rows"]
-    assert [(row["benchmark"], row["met"]) for row in rows] == [("fly", None), ("help", None)]
+    rows = carom_json("bench", "fly", "help", "tick", "--quick")["rows"]
+    assert {row["benchmark"]: row["met"] for row in rows} == dict.fromkeys(["fly", "help", "tick"])
     assert all(value > 0 for row in rows for value in row["values"].values())
 
 
