@@ -1,0 +1,53 @@
+/** What is built into the station: channels, airframes, worlds, examples, and the schemas behind the forms. */
+
+import { signal } from "@preact/signals";
+import { type Form, formOf, type JsonSchema } from "../forms/fields";
+import { get, respond } from "./http";
+import type { BuiltInAirframe, BuiltInMission, BuiltInWorld, Channel } from "./schema";
+
+interface Catalogue {
+  channels: Channel[];
+  airframes: BuiltInAirframe[];
+  worlds: BuiltInWorld[];
+  missions: BuiltInMission[];
+  models: Record<string, JsonSchema>;
+}
+
+export const catalogue = signal<Catalogue | null>(null);
+
+export async function loadCatalogue(): Promise<void> {
+  const [channels, airframes, worlds, missions, openapi] = await Promise.all([
+    get<Channel[]>("channels"),
+    get<BuiltInAirframe[]>("airframes"),
+    get<BuiltInWorld[]>("worlds"),
+    get<BuiltInMission[]>("examples/missions"),
+    respond(new URL("openapi.json", document.baseURI)).then((response) => response.json()),
+  ]);
+  catalogue.value = { channels, airframes, worlds, missions, models: openapi.components.schemas };
+}
+
+export function channelInfo(name: string): Channel | undefined {
+  return catalogue.value?.channels.find((channel) => channel.name === name);
+}
+
+export function stepTypes(): string[] {
+  return [...new Set(catalogue.value?.airframes.flatMap(({ steps }) => steps))].sort();
+}
+
+function resolved(schema: JsonSchema): JsonSchema {
+  return catalogue.value?.models[schema.$ref?.split("/").at(-1) ?? ""] ?? schema;
+}
+
+export function formNamed(name: string): Form {
+  const models = catalogue.value?.models ?? {};
+  return formOf(models[`${name}-Input`] ?? models[name] ?? {}, resolved);
+}
+
+/** The form of a step or an obstacle. */
+export function formFor(type: string): Form {
+  const models = Object.entries(catalogue.value?.models ?? {});
+  const found = models.find(
+    ([name, model]) => model.properties?.type?.const === type && !/Command|Frame|-Output/.test(name),
+  );
+  return formOf(found?.[1] ?? {}, resolved);
+}

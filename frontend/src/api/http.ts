@@ -1,0 +1,78 @@
+/** Requests to the station that served this page. The dashboard talks to nothing else. */
+
+import { signal } from "@preact/signals";
+import { type Problem, spelt } from "../forms/problems";
+import type { Problem as Refusal } from "./schema";
+
+export const needsToken = signal(false);
+
+/** The station answered, and refused. */
+export class StationError extends Error {
+  constructor(
+    readonly status: number,
+    readonly problems: Problem[],
+  ) {
+    super(problems.map(spelt).join("; "));
+  }
+}
+
+type Query = Record<string, string | number | undefined>;
+
+/** Relative to the page, so that the station also works under a proxy's path. */
+export function addressOf(path: string, query: Query = {}): URL {
+  const address = new URL(`api/v1/${path}`, document.baseURI);
+  for (const [name, value] of Object.entries(query)) {
+    if (value !== undefined) address.searchParams.set(name, String(value));
+  }
+  return address;
+}
+
+export async function respond(address: URL, options?: RequestInit): Promise<Response> {
+  const response = await fetch(address, options).catch(() => {
+    throw new Error("the station did not answer");
+  });
+  if (response.ok) return response;
+  if (response.status === 401) needsToken.value = true;
+  const refusal: Partial<Refusal> = await response.json().catch(() => ({}));
+  const { detail = `the station answered ${response.status} ${response.statusText}` } = refusal;
+  throw new StationError(
+    response.status,
+    typeof detail === "string"
+      ? [problemIn(detail)]
+      : detail.map(({ loc, msg }) => ({ path: loc.slice(1), message: msg })),
+  );
+}
+
+/** A refusal in words may still begin with its place, such as "steps[1] (goto): …". */
+function problemIn(text: string): Problem {
+  const [, index, rest] = /^steps\[(\d+)\](?: \(\w+\))?: (.*)$/s.exec(text) ?? [];
+  return rest ? { path: ["steps", Number(index)], message: rest } : { path: [], message: text };
+}
+
+export async function get<Reply>(path: string, query?: Query): Promise<Reply> {
+  return (await respond(addressOf(path, query))).json();
+}
+
+export async function ask<Reply = void>(method: string, path: string, body?: object): Promise<Reply> {
+  const content =
+    body instanceof FormData
+      ? { body }
+      : body && { body: JSON.stringify(body), headers: { "content-type": "application/json" } };
+  const response = await respond(addressOf(path), { method, ...content });
+  return response.status === 204 ? (undefined as Reply) : response.json();
+}
+
+export function upload<Reply>(path: string, file: File): Promise<Reply> {
+  const form = new FormData();
+  form.set("file", file);
+  return ask("POST", path, form);
+}
+
+export function problemsOf(error: unknown): Problem[] {
+  if (error instanceof StationError) return error.problems;
+  return [{ path: [], message: error instanceof Error ? error.message : String(error) }];
+}
+
+export function saveAs(address: string, name = ""): void {
+  Object.assign(document.createElement("a"), { href: address, download: name }).click();
+}

@@ -1,0 +1,60 @@
+/** Reads a flight's story out of its events. */
+
+import type { Fence, FlightEvent, StepPlan } from "../api/schema";
+import type { Vec3 } from "./geometry";
+import type { Obstacle } from "./obstacles";
+
+type Values = Record<string, unknown>;
+
+/** The `data` of the kinds that the dashboard draws. */
+interface Data {
+  armed: { parameters?: Values };
+  parameters: { changed: Values };
+  arena: { fence: Fence | null; obstacles: Obstacle[] };
+  step_started: { type: string; step?: Values };
+  step_ended: { type: string; outcome: string };
+  primitive: { name: string };
+  contact: { kind: string; position?: Vec3 | null };
+  plan: StepPlan;
+  stiffness: { mode: string };
+}
+
+type Typed<Kind extends keyof Data> = { t: number; text: string; data: Data[Kind] };
+
+export function eventsOf<Kind extends keyof Data>(events: readonly FlightEvent[], kind: Kind): Typed<Kind>[] {
+  return events.filter((event) => event.kind === kind) as unknown as Typed<Kind>[];
+}
+
+export function latest<Kind extends keyof Data>(events: readonly FlightEvent[], kind: Kind, time: number) {
+  return events.findLast((event) => event.kind === kind && event.t <= time) as Typed<Kind> | undefined;
+}
+
+export function parametersAt(events: readonly FlightEvent[], time: number): Values {
+  const changes = eventsOf(events, "parameters").filter(({ t }) => t <= time);
+  return Object.assign(
+    {},
+    eventsOf(events, "armed")[0]?.data.parameters,
+    ...changes.map(({ data }) => data.changed),
+  );
+}
+
+export interface Band {
+  name: string;
+  from: number;
+  to: number;
+}
+
+export function primitiveBands(events: readonly FlightEvent[]): Band[] {
+  const starts = eventsOf(events, "primitive");
+  return starts
+    .map(({ t, data }, index) => ({ name: data.name, from: t, to: starts[index + 1]?.t ?? Infinity }))
+    .filter(({ name }) => name);
+}
+
+/** The points that a step's fields name, in the order flown. */
+export function waypointsOf(step: Values | undefined): Vec3[] {
+  const named = [step?.position, step?.goal, ...(Array.isArray(step?.points) ? step.points : [])];
+  return named.filter(
+    (point): point is Vec3 => Array.isArray(point) && point.length === 3 && point.every(Number.isFinite),
+  );
+}

@@ -1,0 +1,123 @@
+import type { Vehicle } from "../api/documents";
+import { useMissions } from "../plan/Library";
+import { confirmThen } from "../ui/Confirmation";
+import { Button, Select } from "../ui/controls";
+import { label } from "../ui/format";
+import { iconFor } from "../ui/Icon";
+import { Notice } from "../ui/notices";
+import { runMission, send } from "./orders";
+
+const PLAIN_STEPS = ["takeoff", "land", "goto", "hold", "follow_path", "navigate"];
+const FIRST_TOUCH_STEPS = ["explore", "survey", "push"];
+
+export function CommandPanel({
+  vehicle,
+  onCompose,
+}: {
+  vehicle: Vehicle;
+  onCompose: (type: string) => void;
+}) {
+  const { name, steps, armed, airborne, paused, stiffness } = vehicle;
+  const missions = useMissions().value ?? [];
+  const touching = [...new Set([...FIRST_TOUCH_STEPS, ...steps])].filter(
+    (type) => !PLAIN_STEPS.includes(type) && type !== "set_stiffness",
+  );
+  const buttons = (types: string[]) =>
+    types
+      .filter((type) => steps.includes(type))
+      .map((type) => (
+        <Button
+          key={type}
+          icon={iconFor(type)}
+          tone={type === "explore" ? "primary" : undefined}
+          disabled={type === "land" && !armed}
+          onClick={() => onCompose(type)}
+        >
+          {label(type)}
+        </Button>
+      ));
+  const ask = (type: string, detail: string, gesture: "slide" | "press") => () =>
+    confirmThen({
+      title: `${label(type)} ${name}?`,
+      detail,
+      verb: type,
+      gesture,
+      tone: "primary",
+      onConfirm: () => void send(name, { type }),
+    });
+  const rigid = stiffness === "rigid";
+  return (
+    <div class="stack">
+      {vehicle.observing && (
+        <Notice tone="info">This agent only observes. It takes no command that would fly the vehicle.</Notice>
+      )}
+      {!vehicle.simulated && (
+        <div class="command-grid">
+          <Button
+            icon="power"
+            disabled={armed}
+            onClick={ask("arm", "Its propellers will start to turn. Stand clear.", "slide")}
+          >
+            Arm
+          </Button>
+          <Button
+            icon="lock"
+            disabled={!armed || airborne}
+            onClick={() => void send(name, { type: "disarm" })}
+          >
+            Disarm
+          </Button>
+        </div>
+      )}
+      <h3>Touch</h3>
+      <div class="command-grid">{buttons(touching)}</div>
+      {steps.includes("set_stiffness") && (
+        <button
+          type="button"
+          class="switch"
+          role="switch"
+          aria-label="Rigid arms"
+          aria-checked={rigid}
+          disabled={stiffness === "moving"}
+          onClick={() => void send(name, { type: "set_stiffness", mode: rigid ? "flexible" : "rigid" })}
+        >
+          <span>Flexible</span>
+          <i />
+          <span>Rigid</span>
+        </button>
+      )}
+      <h3>Move</h3>
+      <div class="command-grid">{buttons(PLAIN_STEPS)}</div>
+      <h3>Mission</h3>
+      <div class="command-grid">
+        <Button
+          icon={paused ? "play" : "pause"}
+          disabled={!vehicle.step && !paused}
+          onClick={() => void send(name, { type: paused ? "resume" : "pause" })}
+        >
+          {paused ? "Resume" : "Pause"}
+        </Button>
+        <Button
+          icon="home"
+          disabled={!armed}
+          onClick={ask("return", "It flies home slowly, through space known to be free.", "press")}
+        >
+          Return
+        </Button>
+      </div>
+      <Select
+        bare
+        label="Run a saved mission"
+        value=""
+        options={[
+          ["", missions.length > 0 ? "Run a saved mission…" : "No saved missions: see Plan"],
+          ...missions.map(({ id, name }) => [id, name ?? "Unnamed mission"] as const),
+        ]}
+        onChange={(id) => {
+          const mission = missions.find((each) => each.id === id);
+          if (mission) runMission(name, mission, id);
+        }}
+      />
+    </div>
+  );
+}

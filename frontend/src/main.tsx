@@ -1,0 +1,11 @@
+import "./styles/base.css";
+import "./styles/controls.css";
+import "./styles/shell.css";
+import "./styles/scene.css";
+import "./styles/views.css";
+import { render } from "preact";
+import { stayConnected } from "./api/live";
+import { App } from "./shell/App";
+
+void stayConnected();
+render(<App />, document.body);

@@ -1,0 +1,26 @@
+import { signal } from "@preact/signals";
+import { importFlight } from "../api/client";
+import { goTo } from "../shell/router";
+import { dismissToast, toast } from "../shell/toasts";
+import { messageOf } from "../ui/format";
+
+/** Changes whenever this page adds or removes a flight. */
+export const flightsRevision = signal(0);
+
+export async function importLogs(files: File[]): Promise<void> {
+  const place = location.hash;
+  for (const file of files) {
+    toast(file.name, "info", `Importing ${file.name}…`);
+    try {
+      const { id } = await importFlight(file);
+      flightsRevision.value++;
+      // Whoever has moved on meanwhile, perhaps to fly, is not taken away from there.
+      if (files.length === 1 && location.hash === place) {
+        dismissToast(file.name);
+        goTo("flights", id);
+      } else toast(file.name, "good", `Imported ${file.name}. It is under Review.`);
+    } catch (error) {
+      toast(file.name, "danger", `${file.name} was not imported: ${messageOf(error)}`);
+    }
+  }
+}

@@ -1,0 +1,150 @@
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import { channelInfo } from "../api/catalogue";
+import { parametersAt, primitiveBands } from "../data/events";
+import type { FlightData } from "../data/flight";
+import type { Envelope } from "../data/series";
+import { IconButton } from "../ui/controls";
+import { fixed, label, reading } from "../ui/format";
+import { lineColour, palette } from "../ui/theme";
+import { Chart, extremesOf } from "./Chart";
+import { channelsOf, groupOf } from "./plots";
+import type { Stretch } from "./TimeWindow";
+
+/** A second flight, whose clock reads `offset` seconds more than the first's. */
+export interface Overlay {
+  flight: FlightData;
+  offset: number;
+}
+
+interface Props {
+  name: string;
+  flight: FlightData;
+  overlay?: Overlay | null;
+  stretch: Stretch;
+  end: number;
+  /** The moment whose values stand beside the plot. */
+  moment: number;
+  first: boolean;
+  last: boolean;
+  onRemove?: () => void;
+}
+
+/** The parameters that are drawn across a plot, with their labels. */
+const THRESHOLDS: Record<string, Record<string, string>> = {
+  force: { release_force: "release", contact_force: "contact" },
+  "probe.force": { probe_hit_force: "hit" },
+};
+const LEAST_FORCE_RANGE = 3; // N
+
+export function Plot({
+  name,
+  flight,
+  overlay,
+  stretch: [from, to],
+  end,
+  moment,
+  first,
+  last,
+  onRemove,
+}: Props) {
+  const host = useRef<HTMLDivElement>(null);
+  const chart = useRef<Chart | null>(null);
+  const [[width, height], setSize] = useState<[number, number]>([0, 0]);
+  const [colours, events] = [palette.value, flight.events.value];
+  const channels = channelsOf(name, flight.channels.value);
+  const sources = [{ flight, offset: 0 }, ...(overlay ? [overlay] : [])];
+  const unit = channelInfo(channels[0] ?? name)?.unit ?? "";
+  const isForce = groupOf(name) === "force";
+  const revision = sources.map((source) => source.flight.revision.value).join();
+  const look = [colours, channels.join(), sources.length, last];
+
+  const lines = useMemo(
+    () =>
+      sources.flatMap(({ flight, offset }) =>
+        channels.map((channel): Envelope => {
+          const series = flight.series(channel, from + offset, to + offset);
+          const [times, values] = series?.envelope(from + offset, to + offset, Math.max(width, 100)) ?? [
+            [],
+            [],
+          ];
+          return [times.map((time) => time - offset), values];
+        }),
+      ),
+    [flight, overlay?.flight, overlay?.offset, channels.join(), from, to, width, revision],
+  );
+
+  useLayoutEffect(() => {
+    const element = host.current;
+    if (!element) return;
+    const strokes = sources.flatMap((_, other) =>
+      channels.map((_, index) => ({ colour: lineColour(index), dashed: other > 0 })),
+    );
+    const made = new Chart(element, strokes, last, colours);
+    chart.current = made;
+    const observer = new ResizeObserver(() => setSize([element.clientWidth, element.clientHeight]));
+    observer.observe(element);
+    return () => {
+      observer.disconnect();
+      made.destroy();
+    };
+  }, look);
+
+  useLayoutEffect(() => {
+    const all = primitiveBands(events);
+    const names = [...new Set(all.map((band) => band.name))];
+    const bands = all.map((band) => ({
+      ...band,
+      to: Math.min(band.to, end),
+      colour: lineColour(names.indexOf(band.name) + 1),
+      text: label(band.name),
+    }));
+    const parameters = parametersAt(events, to);
+    const thresholds = Object.entries(THRESHOLDS[groupOf(name)] ?? {}).flatMap(([key, text]) => {
+      const value = parameters[key];
+      return typeof value === "number" ? { value, text: `${text} ${fixed(value, 1, "N")}` } : [];
+    });
+    if (width > 0) chart.current?.resize(width, height);
+    chart.current?.show({
+      from,
+      to,
+      lines,
+      bands: first ? bands : [],
+      thresholds,
+      leastRange: isForce ? LEAST_FORCE_RANGE : 0,
+    });
+  }, [...look, lines, events, first, height]);
+
+  const extremes = lines.slice(0, channels.length).flatMap((line) => extremesOf(line) ?? []);
+  const range =
+    extremes.length > 0
+      ? `${reading(Math.min(...extremes))} to ${reading(Math.max(...extremes), unit)}`
+      : "no samples";
+  return (
+    <figure class="plot" aria-label={`${name} plot`}>
+      <figcaption>
+        <div class="row">
+          <b>{name}</b>
+          <span class="hint grow">{unit}</span>
+          {onRemove && <IconButton icon="close" label={`Remove ${name}`} onClick={onRemove} />}
+        </div>
+        <ul class={channels.length > 4 ? "many" : ""}>
+          {channels.map((channel, index) => (
+            <li key={channel}>
+              <i class="swatch line" style={{ color: lineColour(index) }} />
+              <span class="grow">{channel.slice(name.length + 1)}</span>
+              {sources.map(({ flight, offset }, other) => (
+                <span key={flight.id} class={other ? "value hint" : "value"}>
+                  {reading(flight.series(channel, from + offset, to + offset)?.at(moment + offset))}
+                </span>
+              ))}
+            </li>
+          ))}
+        </ul>
+        <small class="range" title="Lowest and highest value in view">
+          {range}
+        </small>
+      </figcaption>
+      <div class="chart" ref={host} role="img" aria-label={`${name}: ${range}`} />
+    </figure>
+  );
+}
