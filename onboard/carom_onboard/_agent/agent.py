@@ -33,6 +33,7 @@ from .supervisor import Supervisor, report_hit
 
 _WATCH_PERIOD = 0.02  # s
 _CLEAR_OF_FLOOR = 0.08  # m
+_HIGH_UP = 0.2  # m
 
 
 class Agent:
@@ -67,7 +68,7 @@ class Agent:
     def busy(self) -> bool:
         """Whether it has anything to do but hover or stand."""
         supervisor = self._supervisor
-        waiting = self._orders.waiting or self._authority.request
+        waiting = self._orders.waiting or self._authority.request or self._authority.released
         return bool(waiting or supervisor.program or supervisor.recovering)
 
     @property
@@ -86,6 +87,9 @@ class Agent:
         flight, state = self.flight, self.flight.state
         located = state.located and isfinite(sum(state.position) + state.yaw)
         stiffness = {0.0: "flexible", 1.0: "rigid"}.get(round(state.lock, 1), "moving")
+        alarms = {name: alarm.text for name, alarm in self._failsafes.alarms.active.items()}
+        if self._authority.in_control and (problems := self._authority.autopilot.problems):
+            alarms["autopilot"] = "; ".join(problems)
         return AgentStatus(
             armed=self.armed,
             airborne=state.airborne,
@@ -100,7 +104,7 @@ class Agent:
             yaw=state.yaw if located else None,
             autopilot_mode=self._authority.autopilot.mode or None,
             preflight=() if self._authority.in_control else self._preflight(),
-            alarms={name: alarm.text for name, alarm in self._failsafes.alarms.active.items()},
+            alarms=alarms,
             supported_steps=tuple(self.supported_steps()),
             parameters=flight.parameters,
             arena=flight.arena,
@@ -129,7 +133,8 @@ class Agent:
             self._estimator.update(time, sensors, flight.parameters)
             if not self.armed:
                 self._sampler.watch(time, sensors)
-        if sensors.status is not None and (fresh or sensors.status.armed == self.armed):
+        # A flight opens only with a sample, but may end in silence.
+        if sensors.status is not None and (fresh or self.armed or not sensors.status.armed):
             self._follow(sensors.status)
         self._orders.advance()
         if authority.request is not None and (refusal := authority.give_up()):
@@ -215,8 +220,11 @@ class Agent:
             state.airborne
             and (state.thrust > 0.6 * self.airframe.weight or norm(state.velocity) > 0.3)
         )
-        if self._authority.autopilot.airborne is False:
+        detected = self._authority.autopilot.airborne
+        if detected is False:
             state.airborne = False
+        elif detected and state.position[2] > self.airframe.standing_height + _HIGH_UP:
+            state.airborne = True  # the agent started in mid-flight, so `home` is not the floor
         if state.hit is not None:
             report_hit(flight, state.hit, planned=False)
         if self._authority.request is Request.ARM and state.airborne:

@@ -10,7 +10,7 @@ from .._vocabulary.events import CommandState
 from .._vocabulary.port import AutopilotStatus, Request
 from .receipts import report_command
 
-_PATIENCE = 6.0  # s. A kill or a landing is asked for until it happens.
+_PATIENCE = 6.0  # s. A kill is asked for until it happens.
 
 
 class Authority:
@@ -42,7 +42,7 @@ class Authority:
         self.in_control, self.released = False, self.released or reason
 
     def follow(self, status: AutopilotStatus) -> None:
-        self.autopilot = status
+        before, self.autopilot = self.autopilot, status
         if not status.armed:
             self.in_control, self.released = False, None
             if self.request not in (None, Request.ARM):
@@ -50,6 +50,10 @@ class Authority:
         elif self.request is Request.ARM:
             if status.obeying:
                 self.in_control = True
+                self._answer("done")
+        elif self.request is Request.LAND:
+            # If the new mode is not the landing, it is the pilot's, and that stands.
+            if not status.obeying and (before.obeying or before.mode != status.mode):
                 self._answer("done")
         elif not self._flight.real and self.released is None:
             self.in_control = True
@@ -59,8 +63,10 @@ class Authority:
         overdue = self._flight.state.time - self._asked_at > _PATIENCE
         # Time stands still while the link is down, and an old `arm` must not outlast that.
         problems = "; ".join(self.autopilot.problems) if self.request is Request.ARM else ""
-        if self.request not in (Request.ARM, Request.DISARM) or not (overdue or problems):
+        if self.request is None or self.request is Request.KILL or not (overdue or problems):
             return None
+        if self.request is Request.LAND and self.autopilot.obeying:
+            return None  # nobody else is flying it
         cause = problems or self.autopilot.refusal
         reason = f"the autopilot did not {self.request.name.lower()}"
         reason += f": {cause}" if cause else ""

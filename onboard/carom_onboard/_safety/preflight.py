@@ -9,6 +9,7 @@ from .._vocabulary.port import AutopilotStatus
 from .._vocabulary.vectors import GRAVITY, body_up, norm
 from .readings import ReadingScreen
 
+NO_FENCE = "no fence is set; send set_arena with one"
 _FRESH = 0.5  # s
 _BATTERY_FRESH = 5.0  # s
 _CALM_AFTER_FAULT = 2.0  # s
@@ -45,7 +46,7 @@ def _sensor_problems(flight: Flight, readings: ReadingScreen) -> Iterator[str]:
 def _place_problems(flight: Flight, readings: ReadingScreen) -> Iterator[str]:
     state, fence = flight.state, flight.arena.fence
     if fence is None:
-        yield "no fence is set; send set_arena with one"
+        yield NO_FENCE
     if state.time - readings.position_at > _FRESH:
         yield "no position"
         return

@@ -1,0 +1,140 @@
+"""Raw poses from motion capture: one JSON object in each UDP datagram or ZeroMQ message."""
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from math import hypot, inf, radians
+from typing import Protocol
+
+import zmq
+from pydantic import ConfigDict, Field, ValidationError, field_validator
+
+from .._vocabulary.errors import InputError
+from .._vocabulary.schema import FormatVersion, Number, Point3, Schema, describe_problems
+from .._vocabulary.vectors import (
+    Quat,
+    Vec3,
+    conjugate,
+    multiply,
+    norm,
+    normalised,
+    to_rotation_vector,
+)
+from .addresses import NetworkAddress, read_address
+from .transports import UdpLink, describe_fault
+
+_FLIP = radians(30.0)
+_RELEARN_TIME = 1.0  # s, on the ground
+_MOST_QUEUED = 64
+
+
+class Pose(Schema):
+    model_config = ConfigDict(extra="ignore")
+
+    version: FormatVersion = 1
+    name: str | None = None
+    position: Point3
+    attitude: tuple[Number, Number, Number, Number]
+    age: Number = Field(0.01, ge=0, le=0.2)
+    tracked: bool = True
+
+    @field_validator("attitude")
+    @classmethod
+    def _is_a_rotation(cls, attitude: Quat) -> Quat:
+        if abs(hypot(*attitude) - 1.0) > 0.05:
+            raise ValueError("must be a unit quaternion: w, x, y, z")
+        return normalised(attitude)
+
+
+def format_pose(position: Vec3, attitude: Quat, age: float) -> bytes:
+    pose = {"version": 1, "position": position, "attitude": attitude, "age": age}
+    return json.dumps(pose).encode()
+
+
+class Inbox(Protocol):
+    def datagrams(self) -> list[bytes]: ...
+
+    def close(self) -> None: ...
+
+
+class _Subscriber:
+    def __init__(self, address: NetworkAddress) -> None:
+        self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
+        self._socket = self._context.socket(zmq.SUB)
+        self._socket.setsockopt(zmq.RCVHWM, _MOST_QUEUED)
+        self._socket.setsockopt(zmq.SUBSCRIBE, b"")
+        self._socket.connect(f"tcp://{address.host}:{address.port}")
+
+    def datagrams(self) -> list[bytes]:
+        messages = []
+        with suppress(zmq.Again):
+            for _ in range(4 * _MOST_QUEUED):
+                messages.append(self._socket.recv_multipart(zmq.NOBLOCK)[-1])
+        return messages
+
+    def close(self) -> None:
+        self._context.destroy(linger=0)
+
+
+def open_pose_inbox(url: str) -> Inbox:
+    address = read_address(url, "--pose") if url.startswith(("udp", "tcp")) else None
+    if not isinstance(address, NetworkAddress) or address.listens != (address.protocol == "udp"):
+        raise InputError(
+            f"--pose '{url}' must be udp://HOST:PORT to listen on, or the tcp://HOST:PORT of a"
+            " ZeroMQ publisher"
+        )
+    opener: Callable[[NetworkAddress], Inbox] = UdpLink if address.listens else _Subscriber
+    try:
+        return opener(address)
+    except (OSError, zmq.ZMQError) as error:
+        raise InputError(f"--pose {url}: {describe_fault(error)}") from None
+
+
+class PoseSource:
+    """Gives the newest pose that can be believed. `complaint` says why the last was not."""
+
+    def __init__(self, inbox: Inbox, name: str | None = None) -> None:
+        self.accepted = self.refused = 0
+        self.complaint: str | None = None
+        self._inbox, self._name = inbox, name
+        self._position: Vec3 | None = None
+        self._turn: Quat | None = None  # from the autopilot's attitude to the captured one
+        self._agreed_at = -inf
+
+    def latest(self, time: float, attitude: Quat | None, airborne: bool) -> Pose | None:
+        """`attitude` is the autopilot's, whose gyros a swap of markers does not fool."""
+        for message in reversed(self._inbox.datagrams()):
+            try:
+                pose = Pose.model_validate_json(message)
+            except ValidationError as error:
+                self._refuse(describe_problems(error.errors()))
+                continue
+            if pose.name is not None and self._name not in (None, pose.name):
+                self.complaint = f"the poses are of '{pose.name}', not of '{self._name}'"
+                continue
+            # Some systems repeat the last pose while the markers are hidden.
+            if not pose.tracked or (airborne and pose.position == self._position):
+                return self._refuse("the markers are not being tracked")
+            if attitude is not None and self._flipped(time, pose.attitude, attitude, airborne):
+                return self._refuse("the captured attitude has flipped; the markers are symmetric")
+            self.accepted, self._position = self.accepted + 1, pose.position
+            return pose
+        return None
+
+    def close(self) -> None:
+        self._inbox.close()
+
+    def _flipped(self, time: float, captured: Quat, own: Quat, airborne: bool) -> bool:
+        turn = multiply(captured, conjugate(own))
+        settled = airborne or time - self._agreed_at < _RELEARN_TIME
+        if self._turn is not None and settled:
+            if norm(to_rotation_vector(multiply(turn, conjugate(self._turn)))) > _FLIP:
+                return True
+            if airborne:
+                return False
+        self._turn, self._agreed_at = turn, time
+        return False
+
+    def _refuse(self, complaint: str) -> Pose | None:
+        self.refused, self.complaint = self.refused + 1, complaint
+        return None

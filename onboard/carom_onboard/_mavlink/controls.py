@@ -1,0 +1,126 @@
+"""Carries out the agent's setpoints and requests. Nothing else sends a flight command."""
+
+from math import inf
+
+from .._vocabulary.port import Mode, Request, Setpoint
+from .._vocabulary.vectors import from_yaw, yaw_of
+from .commands import LongCommand
+from .connection import mavlink
+from .frames import swap_attitude, swap_body
+from .session import Session
+
+_SET_MODE, _ARM_DISARM, _REQUEST_MESSAGE = 176, 400, 512
+_FORCE = 21196  # never with arming: ArduPilot would skip its checks
+_IGNORE_ATTITUDE = 128
+_REPEAT_PERIOD = 0.4  # s
+_KILL_PERIOD = 0.05  # s
+_HEARTBEAT_DELAY = 0.1  # s that an autopilot is given to act, before it is asked for its state
+_STREAMING = 0.5  # s since the last setpoint
+
+
+class Controls:
+    def __init__(self, session: Session) -> None:
+        self.refusal = ""
+        self._session = session
+        self._request: Request | None = None
+        self._asked_at = self._sent_at = self._setpoint_at = self._lock_at = -inf
+        self._confirm_at = inf
+        self._command: LongCommand | None = None
+        self._lock: tuple[bool, LongCommand] | None = None
+
+    def apply(self, setpoint: Setpoint, now: float, fresh: bool) -> None:
+        """Setpoints need fresh readings, so a deaf agent trips the autopilot's failsafe."""
+        session = self._session
+        if setpoint.request is not self._request:
+            self._begin(setpoint.request, now)
+        if setpoint.request is Request.ARM and setpoint.mode is Mode.NONE:
+            if session.armed and not session.obeying and session.telemetry.airborne is not False:
+                self.refusal = "it may be flying, and the agent is not ready to hover"
+                return
+            setpoint = Setpoint(Mode.IDLE, locked=setpoint.locked)
+        if fresh and setpoint.mode is not Mode.NONE:
+            self._send_setpoint(setpoint, now)
+        if self._request is not None:
+            self._pursue(self._request, now)
+        self._move_lock(setpoint.locked, now)
+
+    def hand_back(self, now: float) -> None:
+        """An agent that is stopped in flight leaves the autopilot landing."""
+        session = self._session
+        if session.armed and session.obeying and now - self._setpoint_at < _STREAMING:
+            for _ in range(3):  # there is no time left to wait for an answer
+                session.commands.replace(_SET_MODE, *session.firmware.landing_command)
+                session.commands.advance(now)
+
+    def _begin(self, request: Request | None, now: float) -> None:
+        self._request, self._asked_at, self._sent_at = request, now, -inf
+        self._command, self.refusal = None, ""
+        self._session.commands.cancel(_SET_MODE)
+        self._session.commands.cancel(_ARM_DISARM)
+
+    def _pursue(self, request: Request, now: float) -> None:
+        session, firmware, command = self._session, self._session.firmware, self._command
+        if now >= self._confirm_at:
+            # PX4 accepts every change of mode at once, so only its heartbeat tells the truth.
+            self._confirm_at = inf
+            session.commands.replace(_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_HEARTBEAT)
+        if request is Request.KILL:
+            if now - self._sent_at >= _KILL_PERIOD:
+                self._send(now, _ARM_DISARM, 0, _FORCE)
+            return
+        if now - self._sent_at < _REPEAT_PERIOD or (command is not None and not command.result):
+            return
+        if command is not None:
+            self._explain(command, now)
+        if request is Request.DISARM:
+            self._send(now, _ARM_DISARM, 0)
+        elif request is Request.LAND:
+            self._send(now, _SET_MODE, *firmware.landing_command)
+        elif now - self._asked_at < firmware.lead_time:
+            return
+        elif not session.obeying:
+            self._send(now, _SET_MODE, *firmware.obeying_command)
+        else:
+            self._send(now, _ARM_DISARM, 1)
+
+    def _explain(self, command: LongCommand, now: float) -> None:
+        session = self._session
+        if command.number == _SET_MODE and not session.obeying:
+            summary = f"it stays in mode {session.mode}"
+        else:
+            summary = f"the command was {command.result}"
+        self.refusal = "; ".join([summary, *session.remarks(now)])
+
+    def _send(self, now: float, number: int, *parameters: float) -> None:
+        self._command, self._sent_at = self._session.commands.replace(number, *parameters), now
+        self._confirm_at = min(self._confirm_at, now + _HEARTBEAT_DELAY)
+
+    def _send_setpoint(self, setpoint: Setpoint, now: float) -> None:
+        session, telemetry = self._session, self._session.telemetry
+        share, attitude = telemetry.curve.share(setpoint.thrust), setpoint.attitude
+        if setpoint.mode is Mode.IDLE:
+            share, attitude = 0.0, from_yaw(yaw_of(telemetry.attitude or attitude))
+        if setpoint.mode is not Mode.ATTITUDE:
+            telemetry.motors.take_collective(share, telemetry.time, telemetry.pending)
+        mask = _IGNORE_ATTITUDE if setpoint.mode is Mode.RATES else session.firmware.attitude_mask
+        session.connection.send.set_attitude_target_send(
+            int(telemetry.boot_time * 1000) & 0xFFFF_FFFF,
+            *session.target,
+            mask,
+            swap_attitude(attitude),
+            *swap_body(setpoint.rates),
+            share * telemetry.upright if telemetry.boosts_tilt else share,
+        )
+        self._setpoint_at = now
+
+    def _move_lock(self, locked: bool | None, now: float) -> None:
+        session = self._session
+        if locked is None:
+            self._lock = None
+            return
+        if self._lock is not None and self._lock[0] == locked:
+            failed = self._lock[1].result not in (None, "accepted")
+            if not failed or now - self._lock_at < _REPEAT_PERIOD:
+                return
+        number, parameters = session.firmware.lock_command(locked, session.parameters.values)
+        self._lock, self._lock_at = (locked, session.commands.replace(number, *parameters)), now

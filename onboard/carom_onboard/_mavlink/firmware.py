@@ -1,0 +1,110 @@
+"""What differs between autopilots, and the rules that their parameters must meet."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from .parameters import Values
+from .streams import Stream
+
+
+@dataclass(frozen=True, slots=True)
+class Fitting:
+    """What this vehicle adds to a bare autopilot."""
+
+    relays_poses: bool = False
+    has_lock: bool = False
+    lock_output: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    subject: str
+    text: str  # what is wrong, and what to change
+    blocks: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    parameter: str
+    holds: Callable[[float], bool]
+    wanted: str
+    why: str
+    blocks: bool = True
+
+    def finding(self, values: Values) -> Finding | None:
+        name, value = self.parameter, values.get(self.parameter)
+        if value is None:
+            return Finding(name, f"{name} can't be read", True) if self.blocks else None
+        if self.holds(value):
+            return None
+        return Finding(
+            name, f"{name} is {value:g}; set it to {self.wanted}: {self.why}", self.blocks
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class MotorOutput:
+    channel: int  # from 1, in SERVO_OUTPUT_RAW
+    low: float  # the raw value at no thrust
+    high: float
+    curve: float  # thrust is (1 - curve)·x + curve·x², for x from 0 at `low` to 1 at `high`
+
+    def share(self, raw: float) -> float:
+        x = min(max((raw - self.low) / (self.high - self.low), 0.0), 1.0)
+        return x * (1.0 - self.curve + self.curve * x)
+
+
+class Firmware(ABC):
+    name: ClassVar[str]
+    bytewise_parameters: ClassVar[bool]
+    obeying_mode: ClassVar[str]
+    obeying_command: ClassVar[tuple[int, ...]]  # DO_SET_MODE's parameters
+    landing_command: ClassVar[tuple[int, ...]]
+    lead_time: ClassVar[float]  # s of setpoints before the mode is asked for
+    attitude_mask: ClassVar[int]
+    rate_advice: ClassVar[str]
+    extra_streams: ClassVar[tuple[Stream, ...]] = ()
+    unwanted_streams: ClassVar[tuple[int, ...]] = ()
+    needs_origin: ClassVar[bool] = False
+    motors_on_any_port: ClassVar[bool] = False
+
+    def __init__(self, fitting: Fitting) -> None:
+        self.fitting = fitting
+        self.rules = tuple(self._rules())
+
+    def parameter_names(self, values: Values) -> Iterator[str]:
+        yield from (rule.parameter for rule in self.rules)
+        yield from self._other_parameters(values)
+
+    def findings(self, values: Values) -> list[Finding]:
+        ruled = (rule.finding(values) for rule in self.rules)
+        return [*filter(None, ruled), *self._other_findings(values)]
+
+    def boosts_tilt(self, values: Values) -> bool:
+        """Whether it raises the thrust that it is given, to make up for tilt."""
+        return False
+
+    @abstractmethod
+    def mode_name(self, custom_mode: int) -> str: ...
+
+    @abstractmethod
+    def motor_outputs(self, values: Values) -> Sequence[MotorOutput] | None:
+        """In the airframe's order of rotors."""
+
+    @abstractmethod
+    def uses_vision(self, values: Values) -> bool:
+        """Whether its origin is the room's, and not just where it was switched on."""
+
+    @abstractmethod
+    def lock_command(self, locked: bool, values: Values) -> tuple[int, tuple[float, ...]]: ...
+
+    @abstractmethod
+    def _rules(self) -> Iterator[Rule]: ...
+
+    @abstractmethod
+    def _other_parameters(self, values: Values) -> Iterator[str]: ...
+
+    @abstractmethod
+    def _other_findings(self, values: Values) -> Iterator[Finding]: ...
