@@ -1,0 +1,1 @@
+"""The simulator as the physics behind real PX4 or ArduPilot firmware."""

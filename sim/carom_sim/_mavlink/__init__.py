@@ -1,0 +1,1 @@
+"""The simulator as a MAVLink autopilot, with the habits of PX4 or ArduCopter."""
