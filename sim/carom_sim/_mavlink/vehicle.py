@@ -117,7 +117,9 @@ class MavlinkVehicle:
         elif kind == "COMMAND_LONG":
             values = [getattr(message, f"param{n}") for n in range(1, 8)]
             sender = (message.get_srcSystem(), message.get_srcComponent())
-            send.command_ack_send(message.command, self._obey(message.command, values), 0, 0, *sender)
+            send.command_ack_send(
+                message.command, self._obey(message.command, values), 0, 0, *sender
+            )
         elif kind.startswith("PARAM_"):
             self._serve_parameters(kind, message)
 
@@ -130,7 +132,9 @@ class MavlinkVehicle:
         if command == mavlink.MAV_CMD_COMPONENT_ARM_DISARM:
             result, warning = commander.arm(first == 1, second, self.time)
             if warning is not None:
-                self.connection.send.statustext_send(mavlink.MAV_SEVERITY_CRITICAL, warning.encode())
+                self.connection.send.statustext_send(
+                    mavlink.MAV_SEVERITY_CRITICAL, warning.encode()
+                )
             return result
         if command == mavlink.MAV_CMD_DO_SET_MODE:
             mode = self.personality.mode_of(second, third)
