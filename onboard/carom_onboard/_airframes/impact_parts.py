@@ -93,6 +93,16 @@ class ImpactParts(Schema):
     probe: Probe | None = None
     caged: bool = Field(False, description="Each guard is a ball-shaped cage and not a ring.")
 
+    def check_impact_parts(self, guarded: bool, hinged: bool, standing_height: float) -> None:
+        """Raises ValueError where these sections do not fit the rest of the airframe."""
+        if self.sliding_arms and hinged:
+            raise ValueError("arms may have sliding_arms or hinged_arms, but not both")
+        if not guarded and (self.sliding_arms or self.caged):
+            raise ValueError(f"{'caged' if self.caged else 'sliding_arms'} needs guards")
+        lowest = -min(z for _, _, z in self.shell.vertices) if self.shell else 0.0
+        if standing_height < lowest - 1e-6:
+            raise ValueError(f"standing_height must be at least {lowest:g} m, the shell's depth")
+
     def impact_parts_reach(self) -> float:
         """How far these parts stand out from the centre, seen from above."""
         shell = max(hypot(*vertex) for vertex in self.shell.vertices) if self.shell else 0.0

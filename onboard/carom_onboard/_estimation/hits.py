@@ -24,6 +24,8 @@ from .state import Hit, State
 _SAME_HIT = 0.06  # s of calm that part one hit from the next
 _CALM = 5.0  # m/s²
 _LONGEST_HIT = 0.4  # s
+_RINGING = 0.3  # s
+_SLOWEST_SECOND_HIT = 0.1  # m/s
 _CLEAR_DIRECTION = 0.1  # m/s of blow, above which it points the way better than noise
 _PROBE_CONFIRMATION = 0.5  # of the probe's force, which the accelerometer must have felt too
 _TOUCHDOWN_MARGIN = 0.6  # m/s over the speed of a landing's quick part
@@ -52,9 +54,9 @@ class HitDetector:
                 self._last_felt = now
             blow.change, self._size, self._approach = ZERO, 0.0, state.velocity
         elif touched or self._size > parameters.hit_speed_change or state.blocked:
-            self._onset = self._last_felt = now
             if state.airborne and parameters.hit_sensing != "none":
                 state.hit = self._describe(state, parameters)
+            self._onset = self._last_felt = now
             state.blocked = False
         elif self._size < _CLEAR_DIRECTION and blow.strength < 4.0 * _CALM:
             self._approach = state.velocity
@@ -77,7 +79,7 @@ class HitDetector:
         return touched
 
     def _describe(self, state: State, parameters: Parameters) -> Hit | None:
-        """None for a touchdown."""
+        """None for a touchdown, or for sprung arms that ring on after a hit."""
         shell = self._airframe.shell
         switches = state.switches if parameters.hit_sensing == "tactile" else 0
         if shell and switches:
@@ -96,6 +98,8 @@ class HitDetector:
             lever = scale(toward, extent(self._airframe, toward))
         speed = max(-dot(self._approach, normal), 0.0)
         if normal[2] > 0.0 and speed < parameters.climb_speed + _TOUCHDOWN_MARGIN:
+            return None
+        if state.time - self._onset < _RINGING and speed < _SLOWEST_SECOND_HIT and not switches:
             return None
         return Hit(state.time, add(state.position, rotate(state.attitude, lever)), normal, speed)
 

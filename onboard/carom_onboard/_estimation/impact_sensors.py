@@ -3,7 +3,7 @@
 from math import dist, hypot, nan
 
 from .._airframes.airframe import Airframe
-from .._airframes.impact_parts import VERTEX_COUNT, ProbeSpring, Shell, SlidingArms
+from .._airframes.impact_parts import ProbeSpring, Shell, SlidingArms
 from .._channels.impact import IMPACT_FORCE, PROBE, SWITCHES
 from .._channels.table import names
 from .._parameters.table import Parameters
@@ -30,7 +30,12 @@ class Switches:
 
     def __init__(self, shell: Shell) -> None:
         self._bits = [1 << (number - 1) for number in shell.switches]
-        self._fitted = sum(self._bits) & ((1 << VERTEX_COUNT) - 1)
+        self._fitted = sum(self._bits)
+        self._underside = [
+            slice(3 * index, 3 * index + 3)
+            for index, number in enumerate(shell.switches)
+            if shell.vertices[number - 1][2] < 0.0
+        ]
         self._rest: list[float] = []
         self._pressed = 0
         self._airborne = False
@@ -40,8 +45,10 @@ class Switches:
         if sensors.switches is not None:
             self._pressed = sensors.switches & self._fitted
         elif sensors.hall is not None and len(sensors.hall) == 3 * len(self._bits) > 0:
-            if not self._rest or (state.airborne and not self._airborne):
-                self._rest, self._pressed = list(sensors.hall), 0
+            self._rest = self._rest or list(sensors.hall)
+            if state.airborne and not self._airborne:
+                for axes in self._underside:
+                    self._rest[axes] = sensors.hall[axes]
             self._airborne = state.airborne
             self._threshold(sensors.hall, parameters.hall_threshold, state.dt)
         state.switches = self._pressed

@@ -5,15 +5,17 @@ queue, so a late pose is fused exactly, even across a hit. The three axes share 
 """
 
 from collections import deque
-from math import sqrt
+from math import inf
 
-from .._vocabulary.vectors import ZERO, Vec3, add_scaled, limited, subtract
+from .._vocabulary.vectors import ZERO, Vec3, add_scaled, dot, limited, norm, subtract
 
 _LEAST_POSE_VARIANCE = 1e-6  # m²
 _GREATEST_POSE_VARIANCE = 0.01  # m²
 _NOISE_LEARNING = 0.02  # for each pose
 _SURPRISE = 10.0  # times the expected squared error; noise alone passes it once in a million
 _FASTEST_ERROR = 25.0  # m/s; a pose that implies more has jumped, and says nothing of velocity
+_SHAKEN = 0.02  # (m/s)² of doubt for each second
+_AFTER_SHAKING = 0.04  # s
 _LONGEST_QUEUE = 250
 _BIAS_RATE = 0.7  # 1/s
 _LARGEST_BIAS = 2.0  # m/s²
@@ -28,7 +30,8 @@ class TranslationFilter:
         self._time, self._then, self._velocity_then = time, position, velocity
         self._covariance = (_LEAST_POSE_VARIANCE, 0.0, 1.0)
         self._pose_variance = _LEAST_POSE_VARIANCE
-        self._last_residual = ZERO
+        self._last_residual = self._jump = ZERO
+        self._shaken_at = -inf
         self._queue: deque[tuple[float, ...]] = deque()
 
     def predict(
@@ -39,6 +42,8 @@ class TranslationFilter:
         self.position = (px + (vx + x / 2) * dt, py + (vy + y / 2) * dt, pz + (vz + z / 2) * dt)
         self.velocity = (vx + x, vy + y, vz + z)
         self._queue.append((time, dt, x, y, z, variance, slip))
+        if variance > _SHAKEN * dt:
+            self._shaken_at = time
         if len(self._queue) > _LONGEST_QUEUE:
             self._advance(self._queue[0][0])
 
@@ -50,10 +55,13 @@ class TranslationFilter:
         noise = self._pose_variance
         squared = (x * x + y * y + z * z) / 3.0
         self._learn_noise(error)
-        if sqrt(3.0 * squared) > _FASTEST_ERROR * gap + 6.0 * sqrt(pp + noise):
-            self._last_residual = ZERO
-            return self._correct(now, error, ZERO)
+        jump, self._jump = self._jump, ZERO
         if squared > _SURPRISE * (pp + noise):
+            # A pose may jump, as when markers are swapped. A wrong velocity shows twice running.
+            shaken = now - age - self._shaken_at < _AFTER_SHAKING + 3.0 * gap
+            if not (shaken or dot(error, jump) > 0.0) or norm(error) > _FASTEST_ERROR * gap:
+                self._jump, self._last_residual = error, ZERO
+                return self._correct(now, error, ZERO)
             # A blow that the accelerometer missed: doubt the velocity enough to explain it.
             span = max(2.0 * gap, 0.01)
             pp, pv, vv = pp + squared, pv + squared / span, vv + 2.0 * squared / (span * span)
