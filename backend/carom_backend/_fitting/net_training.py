@@ -13,11 +13,12 @@ from carom_onboard._collisions.contact_model import Floats
 from .impacts import Impact, column
 
 LEAST_IMPACTS = 40
-_ROUNDS = 120
-_DECAY = 2e-3
-_SIDE_OUTPUT_WEIGHT = 0.3  # plans rest on the velocities; force and time are for show
+_ROUNDS = 200
+_HIDDEN_UNITS = ((2000, (20, 16)), (600, (12, 10)), (150, (10,)), (0, (4,)))  # by impacts
+_DECAY = 1e-3
+_SIDE_OUTPUT_WEIGHT = 0.15  # plans rest on the velocities; force and time are for show
 _VELOCITIES = ("rebound", "slip_after")
-_MOST_IMPACTS = 5000  # beyond this the Jacobian costs memory and gains nothing
+_MOST_IMPACTS = 8000  # beyond this the Jacobian takes too much memory
 
 Layers = list[tuple[Floats, Floats]]
 
@@ -35,7 +36,7 @@ def train_net(
     weight = np.array(
         [1.0 if name in _VELOCITIES else _SIDE_OUTPUT_WEIGHT for name in output_spans]
     )
-    hidden = (16, 12) if len(impacts) >= 600 else (10,) if len(impacts) >= 150 else (4,)
+    hidden = next(units for least, units in _HIDDEN_UNITS if len(impacts) >= least)
     sizes = (len(input_spans), *hidden, len(output_spans))
     random = np.random.default_rng(seed)
     flat = np.concatenate([random.normal(0, a**-0.5, (a + 1) * b) for a, b in pairwise(sizes)])

@@ -18,12 +18,13 @@ from .clearance import Clearance
 from .direct import straight_route, swinging_route
 from .hit_search import MOVING, Choice, HitSearch, Prices
 from .route import Route
-from .surfaces import Outline, Surface, label_of, surfaces_of
+from .surfaces import Outline, Surface, cannot_hit, label_of, surfaces_of
 
 Policy = Literal["auto", "always", "never"]
 
 _SURFACES_TRIED = 4
 _USEFUL_DISTANCE = 1.5  # m from the goal; a hit farther off can't save time
+_SQUEEZE = 0.01  # m
 _HAIR = 0.005  # m
 _HIT_SETTLING = 0.1  # s that a rebound's scatter adds, on average
 
@@ -90,6 +91,13 @@ def plan_bounce(
     )
 
 
+def require_room(situation: Situation, goal: Vec3) -> None:
+    """A dash turns to fit, so it can stop with its guards touching a wall."""
+    situation.require_in_fence(goal)
+    if situation.obstacle_on(goal, goal, Outline.of(situation.airframe).half_width - _SQUEEZE):
+        situation.require_free(goal)
+
+
 def hittable_surfaces(situation: Situation, name: str) -> list[Surface]:
     """Of the obstacle with this name; refuses one that is unknown or can't be hit."""
     known = {one.name: one for one in situation.arena.obstacles if one.name}
@@ -123,8 +131,8 @@ def _best_ricochet(
     situation: Situation, goal: Vec3, clearance: Clearance, however_far: bool
 ) -> tuple[Route | None, str]:
     """The route, or why there is none."""
-    if not situation.airframe.guards:
-        return None, f"{situation.airframe.name} has no guards to ricochet with"
+    if reason := cannot_hit(situation.airframe):
+        return None, reason
     radius = float("inf") if however_far else _USEFUL_DISTANCE
     surfaces = [
         surface

@@ -39,8 +39,17 @@ class Outline:
     def of(cls, airframe: Airframe) -> "Outline":
         offset = max(max(abs(x), abs(y)) for x, y, _ in airframe.rotors.positions)
         guard = airframe.guards.radius if airframe.guards else 0.0
-        guards_lead = airframe.rotor_distance + guard >= airframe.reach
-        return cls(airframe.reach, offset + guard if guards_lead else airframe.reach, offset)
+        half_width = airframe.reach if cannot_hit(airframe) else offset + guard
+        return cls(airframe.reach, half_width, offset)
+
+
+def cannot_hit(airframe: Airframe) -> str | None:
+    """Why this airframe can't fly planned hits."""
+    if airframe.guards is None:
+        return f"{airframe.name} has no rotor guards to hit with"
+    if airframe.reach > airframe.rotor_distance + airframe.guards.radius + 1e-9:
+        return f"a part of {airframe.name} stands out beyond its guards, so it can't hit squarely"
+    return None
 
 
 @dataclass(frozen=True)

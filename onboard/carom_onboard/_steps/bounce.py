@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from .._airframes.airframe import Airframe
 from .._dashes.dash import Dash
-from .._dashes.planning import Plan, hittable_surfaces, plan_bounce, plan_ricochet
+from .._dashes.planning import Plan, hittable_surfaces, plan_bounce, plan_ricochet, require_room
 from .._dashes.route import limits_of
+from .._dashes.surfaces import cannot_hit
 from .._estimation.state import Hit
 from .._flight.flight import Flight, Moves
 from .._flight.jobs import Job
@@ -50,7 +51,7 @@ class BounceStep(Step[Bounce]):
 
     @classmethod
     def unsupported(cls, airframe: Airframe) -> str | None:
-        return None if airframe.guards else f"{airframe.name} has no guards to bounce with"
+        return cannot_hit(airframe)
 
     @classmethod
     def check(cls, fields: Bounce, situation: Situation) -> Situation:
@@ -58,7 +59,7 @@ class BounceStep(Step[Bounce]):
             raise RefusalError(f"{situation.airframe.name} has no stiffness lock to set modes with")
         for name in fields.via:
             hittable_surfaces(situation, name)
-        situation.require_free(fields.goal)
+        require_room(situation, fields.goal)
         end = situation.resting_at(fields.goal)
         if not situation.position_known:
             return end

@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import Field
 
 from .._dashes.dash import Dash
-from .._dashes.planning import Plan, Policy, plan_ricochet
+from .._dashes.planning import Plan, Policy, plan_ricochet, require_room
 from .._dashes.route import limits_of
 from .._estimation.state import Hit
 from .._flight.flight import Flight, Moves
@@ -35,7 +35,7 @@ class RicochetStep(Step[Ricochet]):
 
     @classmethod
     def check(cls, fields: Ricochet, situation: Situation) -> Situation:
-        situation.require_free(fields.goal)
+        require_room(situation, fields.goal)
         end = situation.resting_at(fields.goal)
         if not situation.position_known:
             return end

@@ -8,6 +8,7 @@ from typer import Argument, Option
 from carom_onboard._airframes.airframe import Airframe
 from carom_onboard._airframes.bounce_parts import ContactCoefficients
 from carom_onboard._airframes.loading import load_airframe
+from carom_onboard._dashes.surfaces import cannot_hit
 from carom_onboard._vocabulary.errors import InputError
 
 from ..._campaigns.runner import open_runner
@@ -92,8 +93,10 @@ def _simulated(
 ) -> list[Impact]:
     from ..._fitting.simulated import simulate_impact  # MuJoCo is slow to load
 
-    if vehicle is None or vehicle.guards is None:
-        raise InputError("--simulate needs an --airframe that has guards")
+    if vehicle is None:
+        raise InputError("--simulate needs an --airframe")
+    if reason := cannot_hit(vehicle):
+        raise InputError(f"--simulate: {reason}")
     with open_runner(workers) as runner, progress("simulating impacts") as runner.report:
         return runner.map(simulate_impact, [(vehicle, seed, number) for number in range(count)])
 

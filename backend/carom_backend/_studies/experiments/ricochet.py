@@ -134,5 +134,5 @@ EXPERIMENTS = (
     Experiment("xplorer", "worked-example", 1, _worked_example),
     Experiment("xplorer", "ricochet-near-wall", 10, _near_wall),
     Experiment("xplorer", "ricochet-policies", 50, _policies),
-    Experiment("xplorer", "collision-net", 50, _collision_net),
+    Experiment("xplorer", "collision-net", 100, _collision_net),
 )
