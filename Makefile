@@ -9,7 +9,7 @@ INSTALL = $(if $(INDEX),UV_INDEX_URL="$${UV_INDEX_URL:-$(INDEX)}") $(BIN)/uv pip
 	--quiet --python $(BIN)/python --constraints constraints.txt
 FRONTEND := $(shell find frontend -name node_modules -prune -o -name dist -prune -o -type f -print)
 
-.PHONY: run test check lint types system-packages constraints clean
+.PHONY: run test check lint types system-packages reference constraints clean
 
 run: $(VENV)/product
 	$(BIN)/carom demo $(ARGS)
@@ -49,6 +49,9 @@ $(VENV)/product: $(VENV)/installer pyproject.toml constraints.txt $(FRONTEND)
 $(VENV)/tools: $(VENV)/installer pyproject.toml constraints.txt $(FRONTEND)
 	$(INSTALL) --reinstall-package carom --editable '.[dev,postgres,cluster,mesh]'
 	@touch $@ $(VENV)/product
+
+reference: $(VENV)/product
+	$(BIN)/python scripts/write_reference.py
 
 constraints: $(VENV)/installer
 	$(BIN)/uv pip compile pyproject.toml --quiet --upgrade --universal --python-version 3.11 \

@@ -1,5 +1,6 @@
 """Runs one command so that bad input exits 2 with its cause, and with no traceback."""
 
+import io
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -13,6 +14,8 @@ from .._vocabulary.errors import InputError
 def run_command(
     command: typer.Typer | Callable[..., None], name: str, arguments: Sequence[str]
 ) -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a plain ASCII terminal has no ° or ²
     if isinstance(command, typer.Typer):
         app = command
     else:

@@ -53,6 +53,8 @@ def describe_problems(problems: Iterable[Mapping[str, Any]]) -> str:
         message = problem["msg"].removeprefix("Value error, ")
         if problem["type"] == "extra_forbidden":
             message = "unknown field"
+        elif problem["type"] == "string_pattern_mismatch" and r"[^\x00" in message:
+            message = "holds a control character, such as a tab or a line break"
         lines.append(f"{path.lstrip('.')}: {message}" if path else message)
     hidden = len(lines) - _PROBLEMS_SHOWN
     return "; ".join(lines[:_PROBLEMS_SHOWN]) + (f"; and {hidden} more" if hidden > 0 else "")

@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -26,6 +27,12 @@ def test_a_flight_that_does_not_complete_exits_1(tmp_path):
     steps = [TAKEOFF, {"type": "hold", "seconds": 5, "timeout": 0.5}]
     done = carom("fly", saved(tmp_path, "m.json", {"steps": steps}), "--data", tmp_path, code=1)
     assert "hold did not end within" in done.stdout
+
+
+def test_an_ascii_terminal_can_show_any_name(tmp_path):
+    mission = saved(tmp_path, "m.json", {"name": "Zoë", "steps": [TAKEOFF]})
+    plain = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    assert "Zo?" in carom("fly", mission, "--data", tmp_path, env=plain).stdout
 
 
 def test_bad_input_exits_2_and_stores_nothing(tmp_path):

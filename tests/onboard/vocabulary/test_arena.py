@@ -41,6 +41,7 @@ def test_footprints(obstacle, area, bounds):
         ({"obstacles": [{"type": "wall", "from": [1, 1], "to": [1, 1]}]}, "the same point"),
         ({"obstacles": [{"type": "prism", "points": [[0, 0], [1, 1], [1, 0], [0, 1]]}]}, "cross"),
         ({"start": [0, nan, 0]}, "start[1]"),
+        ({"name": "a\tb"}, "name: holds a control character"),
         ({"version": 2}, "version 2 needs a newer Carom"),
     ],
 )
