@@ -11,7 +11,8 @@ from .route import Route
 from .spline import SPACING, Floats, blurred
 
 CELL = 0.2  # m, the side of a cell of a cross-section
-_ROUNDING = 0.3  # m along the path, over which the steps between cells are blurred
+# The steps between cells are blurred over this far along the path, and further at speed.
+_ROUNDING, _ROUNDING_TIME = 0.28, 0.06  # m, s
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +46,8 @@ class Course:
         return len(self.path)
 
     def route(self, situation: Situation) -> Route:
-        side, up = blurred(CELL * self.offsets, _ROUNDING / SPACING, self.closed).T[:, :, None]
+        rounding = _ROUNDING + _ROUNDING_TIME * min(self.limits.speed, 4.0)
+        side, up = blurred(CELL * self.offsets, rounding / SPACING, self.closed).T[:, :, None]
         points = self.path + side * self.sides + up * self.ups
         low, high = allowed_box(situation, self.path)
         return Route.through(np.clip(points, low, high), self.closed, self.limits)

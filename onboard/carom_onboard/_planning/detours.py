@@ -22,6 +22,7 @@ from .spline import SPACING, Floats, resampled
 
 _STRIDE = round(CELL / SPACING)  # samples from one cross-section to the next
 _BEHIND, _AHEAD = 5.0, 7.0  # m of path that a detour may change
+_FURTHEST_END = round(15.0 / SPACING)  # samples by which that may grow, past other obstacles
 _HIGHEST = 3.0  # m above or below the path
 # Costs for each metre of path. Most obstacles stand on the floor, so beside is tried before above.
 _ASIDE, _ABOVE, _BELOW = 1.0, 1.6, 2.4  # for each metre off the path
@@ -61,7 +62,7 @@ def reroute(course: Course, index: int, hits: Sequence[Hit], situation: Situatio
     """After a hit at sample `index`, which counts on through the laps."""
     bent = _bent(course, index, index, hits, Space(situation.arena.obstacles), situation)
     old, new = course.route(situation), bent.route(situation)
-    behind = _samples(course, index - round(_BEHIND / SPACING), index)
+    behind = np.arange(_window_start(course, index), index + 1)
     flown, rows = old.points[behind % len(course)], behind % len(course)
     moved = np.linalg.norm(new.points[rows] - flown, axis=1) > CELL / 2
     nearest = int(np.argmin(np.linalg.norm(flown - situation.position, axis=1)))
@@ -73,19 +74,23 @@ def reroute(course: Course, index: int, hits: Sequence[Hit], situation: Situatio
     return Detour(bent, new, int(behind[fork]), way_back)
 
 
-def _samples(course: Course, first: int, last: int) -> Indices:
-    """From `first` to `last`, cut to an open course's ends or to one lap of a closed one."""
-    if not course.closed:
-        return np.arange(max(first, 0), min(last, len(course) - 1) + 1)
-    return np.arange(max(first, last - len(course) // 2), last + 1)
+def _window_start(course: Course, index: int) -> int:
+    """A detour forks from ground that has been flown, and within half a lap."""
+    behind = round(_BEHIND / SPACING)
+    return max(index - (min(behind, len(course) // 2) if course.closed else behind), 0)
 
 
 def _bent(
     course: Course, first: int, last: int, hits: Sequence[Hit], space: Space, situation: Situation
 ) -> Course:
-    before = _samples(course, first - round(_BEHIND / SPACING), first)[0]
-    after = last + round(_AHEAD / SPACING)
-    after = min(after, before + len(course) - 1 if course.closed else len(course) - 1)
+    before = _window_start(course, first)
+    limit = before + len(course) - 1 if course.closed else len(course) - 1
+    # The detour rejoins the present route at the first place far enough on where that is free.
+    ends = np.arange(min(last + round(_AHEAD / SPACING), limit), limit + 1)[:_FURTHEST_END]
+    rows = ends % len(course)
+    side, up = CELL * course.offsets[rows].T[:, :, None]
+    joins = course.path[rows] + side * course.sides[rows] + up * course.ups[rows]
+    after = ends[np.argmin(_barred(joins, hits, space, situation, _BERTH))]
     stations = np.append(np.arange(before, after, _STRIDE), after)
     rows = stations % len(course)
     aside, above = _cross_section(course, situation)
@@ -181,9 +186,11 @@ def _crowding(cells: Floats, space: Space, situation: Situation) -> Floats:
     return costs.reshape(cells.shape[:-1])
 
 
-def _barred(points: Floats, hits: Sequence[Hit], space: Space, situation: Situation) -> np.ndarray:
-    airframe = situation.airframe
-    barred: np.ndarray = space.blocking(points, airframe.reach, airframe.standing_height) >= 0
+def _barred(
+    points: Floats, hits: Sequence[Hit], space: Space, situation: Situation, berth: float = 0.0
+) -> np.ndarray:
+    side, over = situation.airframe.reach + berth, situation.airframe.standing_height + berth
+    barred: np.ndarray = space.blocking(points, side, over) >= 0
     for hit in hits:
-        barred |= np.linalg.norm(points - hit.position, axis=1) < airframe.reach
+        barred |= np.linalg.norm(points - hit.position, axis=1) < side
     return barred

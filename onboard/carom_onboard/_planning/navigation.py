@@ -32,6 +32,7 @@ _RECOVERY_TIME = 1.2  # s, for forecasts
 _BRAKING = 3.0  # m/s², at most what `stop` gives
 _LEAST_SIGHT = 0.2  # m beyond the clearance
 _GUESSED_DEPTH, _GUESSED_WIDTH = 0.3, 0.6  # m, of an undeclared obstacle at its first hit
+_LEAST_GUESS = 0.05  # m
 _SAME_OBSTACLE = 3.0  # m between hits
 _MOST_REPLANS = 300
 
@@ -41,6 +42,7 @@ class Experience:
     trail: tuple[Vec2, ...] = ()  # where the vehicle has been, for a limited sensing range
     struck: tuple[Vec2, ...] = ()  # surfaces hit on purpose
     surprises: tuple[Hit, ...] = ()
+    earlier: tuple[Hit, ...] = ()  # of the flight's other steps
 
 
 def plan_ahead(
@@ -49,9 +51,17 @@ def plan_ahead(
     """The plan for what is known now, and its picture."""
     journey = replace(journey, speed=speed_within_sight(journey, situation))
     known, hidden = _sensed(journey, experience, situation)
-    known += _guesses(journey, experience.surprises, situation)
-    struck = experience.struck + tuple(hit.position[:2] for hit in experience.surprises)
-    legs = plan_passage(journey, known, struck, situation, moving)
+    surprises = _unexplained(experience.earlier, situation) + experience.surprises
+    struck = experience.struck + tuple(hit.position[:2] for hit in surprises)
+    try:
+        guesses = _guesses(journey, surprises, situation, generous=True)
+        legs = plan_passage(journey, known + guesses, struck, situation, moving)
+    except RefusalError:
+        if not surprises:
+            raise
+        # The guesses may have shut a door that is really open.
+        guesses = _guesses(journey, surprises, situation, generous=False)
+        legs = plan_passage(journey, known + guesses, struck, situation, moving)
     if hidden and journey.sensing_range is not None:
         space = Space(hidden)
         legs = [_with_expiry(leg, space, journey.sensing_range, situation) for leg in legs]
@@ -136,7 +146,18 @@ def _with_expiry(leg: Leg, hidden: Space, sensing_range: float, situation: Situa
     return replace(leg, outdated_at=float(times[np.argmax(gaps.min(axis=1) < sensing_range)]))
 
 
-def _guesses(journey: Journey, surprises: Sequence[Hit], situation: Situation) -> list[Obstacle]:
+def _unexplained(hits: tuple[Hit, ...], situation: Situation) -> tuple[Hit, ...]:
+    """Those that no known obstacle accounts for."""
+    if not hits:
+        return ()
+    reach, places = situation.airframe.reach, np.array([hit.position for hit in hits])
+    causes = Space(situation.arena.obstacles).blocking(places, reach, reach)
+    return tuple(hit for hit, cause in zip(hits, causes, strict=True) if cause < 0)
+
+
+def _guesses(
+    journey: Journey, surprises: Sequence[Hit], situation: Situation, *, generous: bool
+) -> list[Obstacle]:
     """A slab behind each unplanned hit, wider for each earlier one near by."""
     guesses: list[Obstacle] = []
     goal = shapely.Point(journey.goal[:2])
@@ -145,7 +166,8 @@ def _guesses(journey: Journey, surprises: Sequence[Hit], situation: Situation) -
         if abs(nz) > 0.9:
             continue
         earlier = sum(dist(hit.position, o.position) < _SAME_OBSTACLE for o in surprises[:count])
-        for width in (_GUESSED_WIDTH * min(1 + earlier, 3), _GUESSED_WIDTH, 0.05):
+        widths = (_GUESSED_WIDTH * min(1 + earlier, 3), _GUESSED_WIDTH) if generous else ()
+        for width in (*widths, _LEAST_GUESS):
             depth = min(_GUESSED_DEPTH, width)
             slab = Box(
                 center=add_scaled(hit.position, hit.normal, -depth / 2)[:2],

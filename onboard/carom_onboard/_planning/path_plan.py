@@ -17,6 +17,8 @@ from .space import Space
 from .spline import Floats, resampled, smooth_path, thinned
 
 _ON_THE_PATH = 0.5  # m; from nearer than this the field itself leads on to it
+_ERROR_PER_SPEED = 0.02  # s
+_CLEAR_OF_HITS = 1.2  # m, for the place at which a closed path is joined
 _LAPS_SHOWN = 3
 
 
@@ -39,9 +41,9 @@ class Stretch:
 
 def lay_out(request: PathRequest, hits: Sequence[Hit], situation: Situation) -> list[Stretch]:
     """An open path is flown from its first point, and a closed one from its nearest."""
-    path = _inside_bounds(smooth_path(request.points, request.closed), request, situation)
+    path = _inside_fence(smooth_path(request.points, request.closed), request.speed, situation)
     if request.closed:
-        path = np.roll(path, -_nearest_free(path, situation), axis=0)
+        path = np.roll(path, -_nearest_free(path, hits, situation), axis=0)
     limits = Limits.of(situation.airframe, situation.parameters, request.speed)
 
     def stretch(line: Floats, closed: bool, laps: int) -> Stretch:
@@ -57,20 +59,20 @@ def lay_out(request: PathRequest, hits: Sequence[Hit], situation: Situation) -> 
     return [stretch(resampled(np.array([situation.position, entry])), False, 1), main]
 
 
-def _inside_bounds(path: Floats, request: PathRequest, situation: Situation) -> Floats:
-    """Flattens the spline wherever it would swing out of the fence or toward the floor."""
-    given = np.array(request.points)
-    low, high = np.full(3, -np.inf), np.full(3, np.inf)
-    if fence := situation.arena.fence:
-        margin = situation.parameters.planning_margin
-        low, high = np.add(fence.min, margin), np.subtract(fence.max, margin)
-    low[2] = max(low[2], situation.parameters.lowest_detour)
-    return np.clip(path, np.minimum(low, given.min(axis=0)), np.maximum(high, given.max(axis=0)))
+def _inside_fence(path: Floats, speed: float, situation: Situation) -> Floats:
+    """Flattens the path wherever an error in following it could cross the fence."""
+    if (fence := situation.arena.fence) is None:
+        return path
+    margin = situation.parameters.planning_margin + _ERROR_PER_SPEED * speed
+    margins = np.minimum(margin, np.subtract(fence.max, fence.min) / 2)
+    return np.clip(path, np.add(fence.min, margins * (1, 1, 0)), fence.max - margins)
 
 
-def _nearest_free(path: Floats, situation: Situation) -> int:
+def _nearest_free(path: Floats, hits: Sequence[Hit], situation: Situation) -> int:
     airframe, space = situation.airframe, Space(situation.arena.obstacles)
     taken = space.blocking(path, 2 * airframe.reach, 2 * airframe.standing_height) >= 0
+    for hit in hits:
+        taken |= np.linalg.norm(path - hit.position, axis=1) < _CLEAR_OF_HITS
     # Rounded, so that at a crossing the earlier branch wins.
     gaps = np.linalg.norm(path - situation.position, axis=1).round(1)
     return int(np.lexsort((gaps, taken))[0])

@@ -45,7 +45,7 @@ class WayFinder:
                 quarter = 2 + int(np.sqrt((radius + offset) / 0.1))
                 grown = core.buffer((radius + offset) / np.cos(np.pi / 3 / quarter), quarter)
                 corners = shapely.get_coordinates(grown.simplify(_ROUGHNESS * berth))
-            self._corners[obstacle, berth] = corners[ground.free(corners)]
+            self._corners[obstacle, berth] = corners[ground.inside(corners)]
         return self._corners[obstacle, berth]
 
     def _search(self, nodes: Floats) -> Floats | None:

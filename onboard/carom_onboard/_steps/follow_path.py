@@ -118,12 +118,11 @@ class FollowPathStep(Step[FollowPath]):
     def run(self) -> Moves:
         flight = self.flight
         yield from stop(flight)
-        if self._stretches is None:
-            job = flight.request(plan_path, self.fields.request(), self._hits(), flight.situation())
-            self._stretches, prediction = yield from wait_for(flight, job)
-            flight.report(EventKind.PLAN, **prediction.model_dump(mode="json"))
-            self._blocked = False
-        while self._stretches:
+        while self._stretches is None or self._stretches:
+            if self._blocked:
+                self._count_hit()
+            if self._stretches is None or (self._blocked and self._joining_a_loop()):
+                self._stretches = yield from self._lay_out()
             block = yield from self._fly_stretch(self._stretches)
             if block is not None:
                 self._blocks.append(block)
@@ -165,17 +164,34 @@ class FollowPathStep(Step[FollowPath]):
         self._field, self._furthest_block = None, -_GOT_ON - 1
         return None
 
-    def _find_detour(self, present: Detour, index: int) -> Generator[Target, None, Detour]:
-        flight, hits = self.flight, self._hits()
-        if len(hits) != self._hits_seen:
-            self._hits_seen, self._hit_count = len(hits), self._hit_count + 1
+    def _lay_out(self) -> Generator[Target, None, list[Stretch]]:
+        flight = self.flight
+        job = flight.request(plan_path, self.fields.request(), self._hits(), flight.situation())
+        stretches, prediction = yield from wait_for(flight, job)
+        flight.report(EventKind.PLAN, **prediction.model_dump(mode="json"))
+        self._field, self._blocked = None, False
+        return stretches
+
+    def _joining_a_loop(self) -> bool:
+        """Whether it is about to join a closed path, which it may as well do somewhere else."""
+        if not (self.fields.closed and self._field and len(self._stretches or ()) == 2):
+            return False
+        return len(self._field.route) - self._field.index < _GOT_ON
+
+    def _count_hit(self) -> None:
+        flight, index = self.flight, self._field.index if self._field else 0
+        if (seen := len(self._hits())) != self._hits_seen:
+            self._hits_seen, self._hit_count = seen, self._hit_count + 1
             self._tries = 1 if index > self._furthest_block + _GOT_ON else self._tries + 1
             self._furthest_block = max(self._furthest_block, index)
-        if self._tries > flight.parameters.most_hits_in_one_place:
+        if self._tries >= flight.parameters.most_hits_in_one_place:
             raise StepFailedError(
-                f"the path is blocked near {describe_point(flight.state.position)}:"
+                f"the path is blocked near {describe_point(self._hits()[-1].position)}:"
                 f" {self._tries} hits found no way round"
             )
+
+    def _find_detour(self, present: Detour, index: int) -> Generator[Target, None, Detour]:
+        flight, hits = self.flight, self._hits()
         flight.enter("rerouting")
         job = flight.request(reroute, present.course, index, hits, flight.situation())
         detour = yield from wait_for(flight, job)

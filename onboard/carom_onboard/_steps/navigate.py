@@ -69,6 +69,7 @@ class NavigateStep(Step[Navigate]):
         self._trail: list[Vec2] = [flight.state.position[:2]]
         self._struck: list[Vec2] = []
         self._surprises: list[Hit] = []
+        self._earlier = tuple(flight.hits)
         self._aiming_at: Vec3 | None = None
         self._planned_hit: Hit | None = None
         self._nearest_surprise, self._tries = inf, 0
@@ -118,7 +119,7 @@ class NavigateStep(Step[Navigate]):
         while legs is None or legs:
             if legs is None:
                 self._aiming_at = self._planned_hit = None
-                if self._tries > flight.parameters.most_hits_in_one_place:
+                if self._tries >= flight.parameters.most_hits_in_one_place:
                     raise StepFailedError(
                         f"the way is blocked near {describe_point(flight.state.position)}:"
                         f" {self._tries} hits found no way round"
@@ -211,7 +212,7 @@ class NavigateStep(Step[Navigate]):
 
     def _experience(self) -> Experience:
         trail = tuple(self._trail) if self.fields.sensing_range else ()
-        return Experience(trail, tuple(self._struck), tuple(self._surprises))
+        return Experience(trail, tuple(self._struck), tuple(self._surprises), self._earlier)
 
 
 STEP = NavigateStep
