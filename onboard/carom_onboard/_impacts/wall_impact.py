@@ -178,5 +178,6 @@ class _Model:
         free = self._free
         accelerations = np.zeros(10)
         accelerations[free] = np.linalg.solve(inertia[np.ix_(free, free)], forces[free])
-        spin = multiply((state[3], state[4], state[5], state[6]), (0.0, *rates / 2))
+        p, q, r = rates / 2
+        spin = multiply((state[3], state[4], state[5], state[6]), (0.0, p, q, r))
         return np.concatenate([speeds[:3], spin, speeds[6:], accelerations])

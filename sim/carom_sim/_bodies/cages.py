@@ -3,7 +3,11 @@
 from carom_onboard._airframes.airframe import Airframe
 
 from .._physics.blueprint import Blueprint
+from .._physics.contacts import Skin
 from .._physics.part import Part
+
+# Fitted to the rigid twin's rows of the paper's Table III.
+_RIGID_SKIN = Skin(stiffness=45_000.0, restitution=0.565)
 
 
 class Cages(Part):
@@ -14,6 +18,8 @@ class Cages(Part):
         return airframe.caged and airframe.guards is not None
 
     def build(self, blueprint: Blueprint) -> None:
+        if self.airframe.sliding_arms is None:
+            blueprint.skin = _RIGID_SKIN
         for geom in blueprint.hub.iter("geom"):
             if geom.get("name", "").startswith("guard"):
                 geom.set("type", "sphere")

@@ -1,4 +1,4 @@
-"""Parts that slide against a spring: ARQ's arms (Liu and Karydis) and s-ARQ's probe (Liu et al.)."""
+"""Parts that slide on a spring: ARQ's arms (Liu and Karydis) and s-ARQ's probe (Liu et al.)."""
 
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -18,7 +18,8 @@ from .._sensors.timing import Cadence
 # Assumed to be as stiff and as dead as the carbon frame. Time constant in s, damping ratio.
 _END_STOP = (0.005, 0.5)
 _END_STOP_IMPEDANCE = (0.95, 0.99, 0.001)
-_ARM_SKIN = Skin()
+# Fitted, so that the whole body rebounds as in the paper's Table III.
+_ARM_SKIN = Skin(stiffness=20_000.0, restitution=0.315)
 # Carbon tube. The paper's rigid twin leaves a wall with a fifth of its speed.
 _PROBE_SKIN = Skin(stiffness=200_000.0, restitution=0.25)
 _SHIELD_DEPTH = 0.2  # of the probe's length; a thin plate would sink through a thin wall

@@ -1,7 +1,6 @@
 from math import acos, degrees, dist
 
 import pytest
-from support.crashes import altered, flown, wall
 
 from carom_backend._studies.impacts.script import start_script
 from carom_onboard._agent.agent import Agent
@@ -13,6 +12,7 @@ from carom_onboard._vocabulary.vectors import body_up
 from carom_onboard._vocabulary.world import World
 from carom_sim._lockstep import Simulation
 from carom_sim._physics.start import Start
+from support.crashes import altered, flown, wall
 
 
 def chasing(name, target, obstacles=(), start=None):

@@ -2,12 +2,12 @@ import random
 
 import numpy as np
 import pytest
-from support.crashes import altered
 
 from carom_onboard._airframes.loading import load_airframe
 from carom_onboard._estimation.estimator import Estimator
 from carom_onboard._vocabulary.port import TICK, Sensors
 from carom_onboard._vocabulary.vectors import GRAVITY
+from support.crashes import altered
 
 STILL = (0.0, 0.0, GRAVITY)
 

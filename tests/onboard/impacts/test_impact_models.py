@@ -1,13 +1,13 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.crashes import altered
 
 from carom_onboard._airframes.loading import load_airframe
 from carom_onboard._impacts.impulse import ImpulseModel
 from carom_onboard._impacts.wall_impact import predict_wall_impact
 from carom_onboard._vocabulary.errors import InputError
 from carom_onboard._vocabulary.vectors import LEVEL, ZERO, add, cross, dot, from_euler, rotate
+from support.crashes import altered
 
 SHELL = load_airframe("tensegrity")
 VERTICES = SHELL.shell.vertices

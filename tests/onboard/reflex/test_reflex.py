@@ -1,11 +1,11 @@
 from math import dist, hypot
 
 import pytest
-from support.crashes import altered, flown, hits, step_outcomes, wall
 
 from carom_onboard._airframes.loading import airframe_names, load_airframe
 from carom_onboard._reflex.polynomial import Retreat
 from carom_onboard._vocabulary.vectors import norm
+from support.crashes import altered, flown, hits, step_outcomes, wall
 
 
 def goto(x, speed, y=0, z=1):

@@ -1,12 +1,12 @@
 from statistics import fmean, pstdev
 
 import pytest
-from support.crashes import wall
 
 from carom_onboard._airframes.loading import load_airframe
 from carom_onboard._vocabulary.world import World
 from carom_sim._physics.start import Start
 from carom_sim._plant import Plant
+from support.crashes import wall
 
 
 def thrown(name, speed, obstacle, ticks=100):
@@ -46,7 +46,7 @@ def test_the_front_arms_slide_in_and_the_rear_ones_do_not():
     assert len(arms) == 40
     assert 0.005 < min(front_right, front_left) < 0.035
     assert max(rear_left, rear_right) < 0.003
-    assert -plant.truth.velocity[0] / 1.85 == pytest.approx(0.45, abs=0.12)
+    assert -plant.truth.velocity[0] / 1.85 == pytest.approx(0.45, abs=0.06)
 
 
 def test_the_probe_meets_its_hard_stop():

@@ -13,10 +13,12 @@ from ..experiment import Experiment, Row
 from ..impacts.crash import Crash
 from ..impacts.free_flight import free_flight_rows
 from ..impacts.tally import fly_all, recovery_row
+from ..impacts.throw import throw
 from ..impacts.tracking import fly_circle, fly_steps
 
 _TWINS = ("arq", "arq-rigid")
 _SURFACES = {"wall": WALL, "mat": MAT}
+_MATERIALS = {"wall": "wood", "mat": "mat"}
 _RAIL_SPEED = 1.85  # m/s
 _RAIL_MASS = 0.702  # kg: Table II's masses less the flying ones
 _TABLE_III = {  # restitution, and peak acceleration in m/s²
@@ -36,18 +38,24 @@ def _predict(name: str, surface: str, speed: float, rail: float | None) -> WallI
 
 
 def _model(runner: Runner, seeds: range) -> Iterator[Row]:
-    """The model has no noise, so the seeds change nothing."""
+    """The model has no noise. The seeds draw the simulated body, which has no rail."""
     impacts = runner.map(_predict, [(*case, _RAIL_SPEED, _RAIL_MASS) for case in _TABLE_III])
     for ((name, surface), (restitution, peak)), ours in zip(
         _TABLE_III.items(), impacts, strict=True
     ):
+        throws = [(name, _RAIL_SPEED, _MATERIALS[surface], seed) for seed in seeds]
+        body = float(np.mean(runner.map(throw, throws)))
         yield Row(
             f"{name} on the {surface} at {_RAIL_SPEED} m/s: restitution, peak",
             f"{restitution}, {peak} m/s² (measured)",
             "restitution within 0.05",
-            f"{ours.restitution:.3f}, {ours.peak_acceleration:.0f} m/s²",
-            abs(ours.restitution - restitution) <= 0.05,
-            {"restitution": ours.restitution, "peak_acceleration": ours.peak_acceleration},
+            f"{ours.restitution:.3f}, {ours.peak_acceleration:.0f} m/s²; simulated body {body:.3f}",
+            max(abs(ours.restitution - restitution), abs(body - restitution)) <= 0.05,
+            {
+                "restitution": ours.restitution,
+                "peak_acceleration": ours.peak_acceleration,
+                "body_restitution": body,
+            },
         )
     for name in _TWINS:
         impacts = runner.map(_predict, [(name, "wall", speed, 0.0) for speed in _SWEEP])
@@ -106,7 +114,7 @@ def _listed(values: Sequence[float], style: str) -> str:
 
 
 EXPERIMENTS = (
-    Experiment("arq", "impact-model", 1, _model),
+    Experiment("arq", "impact-model", 10, _model),
     Experiment("arq", "arq-hits", 100, _hits),
     Experiment("arq", "tracking", 5, _tracking),
     Experiment("arq", "arq-free-flight", 10, partial(free_flight_rows, _TWINS)),

@@ -51,7 +51,8 @@ def _force(runner: Runner, seeds: range) -> Iterator[Row]:
                 f"{force:g} N on the probe, {'held still' if held else 'a blow in flight'}",
                 f"{their_mean} ± {their_spread} N (measured)",
                 "" if held else f"bias up to {_GREATEST_BIAS} N, spread up to {their_spread} N",
-                f"{mean:.1f} ± {spread:.1f} N; range alone {fmean(plain):.1f} ± {pstdev(plain):.1f}",
+                f"{mean:.1f} ± {spread:.1f} N;"
+                f" range alone {fmean(plain):.1f} ± {pstdev(plain):.1f}",
                 None if held else met,
                 {"mean": mean, "spread": spread, "range_mean": fmean(plain)},
             )

@@ -77,4 +77,5 @@ def _errors(
         aim = target(simulation.time + TICK - _HOVER)
         flown.append(truth.position + truth.velocity)
         wanted.append(aim.position + aim.velocity)
-    return np.array(flown) - np.array(wanted)
+    errors: NDArray[np.float64] = np.subtract(flown, wanted)
+    return errors
