@@ -40,7 +40,7 @@ def straighten(log: Log) -> None:
     log.streams = {signal: stream for signal, stream in rebased.items() if len(stream)}
     if log.reboots:
         log.warnings.append(
-            f"The vehicle rebooted or its clock jumped at {_listed(log.reboots)} s. The parts "
+            f"The vehicle rebooted or its clock jumped at {_listed(log.reboots)}. The parts "
             "follow one another, and positions may have a new origin in each."
         )
     _warn_of_gaps(log)
@@ -132,4 +132,4 @@ def _warn_of_gaps(log: Log) -> None:
 
 
 def _listed(times: list[float]) -> str:
-    return ", ".join(f"{t:.1f}" for t in times[:5]) + (" and later" if len(times) > 5 else "")
+    return ", ".join(f"{t:.1f}" for t in times[:5]) + " s" + " and later" * (len(times) > 5)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path, PurePath
+from typing import Any
 
 from carom_onboard._missions.mission import Mission
 from carom_onboard._vocabulary.documents import LARGEST_DOCUMENT, decode_text, parse_document
@@ -17,6 +18,7 @@ from .zones import arena_of, breaches
 
 _HEADROOM = 30.0  # m of fence above the highest waypoint, as a geofence has no top
 _LONGEST_DESCRIPTION = 2000
+_DEEPEST_FIELD = 2  # a step or an obstacle, in its list
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,24 @@ def parse_mission(content: bytes, origin: str) -> ImportedMission:
     document = parse_document(content, origin)
     if is_plan(document):
         return _converted(read_plan(document, origin), origin)
-    document.pop("id", None)  # as the API serves a stored mission
-    return ImportedMission(parse(Mission, document, origin), [])
+    fields = _in_lower_case(document, 0)
+    for served in ("id", "warnings"):  # as the API answers with a mission
+        fields.pop(served, None)
+    return ImportedMission(parse(Mission, fields, origin), [])
+
+
+def _in_lower_case(value: Any, depth: int) -> Any:
+    """Field names and types, unless two names would then be one."""
+    if depth > _DEEPEST_FIELD:
+        return value
+    if isinstance(value, list):
+        return [_in_lower_case(item, depth + 1) for item in value]
+    if not isinstance(value, dict):
+        return value
+    fields = {str(key).lower(): _in_lower_case(item, depth + 1) for key, item in value.items()}
+    if isinstance(fields.get("type"), str):
+        fields["type"] = fields["type"].lower()
+    return fields if len(fields) == len(value) else value
 
 
 def _converted(geographic: GeographicMission, origin: str) -> ImportedMission:

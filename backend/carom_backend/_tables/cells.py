@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from enum import Enum
 
@@ -48,8 +49,12 @@ def unit_in(cell: str) -> str:
 
 def decimal_mark(cells: Iterable[str]) -> DecimalMark:
     """The mark that these cells prove. `1,234` proves nothing; `0,234` and `1,5` do."""
-    proven = {_proven_mark(parts[1]) for parts in map(_split, cells) if parts} - {None}
-    return DecimalMark(proven.pop()) if len(proven) == 1 else DecimalMark.UNKNOWN
+    proofs = Counter(filter(None, (_proven_mark(p[1]) for p in map(_split, cells) if p)))
+    # A spreadsheet leaves the odd cell as it was, such as one with an exponent.
+    for mark, count in proofs.items():
+        if count > 0.9 * proofs.total():
+            return DecimalMark(mark)
+    return DecimalMark.UNKNOWN
 
 
 def to_number(cell: str, mark: DecimalMark) -> float:

@@ -64,7 +64,7 @@ def read_old_px4(table: Table, source: Source) -> Log:
         if names not in found:
             continue
         values = sheet.stacked(found[names])
-        if len(names) > 1:
+        if signal in (Signal.POSITION, Signal.ACCEL):
             values[:, (values == 0).all(axis=0)] = np.nan  # not yet published
         if names in _FIXES:
             if sheet.offer(signal, from_fixes(*values)):

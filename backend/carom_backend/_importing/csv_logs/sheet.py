@@ -41,4 +41,12 @@ class Sheet:
             self._log.warnings.append(f"Left out {counted(timeless, 'row')} with no time.")
 
     def offer(self, signal: Signal, values: Floats) -> bool:
-        return self._log.offer(signal, self.t, values, self.lines)
+        wanted, missing = (
+            signal not in self._log.streams,
+            np.isnan(np.atleast_2d(values)).all(axis=1),
+        )
+        taken = self._log.offer(signal, self.t, values, self.lines)
+        if wanted and not missing.all() and (missing.any() or not taken):
+            fault = "has an empty column" if missing.any() else "holds no usable reading"
+            self._log.warnings.append(f"The {signal.value[0]} {fault}.")
+        return taken

@@ -17,6 +17,7 @@ from ..wording import counted
 from .sheet import Sheet
 
 _MILLIMETRE = 0.001
+_PARTS = ("rx", "ry", "rz", "rw", "tx", "ty", "tz", "x", "y", "z")
 
 
 def is_vicon(table: Table) -> bool:
@@ -87,7 +88,8 @@ def _objects(table: Table) -> dict[str, dict[str, Column]]:
             )
             subject, _, segment = name.partition(":")
             name = subject if subject == segment else name
-        objects.setdefault(name, {}).setdefault(column.key, column)
+        if column.key in _PARTS:
+            objects.setdefault(name, {}).setdefault(column.key, column)
     return {
         name: parts
         for name, parts in objects.items()
