@@ -23,8 +23,8 @@ from .torque import ROTOR_LAG, TorqueObserver
 
 # Forces here are per kilogram, in m/s², so that one set of figures serves every airframe.
 _SMALLEST_BLOW = 5.0
-_CHANGE = 0.15  # a step larger than this restarts the averaging
-_FORGETTING = 60.0  # 1/s at which the averaging shortens meanwhile
+_CHANGE = 0.17  # a step larger than this restarts the averaging
+_FORGETTING = 200.0  # 1/s at which the averaging shortens meanwhile
 _CALM = 0.25  # only less than this is learnt as a bias
 _LARGEST_LEAD = 0.5  # of the force, that the arms may add or take away
 _LARGEST_DRAUGHT = 0.15
@@ -126,7 +126,8 @@ class ForceEstimator:
         steady = hypot(qx - x, qy - y) < _CHANGE and abs(qz - z) < 2.0 * _CHANGE
         window = self._window + dt if steady else self._window / (1.0 + _FORGETTING * dt)
         self._window = min(window, parameters.force_averaging)
-        self._averaging = share = dt / (0.5 * self._window + dt)
+        # The memory grows slowly at first, so that the tail of a step is not averaged in.
+        self._averaging = share = dt / (0.5 * self._window**2 / parameters.force_averaging + dt)
         x, y, z = x + (qx - x) * share, y + (qy - y) * share, z + (qz - z) * share
         self._steady = (x, y, z)
         state.force = (mass * (x + bx), mass * (y + by), mass * (z + bz))
@@ -175,9 +176,9 @@ class ForceEstimator:
         if sensors.arms is not None:
             fx, fy, _ = rotate_back(state.attitude, self._steady)
             nx, ny, _ = rotate_back(state.attitude, state.contact_normal)
-            lead.read(springs.forces, fx, fy, nx, ny)
+            lead.read(springs.forces, fx * self._mass, fy * self._mass, nx, ny)
         most = _LARGEST_LEAD * self._mass
-        extra = clamp(lead.lead(state.dt, self._averaging) / size, -most, most)
+        extra = clamp(lead.lead(state.dt, self._averaging, self._window) / size, -most, most)
         fx, fy, fz = state.force
         state.force = (fx + extra * x, fy + extra * y, fz)
         return None

@@ -11,6 +11,8 @@ from .._airframes.airframe import Airframe, HingedArms
 
 _SHORTEST_LEVER = 0.4  # of the arm's length; a force nearly along an arm hardly bends it
 _BEHIND = 0.09  # m behind the foremost guard at which another can't be touching too
+_LEAST_SHARE = 0.3  # of the force; with less, it acts on the body and not on the guards
+_FADING = 0.3  # s of steady force that halve the trust
 _HEAD_START = 0.07  # s by which the arms lead the momentum
 _TRUST = 0.5  # the arms are noisy too
 
@@ -36,6 +38,8 @@ class ArmLead:
             if abs(lever) < _SHORTEST_LEVER:
                 return self.forget()
             total += forces[index] / lever
+        if total < _LEAST_SHARE * size:
+            return self.forget()
         if bearing != self._bearing:
             self._bearing, self._delayed, self._known = bearing, total, total
         self._size = total
@@ -44,8 +48,8 @@ class ArmLead:
     def forget(self) -> None:
         self._bearing, self._size, self._delayed, self._known = (), 0.0, 0.0, 0.0
 
-    def lead(self, dt: float, averaging: float) -> float:
+    def lead(self, dt: float, averaging: float, steady_for: float) -> float:
         """Newtons that the momentum has yet to show. `averaging` is the share it took this tick."""
         self._delayed += (self._size - self._delayed) * dt / (_HEAD_START + dt)
         self._known += (self._delayed - self._known) * averaging
-        return _TRUST * (self._size - self._known)
+        return _TRUST * (self._size - self._known) / (1.0 + (steady_for / _FADING) ** 2)

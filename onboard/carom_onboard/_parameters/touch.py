@@ -13,7 +13,7 @@ class ForceParameters(Schema):
     )
     force_bandwidth: Number = quantity(14.0, "rad/s", "Of the fused estimate.", ge=2, le=30)
     force_averaging: Number = quantity(
-        0.4, "s", "The longest that a steady force is averaged for.", ge=0, le=5
+        0.5, "s", "The longest that a steady force is averaged for.", ge=0.01, le=5
     )
     contact_force: Number = quantity(
         0.5, "N", "Contact begins above this force; noise and speed raise it.", ge=0.1, le=50
