@@ -7,6 +7,13 @@ class PathParameters(Schema):
     path_acceleration: Number = quantity(
         4.5, "m/s²", "Limit of follow_path and navigate; tilt may lower it.", ge=0.2, le=20
     )
+    guarded_acceleration: Number = quantity(
+        2.8,
+        "m/s²",
+        "Limit on speeding up, drag included, with ring guards: a nose-down hit flips them.",
+        ge=0.5,
+        le=20,
+    )
     path_turn_rate_deg: Number = quantity(
         150.0, "°/s", "How fast the vehicle turns to face along a path.", ge=10, le=360
     )

@@ -42,7 +42,7 @@ def contact_plan(
     ground: Ground, start: Floats, goal: Floats, striker: Striker, struck: Sequence[Floats]
 ) -> list[Dash] | None:
     """`struck` are places on surfaces that have been hit already."""
-    space, finder, dashes = ground.space, WayFinder(ground), []
+    space, finder, dashes = ground.space, WayFinder(ground), list[Dash]()
     spared = ~striker.hittable
 
     def spare_with_neighbours(obstacle: int) -> None:

@@ -47,7 +47,9 @@ class Course:
 
     def route(self, situation: Situation) -> Route:
         rounding = _ROUNDING + _ROUNDING_TIME * min(self.limits.speed, 4.0)
-        side, up = blurred(CELL * self.offsets, rounding / SPACING, self.closed).T[:, :, None]
+        side, up = blurred(CELL * self.offsets.astype(float), rounding / SPACING, self.closed).T[
+            :, :, None
+        ]
         points = self.path + side * self.sides + up * self.ups
         low, high = allowed_box(situation, self.path)
         return Route.through(np.clip(points, low, high), self.closed, self.limits)

@@ -117,10 +117,10 @@ def _bent(
     way = cheapest_way(CELL * costs, starts, (old[-1, 0], old[-1, 1]), (price, price))
     if way is None:
         x, y, z = course.path[first % len(course)].tolist()
-        limit = f"within {situation.parameters.widest_detour:g} m of the path"
+        room = f"within {situation.parameters.widest_detour:g} m of the path"
         raise RefusalError(
             f"the path is blocked near {describe_point((x, y, z))}, with no way round"
-            f" {limit}{' and inside the fence' if situation.arena.fence else ''}"
+            f" {room}{' and inside the fence' if situation.arena.fence else ''}"
         )
     offsets, samples = course.offsets.copy(), np.arange(before, after + 1)
     nearest = np.rint(np.interp(samples, stations, range(len(stations)))).astype(int)

@@ -47,7 +47,7 @@ def follow(
         waiting = clamp((_LEASH - dist(position, state.position)) / (_LEASH - _SLACK), 0.0, 1.0)
         room = max(left - field.along - speed * ATTITUDE_LAG, 0.0)
         wanted = min(allowed * waiting, sqrt(2.0 * braking * room))
-        change = clamp((wanted - asked) / dt, -most, most)
+        change = clamp((wanted - asked) / dt, -most, route.limits.speeding_up)
         asked += change * dt
         speed += (asked - speed) * dt / (ATTITUDE_LAG + dt)
         push += (change - push) * min(dt / _SMOOTHING, 1.0)

@@ -22,8 +22,7 @@ class Ground:
     high: Floats
 
     def inside(self, points: Floats) -> NDArray[np.bool_]:
-        inside: NDArray[np.bool_] = ((points >= self.low) & (points <= self.high)).all(axis=-1)
-        return inside
+        return np.asarray(((points >= self.low) & (points <= self.high)).all(axis=-1))
 
     def free(self, points: Floats, clearance: float | None = None) -> NDArray[np.bool_]:
         clearance = clearance or self.clearance

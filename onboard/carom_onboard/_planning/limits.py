@@ -15,6 +15,7 @@ _LEAST_ACCELERATION = 0.2  # m/s²
 class Limits:
     speed: float
     acceleration: float
+    speeding_up: float  # the part of `acceleration` that may be used forward
 
     @classmethod
     def of(cls, airframe: Airframe, parameters: Parameters, speed: float) -> "Limits":
@@ -24,4 +25,8 @@ class Limits:
         )
         # Drag at half speed: it hinders speeding up as much as it helps braking.
         spare = _RESERVE * sideways - airframe.drag * speed / 2
-        return cls(speed, max(min(parameters.path_acceleration, spare), _LEAST_ACCELERATION))
+        most = max(min(parameters.path_acceleration, spare), _LEAST_ACCELERATION)
+        if airframe.shell or airframe.caged:
+            return cls(speed, most, most)
+        forward = parameters.guarded_acceleration
+        return cls(speed, most, min(most, max(forward - airframe.drag * speed / 2, forward / 2)))

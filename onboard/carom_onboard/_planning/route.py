@@ -60,7 +60,7 @@ class Route:
         lengths, left = np.tile(self.lengths, laps), np.tile(self.left, laps)
         left += np.repeat(np.arange(laps)[::-1] * self.left[0], len(self)) - lengths / 2
         squares = np.minimum(np.tile(self.speeds, laps) ** 2, 2 * self.braking * left)
-        gained = 2 * self.limits.acceleration * (np.cumsum(lengths) - lengths / 2)
+        gained = 2 * self.limits.speeding_up * (np.cumsum(lengths) - lengths / 2)
         reachable = gained + np.minimum.accumulate(np.minimum(squares - gained, 0.0))
         speeds: Floats = np.sqrt(np.maximum(reachable, 1e-6))
         return speeds

@@ -19,6 +19,7 @@ from .trajectory import Motion, Trajectory
 _KNOT_GAP = 0.55  # s
 _MOST_KNOTS = 4000
 _CRUISE, _PUSH, _TURN = 0.975, 0.6, 0.45  # shares of the limits that the profile uses
+_PEAK_OVER_MEAN = 1.5  # of the acceleration along a smoothstep
 _BOLDNESS = (1.0, 0.7, 0.45, 0.25)  # of the attempts
 _WORTH_RETRYING = 1.08  # slowing the whole by more than this is worse than a gentler attempt
 _BETWEEN_SAMPLES = 1.002
@@ -69,7 +70,8 @@ def _attempt(
     directions = np.diff(waypoints, axis=0) / np.array(lengths)[:, None]
     cruise = limits.speed * (_CRUISE - 0.05 * (1.0 - boldness))
     gap = max(_KNOT_GAP, sum(lengths) / cruise / _MOST_KNOTS)
-    push = min(_PUSH * limits.acceleration, cruise / (2.0 * gap)) * sqrt(boldness)
+    brake = min(_PUSH * limits.acceleration, cruise / (2.0 * gap)) * sqrt(boldness)
+    push = min(brake, limits.speeding_up / _PEAK_OVER_MEAN)
 
     turning = min(_TURN * limits.acceleration, 0.6 * cruise / gap) * boldness
     speeds = [float(np.linalg.norm(first[0]))]
@@ -80,11 +82,15 @@ def _attempt(
     for index, length in enumerate(lengths):
         speeds[index + 1] = min(speeds[index + 1], sqrt(speeds[index] ** 2 + 2 * push * length))
     for index in range(len(lengths) - 1, 0, -1):
-        speeds[index] = min(speeds[index], sqrt(speeds[index + 1] ** 2 + 2 * push * lengths[index]))
+        speeds[index] = min(
+            speeds[index], sqrt(speeds[index + 1] ** 2 + 2 * brake * lengths[index])
+        )
 
     times, knots = [np.zeros(1)], [waypoints[:1]]
     for index, length in enumerate(lengths):
-        since, along = _profile(length, speeds[index], speeds[index + 1], cruise, push, gap)
+        since, along = _profile(
+            length, speeds[index], speeds[index + 1], cruise, (push, brake), gap
+        )
         times.append(times[-1][-1] + since)
         knots.append(waypoints[index] + along[:, None] * directions[index])
     last = np.vstack([speeds[-1] * directions[-1], _REST[1:]])
@@ -94,17 +100,19 @@ def _attempt(
 
 
 def _profile(
-    length: float, entry: float, leave: float, cruise: float, push: float, gap: float
+    length: float, entry: float, leave: float, cruise: float, rates: tuple[float, float], gap: float
 ) -> tuple[Floats, Floats]:
     """The times and distances of one line's knots, all but its first."""
-    top = max(min(cruise, sqrt(push * length + (entry**2 + leave**2) / 2)), entry, leave)
-    rising, falling = (top - entry) / push, (top - leave) / push
+    push, brake = rates
+    peak = sqrt((2 * push * brake * length + brake * entry**2 + push * leave**2) / (push + brake))
+    top = max(min(cruise, peak), entry, leave)
+    rising, falling = (top - entry) / push, (top - leave) / brake
     ramps = rising * (entry + top) / 2 + falling * (top + leave) / 2
-    if ramps > length:  # it came in too fast for `push`
+    if ramps > length:  # it came in too fast for `brake`
         rising, falling, ramps = rising * length / ramps, falling * length / ramps, length
     total = rising + falling + (length - ramps) / top
     count = max(round(total / gap), 1)
-    t = np.arange(1, count + 1) * (total / count)
+    t = np.linspace(total / count, total, count, dtype=np.float64)
     # Speed changes along a smoothstep, whose integral is u³ - u⁴/2.
     up = np.minimum(t / max(rising, 1e-9), 1.0)
     down = np.maximum(1.0 - (total - t) / max(falling, 1e-9), 0.0)

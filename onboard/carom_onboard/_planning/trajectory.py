@@ -64,7 +64,8 @@ class Trajectory:
 
     def sample_times(self) -> Floats:
         times = np.array(self.times)
-        return (times[:-1, None] + np.diff(times)[:, None] * _SHARES).ravel()
+        grid: Floats = times[:-1, None] + np.diff(times)[:, None] * _SHARES
+        return grid.ravel()
 
     def samples(self, order: int = 0) -> Floats:
         """A derivative at each of `sample_times`."""

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from dataclasses import replace
 from itertools import pairwise
-from math import dist, sqrt
+from math import dist
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -18,7 +18,6 @@ from .._planning.detours import Detour, reroute
 from .._planning.field import GuidingField
 from .._planning.following import follow
 from .._planning.guidance import back_off, turn_toward
-from .._planning.limits import Limits
 from .._planning.path_plan import PathRequest, Stretch, plan_path
 from .._planning.route import Route
 from .._planning.spline import SPACING, distinct_points, thinned
@@ -93,10 +92,8 @@ class FollowPathStep(Step[FollowPath]):
 
     @classmethod
     def impact_speed(cls, fields: FollowPath, situation: Situation) -> float:
-        if not situation.position_known:
-            return fields.speed
-        limits = Limits.of(situation.airframe, situation.parameters, fields.speed)
-        return min(fields.speed, sqrt(limits.acceleration * fields.length(situation.position)))
+        # Even a short path can reach its speed on a detour.
+        return fields.speed
 
     @classmethod
     def predict(cls, fields: FollowPath, situation: Situation) -> Prediction:

@@ -17,7 +17,7 @@ _REACH = 0.4  # m
 def field_call_time(seed: int, crowded: bool) -> float:
     """CPU seconds a call, nearest point included. `crowded` keeps every contact within reach."""
     random = np.random.default_rng(seed)
-    route = Route.through(smooth_path(ellipse(), True), True, Limits(4.0, 4.5))
+    route = Route.through(smooth_path(ellipse(), True), True, Limits(4.0, 4.5, 4.5))
     rows = np.zeros(CONTACTS, int) if crowded else random.integers(len(route), size=CONTACTS)
     contacts = [
         tuple(c) for c in (route.points[rows] + random.uniform(-0.1, 0.1, (CONTACTS, 3))).tolist()

@@ -1,0 +1,32 @@
+"""One seed of each trial. `carom reproduce` runs them all."""
+
+import pytest
+
+from carom_backend._campaigns.runner import Runner
+from carom_backend._studies.experiments import navigation, path_recovery
+
+EXPERIMENTS = {e.name: e for e in (*path_recovery.EXPERIMENTS, *navigation.EXPERIMENTS)}
+
+
+def rows(name):
+    return list(EXPERIMENTS[name].run(Runner(), range(1)))
+
+
+@pytest.mark.parametrize("name", ["cluttered-ellipse", "concave-trap"])
+def test_the_vehicle_gets_through(name):
+    (row,) = rows(name)
+    assert row.met, row.ours
+
+
+def test_all_planners_arrive_and_only_the_contact_planner_hits():
+    contact, *others, ratios = rows("four-poles")
+    assert contact.met and contact.values["hits"] == 1
+    assert [(row.met, row.values["hits"]) for row in others] == [(True, 0)] * 4
+    assert all(row.values["clearance"] > 0.05 for row in others)
+    assert ratios.values["flight_change_at_equal_speed"] > ratios.values["flight_change"]
+
+
+@pytest.mark.parametrize("name", ["vector-field", "contact-plan-time"])
+def test_timings_are_measured(name):
+    (row,) = rows(name)
+    assert all(value > 0 for value in row.values.values())
