@@ -68,7 +68,9 @@ class Dash:
             plan, began = yield from self._plan()
             if plan.route and (yield from self._fly(plan.route, began)):
                 return plan.reason
-            yield from self._recover() if self._stray else self._stop()
+            yield from self._stop()
+            if self._stray:
+                yield from self._recover()
             if self._missed:
                 raise StepFailedError(f"{self._missed} is not where it was said to be")
         raise StepFailedError(f"the goal was not reached in {_MOST_PLANS} attempts")
