@@ -4,6 +4,7 @@ import { addressOf, ask, get, respond, saveAs, upload } from "./http";
 import type {
   ChannelSeries,
   CommandRecord,
+  ConvertedMission,
   DemoState,
   DemoVehicle,
   FlightDetail,
@@ -13,6 +14,7 @@ import type {
   FlightSummary,
   MapDocument,
   MissionPlan,
+  RunningImport,
   Session,
   StoredMission,
 } from "./schema";
@@ -34,6 +36,8 @@ export const editFlight = (id: string, edit: FlightEdit) => ask<FlightDetail>("P
 export const deleteFlight = (id: string) => ask("DELETE", flight(id));
 export const importFlight = (file: File) => upload<FlightSummary>("flights/import", file);
 
+export const listImports = () => get<RunningImport[]>("imports");
+
 export function getSeries(
   id: string,
   channels: readonly string[],
@@ -54,10 +58,14 @@ export async function exportFlight(id: string, format: string): Promise<void> {
 
 export const listMissions = () => get<StoredMission[]>("missions");
 export const deleteMission = (id: string) => ask("DELETE", mission(id));
-export const importMission = (file: File) => upload<StoredMission>("missions/import", file);
+export const importMission = (file: File) => upload<ConvertedMission>("missions/import", file);
 
 export function saveMission(document: object, id: string | null) {
   return ask<StoredMission>(id ? "PUT" : "POST", id ? mission(id) : "missions", document);
+}
+
+export function planMission(id: string, airframe: string, world: string | null) {
+  return ask<MissionPlan>("POST", `${mission(id)}/plan`, { airframe, world });
 }
 
 export function previewMission(id: string, airframe: string, world: string | null) {

@@ -43,10 +43,10 @@ export async function respond(address: URL, options?: RequestInit): Promise<Resp
   );
 }
 
-/** A refusal in words may still begin with its place, such as "steps[1] (goto): …". */
+/** A refusal in words may still begin with its place, such as "step 2 (goto): …". */
 function problemIn(text: string): Problem {
-  const [, index, rest] = /^steps\[(\d+)\](?: \(\w+\))?: (.*)$/s.exec(text) ?? [];
-  return rest ? { path: ["steps", Number(index)], message: rest } : { path: [], message: text };
+  const [, number, rest] = /^step (\d+) \(\w+\): (.*)$/s.exec(text) ?? [];
+  return rest ? { path: ["steps", Number(number) - 1], message: rest } : { path: [], message: text };
 }
 
 export async function get<Reply>(path: string, query?: Query): Promise<Reply> {

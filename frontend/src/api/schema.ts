@@ -102,6 +102,18 @@ export type ContactSummary = {
   recovery_time: number | null;
 };
 
+export type ConvertedMission = {
+  fence?: Fence | null;
+  obstacles?: (Box | Cylinder | Wall | Prism)[];
+  map_from?: string | null;
+  version?: number;
+  name?: string | null;
+  description?: string | null;
+  steps: ({ type: string } & Record<string, unknown>)[];
+  id: string;
+  warnings: string[];
+};
+
 export type Cylinder = {
   name?: string | null;
   base?: number;
@@ -395,6 +407,11 @@ export type Rotors = {
   max_thrust: number;
   min_thrust?: number;
   torque_per_thrust?: number;
+};
+
+export type RunningImport = {
+  name: string;
+  done: number;
 };
 
 export type SamplesFrame = {

@@ -46,6 +46,19 @@ export function CommandPanel({
       onConfirm: () => void send(name, { type }),
     });
   const rigid = stiffness === "rigid";
+  const switchStiffness = () => {
+    const onConfirm = () => void send(name, { type: "set_stiffness", mode: rigid ? "flexible" : "rigid" });
+    if (!vehicle.step) return onConfirm();
+    const detail = `This ends ${label(vehicle.step)}, and any mission that it belongs to.`;
+    confirmThen({
+      title: "Switch the stiffness?",
+      detail,
+      verb: "switch",
+      gesture: "press",
+      tone: "warning",
+      onConfirm,
+    });
+  };
   return (
     <div class="stack">
       {vehicle.observing && (
@@ -79,7 +92,7 @@ export function CommandPanel({
           aria-label="Rigid arms"
           aria-checked={rigid}
           disabled={stiffness === "moving"}
-          onClick={() => void send(name, { type: "set_stiffness", mode: rigid ? "flexible" : "rigid" })}
+          onClick={switchStiffness}
         >
           <span>Flexible</span>
           <i />

@@ -4,7 +4,6 @@ import { useState } from "preact/hooks";
 import { catalogue } from "../api/catalogue";
 import { addSimulated, flyDemo } from "../api/client";
 import type { DemoState, DemoVehicle } from "../api/schema";
-import { showTruth } from "../scene/FlightScene";
 import { goTo, route } from "../shell/router";
 import { Button, Select } from "../ui/controls";
 import { Dialog } from "../ui/Dialog";
@@ -52,9 +51,7 @@ export function PaperFlights({ demos, onClose }: { demos: DemoState["demos"]; on
   const fly = (name: string) =>
     run(async () => {
       setChosen(name);
-      const vehicle = await flyDemo(name);
-      showTruth.value = true;
-      show(vehicle, onClose);
+      show(await flyDemo(name), onClose);
     });
   return (
     <Dialog title="The papers' flights" kind="wide" onClose={onClose}>

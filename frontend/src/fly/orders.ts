@@ -20,6 +20,8 @@ export interface Receipt extends Pick<CommandRecord, "id" | "vehicle" | "reason"
   state: CommandRecord["state"] | "unconfirmed";
 }
 
+/** In seconds. A busy laptop can starve a simulator, and a late command does no harm there. */
+const SIMULATED_EXPIRY = 30;
 const MOST_KEPT = 100;
 const PROGRESS: Record<string, number> = { sent: 0, unconfirmed: 0, accepted: 1 };
 
@@ -53,8 +55,11 @@ effect(() => {
 export async function send(vehicle: string, order: Order, title = label(order.type)): Promise<unknown> {
   const id = [...crypto.getRandomValues(new Uint32Array(3))].map((part) => part.toString(16)).join("");
   note({ id, vehicle, title, state: "sent", reason: null });
+  const simulated = vehicles.peek().find(({ name }) => name === vehicle)?.simulated;
   try {
-    noteRecord(await sendCommand(vehicle, { ...order, id }));
+    noteRecord(
+      await sendCommand(vehicle, { ...order, id, ...(simulated && { expires_in: SIMULATED_EXPIRY }) }),
+    );
     return null;
   } catch (error) {
     note({

@@ -2,12 +2,12 @@
 
 import { type Signal, useSignal } from "@preact/signals";
 import { useMemo, useRef } from "preact/hooks";
-import type { World } from "../api/schema";
+import type { MissionPlan, World } from "../api/schema";
 import { drawable, drawableFence, fenceGrips, type Grip, gripsOf } from "../arena/drawing";
 import { Sketch, SketchTools } from "../arena/Sketch";
 import { waypointsOf } from "../data/events";
 import { boundsOf, toCentimetre, type Vec2, type Vec3 } from "../data/geometry";
-import { cornersOf, fenceFigures, obstacleFigures } from "../scene/content/arena";
+import { cornersOf, fenceFigures, obstacleFigures, predictionFigures } from "../scene/content/arena";
 import { closed, type Figure } from "../scene/figures";
 import { Legend } from "../scene/Legend";
 import { Pin, SceneView } from "../scene/SceneView";
@@ -36,10 +36,11 @@ interface Props {
   mission: MissionDraft;
   /** The world of the preview, drawn for reference. */
   world: World | null;
+  plan: MissionPlan | null;
   selected: Signal<number | null>;
 }
 
-export function Board({ mission, world, selected }: Props) {
+export function Board({ mission, world, plan, selected }: Props) {
   const viewport = useMemo(() => new Viewport(), []);
   const sketch = useMemo(() => new Sketch(), []);
   const placing = useSignal(false);
@@ -61,6 +62,7 @@ export function Board({ mission, world, selected }: Props) {
     ...fenceFigures(fence, colours),
     { kind: "line", points: route, colour: colours.planned, width: 1.6, dashed: true },
     { kind: "dots", points: [start], colours: colours.predicted, size: 10 },
+    ...(plan?.steps.flatMap((step) => predictionFigures(step, colours.predicted)) ?? []),
     ...sketch.figures(colours.outline),
   ];
   const bounds = boundsOf([
@@ -147,7 +149,13 @@ export function Board({ mission, world, selected }: Props) {
       {prompt && <div class="scene-prompt floating">{prompt}</div>}
       <Legend
         forceScale={null}
-        shown={{ planned: true, fence: !!fence, known: known.length > 0, truth: truth.length > 0 }}
+        shown={{
+          planned: true,
+          predicted: !!plan,
+          fence: !!fence,
+          known: known.length > 0,
+          truth: truth.length > 0,
+        }}
       />
     </SceneView>
   );

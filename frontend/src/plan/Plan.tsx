@@ -1,8 +1,9 @@
 import { signal, useSignal } from "@preact/signals";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { catalogue } from "../api/catalogue";
-import { deleteMission, previewMission, saveMission } from "../api/client";
+import { deleteMission, planMission, previewMission, saveMission } from "../api/client";
 import { problemsOf } from "../api/http";
+import type { MissionPlan } from "../api/schema";
 import { ArenaForm } from "../arena/ArenaForm";
 import { runMission } from "../fly/orders";
 import { selectedVehicle } from "../fly/selection";
@@ -12,7 +13,7 @@ import { goTo, route } from "../shell/router";
 import { toast } from "../shell/toasts";
 import { confirmThen } from "../ui/Confirmation";
 import { Button, IconButton, Select, Tabs } from "../ui/controls";
-import { messageOf } from "../ui/format";
+import { duration, messageOf } from "../ui/format";
 import { Notice } from "../ui/notices";
 import { Board } from "./Board";
 import { edit, editing, markSaved, unsaved } from "./draft";
@@ -30,6 +31,9 @@ export function Plan() {
   const [tab, setTab] = useState<(typeof TABS)[number]>("Steps");
   const [problems, setProblems] = useState<Problem[]>([]);
   const [busy, setBusy] = useState<"saving" | "previewing" | null>(null);
+  const [checked, setChecked] = useState<{ subject: string; plan: MissionPlan } | null>(null);
+  const subject = JSON.stringify([mission, previewAirframe.value, previewWorld.value]);
+  const plan = checked?.subject === subject ? checked.plan : null;
   const selected = useSignal<number | null>(null);
   const { airframes = [], worlds = [] } = catalogue.value ?? {};
   const world = worlds.find(({ name }) => name === previewWorld.value)?.document ?? null;
@@ -59,6 +63,12 @@ export function Plan() {
       setTab(ARENA_FIELDS.includes(found[0]?.path[0]) ? "Arena" : "Steps");
     }
     setBusy(null);
+  };
+  const check = async (stored: string) => {
+    setChecked({
+      subject,
+      plan: await planMission(stored, previewAirframe.value, previewWorld.value || null),
+    });
   };
   const preview = async (stored: string) => {
     const flight = await previewMission(stored, previewAirframe.value, previewWorld.value || null);
@@ -109,7 +119,7 @@ export function Plan() {
         />
       </section>
       <Library />
-      <Board {...{ mission, world, selected }} />
+      <Board {...{ mission, world, plan, selected }} />
       <div class="side-right column">
         <section class="panel grow" aria-label="Editor">
           <Tabs label="Editor" options={TABS} value={tab} onChange={setTab}>
@@ -122,7 +132,7 @@ export function Plan() {
             )}
           </Tabs>
         </section>
-        <section class="panel padded stack" aria-label="Preview">
+        <section class="panel padded stack preview" aria-label="Preview">
           {loose.length > 0 && <Notice tone="danger">{loose.map(spelt).join("; ")}</Notice>}
           <div class="form">
             <Select
@@ -142,14 +152,26 @@ export function Plan() {
               }}
             />
           </div>
-          <Button
-            tone="primary"
-            icon="play"
-            disabled={!!busy}
-            onClick={() => saveThen("previewing", preview)}
-          >
-            {busy === "previewing" ? "Simulating…" : "Preview in simulation"}
-          </Button>
+          {plan && (
+            <Notice tone={plan.warnings.length > 0 ? "warning" : "good"}>
+              {plan.airframe} can fly it
+              {plan.duration === null ? "" : `, in about ${duration(plan.duration)}`}.{" "}
+              {plan.warnings.join("; ")}
+            </Notice>
+          )}
+          <div class="row">
+            <Button icon="check" disabled={!!busy} onClick={() => saveThen("saving", check)}>
+              Check
+            </Button>
+            <Button
+              tone="primary"
+              icon="play"
+              disabled={!!busy}
+              onClick={() => saveThen("previewing", preview)}
+            >
+              {busy === "previewing" ? "Simulating…" : "Preview in simulation"}
+            </Button>
+          </div>
         </section>
       </div>
     </main>

@@ -28,7 +28,8 @@ export function openCarefully(mission: object, id: string | null): void {
 export async function uploadMissions(files: File[]): Promise<void> {
   for (const file of files) {
     try {
-      const stored = await importMission(file);
+      const { warnings, ...stored } = await importMission(file);
+      if (warnings.length > 0) toast(file.name, "warning", `${file.name}: ${warnings.join("; ")}`);
       missionsRevision.value++;
       openCarefully(stored, stored.id);
     } catch (error) {

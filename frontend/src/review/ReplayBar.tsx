@@ -14,6 +14,7 @@ const FORMATS = [
   ["csv", "CSV: every sample"],
   ["mcap", "MCAP: for Foxglove"],
   ["ply", "PLY: the map"],
+  ["mesh", "PLY: a surface mesh"],
   ["html", "HTML: a report"],
 ] as const;
 

@@ -77,6 +77,15 @@ export function Summary({ flight: { summary }, other, player }: Props) {
           {outline.area !== null && <span class="hint value">{fixed(outline.area, 3, "m²")}</span>}
         </div>
       ))}
+      {summary.impacts.length > 0 && <h3>Planned impacts</h3>}
+      {summary.impacts.slice(0, MOST_LISTED).map(({ t, text }) => (
+        <p key={t} class="hint">
+          <button type="button" class="link" onClick={() => player.stopAt(t)}>
+            {clock(t, 2)}
+          </button>{" "}
+          {text}
+        </p>
+      ))}
       {summary.steps.length > 0 && <h3>Steps</h3>}
       {summary.steps.slice(0, MOST_LISTED).map((step, index) => (
         <div key={index}>

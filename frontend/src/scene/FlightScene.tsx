@@ -13,14 +13,21 @@ import { fixed } from "../ui/format";
 import { useShortcuts } from "../ui/shortcuts";
 import { palette } from "../ui/theme";
 import { partsOf, type Reading } from "./content/airframe";
-import { cornersOf, fenceFigures, obstacleFigures, plumbLine, predictionFigures } from "./content/arena";
+import {
+  cornersOf,
+  FRAMED_HEIGHT,
+  fenceFigures,
+  obstacleFigures,
+  plumbLine,
+  predictionFigures,
+} from "./content/arena";
 import { forceScale, freeFigures, outlineFigures, sizeOf, stampFigures, touchFigures } from "./content/map";
 import { type Body, closed, type Figure, raised } from "./figures";
 import { Legend } from "./Legend";
 import { Pin, SceneView } from "./SceneView";
 import { Viewport } from "./Viewport";
 
-export const showTruth = signal(false);
+const showTruth = signal(true);
 const NO_OBSTACLES: Obstacle[] = [];
 const SMALLEST_ARROW = 0.35; // N
 const MOST_NAMES = 12;
@@ -75,7 +82,7 @@ export function FlightScene({
 
   const figures = [
     useMemo(() => freeFigures(map, colours), [map.free, colours]),
-    useMemo(() => obstacleFigures(truth, colours.truth), [truth, colours]),
+    useMemo(() => obstacleFigures(truth, colours.truth, 0.08), [truth, colours]),
     useMemo(
       () => [...fenceFigures(fence, colours), ...obstacleFigures(known, colours.known)],
       [fence, known, colours],
@@ -201,10 +208,7 @@ export function FlightScene({
         ))}
       {named.length <= MOST_NAMES &&
         named.map((obstacle) => (
-          <Pin
-            key={obstacle.name}
-            at={[...centreOf(footprintOf(obstacle)), Math.min(heightsOf(obstacle).top, 1)]}
-          >
+          <Pin key={obstacle.name} at={labelPlace(obstacle)} kind="above">
             {obstacle.name}
           </Pin>
         ))}
@@ -227,6 +231,16 @@ export function FlightScene({
       {children}
     </SceneView>
   );
+}
+
+/** At the obstacle's edge, where it hides neither the vehicle nor a hit. */
+function labelPlace(obstacle: Obstacle): Vec3 {
+  const footprint = footprintOf(obstacle);
+  return [
+    centreOf(footprint)[0],
+    Math.max(...footprint.map(([, y]) => y)),
+    Math.min(heightsOf(obstacle).top, FRAMED_HEIGHT),
+  ];
 }
 
 function arrow(position: Vec3, tip: Vec3, colour: string): Body {

@@ -4,6 +4,7 @@ import { FORCE_RAMP } from "./content/map";
 const ENTRIES = [
   ["trail", "Flown", "line"],
   ["planned", "Planned", "dashed"],
+  ["predicted", "Predicted", "dashed"],
   ["fence", "Fence", "dashed"],
   ["free", "Free", "area"],
   ["unknown", "Unknown", "area"],

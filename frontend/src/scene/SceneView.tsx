@@ -83,7 +83,7 @@ export function SceneView({
 
   const [from, to] = ends ?? [];
   return (
-    <section class="scene" aria-label="Scene">
+    <section class={mode === "Top" ? "scene flat" : "scene"} aria-label="Scene">
       <div
         ref={surface}
         class={`surface ${ends || onPick ? "picking" : ""}`}

@@ -88,10 +88,12 @@ export function App() {
         <Emergency replaying={replaying} />
       </header>
       {connection.value === "lost" && (
-        <div class="banner" role="alert">
-          <Icon name="alert" />
-          <b>Connection to the station lost.</b> Nothing here is live, and no command can be sent.
-          Reconnecting…
+        <div class="lost" role="alert">
+          <p class="banner">
+            <Icon name="alert" />
+            <b>Connection to the station lost.</b> Nothing here is live, and no command can be sent.
+            Reconnecting…
+          </p>
         </div>
       )}
       {Object.entries(stationAlarms.value).map(([name, text]) => (

@@ -16,13 +16,15 @@ export interface Picture {
   to: number;
   lines: Envelope[];
   bands: { from: number; to: number; colour: string; text: string }[];
-  thresholds: { value: number; text: string }[];
+  thresholds: number[];
   /** The least range of values to show, so that noise does not fill the plot. */
   leastRange: number;
 }
 
 export const AXIS_WIDTH = 46;
 export const RIGHT_MARGIN = 10;
+/** A logarithmic axis is linear for sizes under this, so that it can cross zero. */
+const LINEAR_BELOW = 0.5;
 const FONT = "11px Inter, sans-serif";
 
 export class Chart {
@@ -33,6 +35,7 @@ export class Chart {
     host: HTMLElement,
     strokes: Stroke[],
     timeAxis: boolean,
+    private readonly logarithmic: boolean,
     private readonly colours: Palette,
   ) {
     const axis = {
@@ -50,7 +53,7 @@ export class Chart {
       select: { show: false, left: 0, top: 0, width: 0, height: 0 },
       scales: {
         x: { time: false, range: () => [this.picture.from, this.picture.to] },
-        y: { range: () => this.valueRange() },
+        y: { range: () => this.valueRange(), ...(logarithmic && { distr: 4, asinh: LINEAR_BELOW }) },
       },
       axes: [
         {
@@ -60,7 +63,14 @@ export class Chart {
           space: 80,
           values: (_, ticks, __, ___, step) => ticks.map((tick) => (timeAxis ? timeLabel(tick, step) : "")),
         },
-        { ...axis, size: AXIS_WIDTH, gap: 4, space: 22 },
+        {
+          ...axis,
+          size: AXIS_WIDTH,
+          gap: 4,
+          space: 22,
+          values: (_, ticks) => ticks.map(valueLabel),
+          ...(logarithmic && { splits: decades, filter: (_, ticks) => ticks }),
+        },
       ],
       series: [
         {},
@@ -91,12 +101,10 @@ export class Chart {
 
   private valueRange(): [number, number] {
     const { lines, thresholds, leastRange } = this.picture;
-    const extremes = [
-      ...lines.flatMap((line) => extremesOf(line) ?? []),
-      ...thresholds.map(({ value }) => value),
-    ];
+    const extremes = [...lines.flatMap((line) => extremesOf(line) ?? []), ...thresholds];
     if (extremes.length === 0) return [-1, 1];
     const [low, high] = [Math.min(...extremes), Math.max(...extremes)];
+    if (this.logarithmic) return [Math.min(1.4 * low, -1.2), Math.max(1.4 * high, 1.2)];
     const margin = Math.max(
       (high - low) * 0.08,
       (leastRange - (high - low)) / 2,
@@ -116,7 +124,7 @@ export class Chart {
       const [left, right] = [pixel(Math.max(band.from, from)), pixel(Math.min(band.to, to))];
       if (right <= left) continue;
       pen.fillStyle = band.colour;
-      pen.globalAlpha = 0.13;
+      pen.globalAlpha = 0.09;
       pen.fillRect(left, bbox.top, right - left, bbox.height);
       pen.globalAlpha = 1;
       pen.fillRect(left, 0, right - left, 3 * uPlot.pxRatio);
@@ -130,19 +138,16 @@ export class Chart {
   private drawThresholds(): void {
     const { ctx: pen, bbox } = this.plot;
     pen.save();
-    this.useFont(pen);
-    pen.strokeStyle = pen.fillStyle = this.colours.text;
+    pen.strokeStyle = this.colours.text;
     pen.lineWidth = 1;
     pen.setLineDash([3, 4]);
-    let left = bbox.left + 4;
-    for (const { value, text } of this.picture.thresholds) {
+
+    for (const value of this.picture.thresholds) {
       const y = Math.round(this.plot.valToPos(value, "y", true));
       pen.beginPath();
       pen.moveTo(bbox.left, y);
       pen.lineTo(bbox.left + bbox.width, y);
       pen.stroke();
-      pen.fillText(text, left, Math.max(y - 12 * uPlot.pxRatio, bbox.top + 13 * uPlot.pxRatio));
-      left += pen.measureText(text).width + 12;
     }
     pen.restore();
   }
@@ -160,6 +165,15 @@ export function extremesOf([, values]: Envelope): [number, number] | null {
     if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];
   }
   return low <= high ? [low, high] : null;
+}
+
+function decades(_: uPlot, __: number, low: number, high: number): number[] {
+  const sizes = [1, 10, 100, 1000, 10_000];
+  return [...sizes.map((size) => -size).reverse(), 0, ...sizes].filter((tick) => low <= tick && tick <= high);
+}
+
+function valueLabel(value: number): string {
+  return String(Number(value.toPrecision(6))).replace("-", "−");
 }
 
 function timeLabel(time: number, step: number): string {

@@ -1,10 +1,11 @@
+import { signal } from "@preact/signals";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { channelInfo } from "../api/catalogue";
 import { parametersAt, primitiveBands } from "../data/events";
 import type { FlightData } from "../data/flight";
 import type { Envelope } from "../data/series";
 import { IconButton } from "../ui/controls";
-import { fixed, label, reading } from "../ui/format";
+import { label, reading } from "../ui/format";
 import { lineColour, palette } from "../ui/theme";
 import { Chart, extremesOf } from "./Chart";
 import { channelsOf, groupOf } from "./plots";
@@ -29,11 +30,13 @@ interface Props {
   onRemove?: () => void;
 }
 
-/** The parameters that are drawn across a plot, with their labels. */
-const THRESHOLDS: Record<string, Record<string, string>> = {
-  force: { release_force: "release", contact_force: "contact" },
-  "probe.force": { probe_hit_force: "hit" },
+/** The parameter that is drawn across a plot, on both sides of zero where the channel is signed. */
+const THRESHOLDS: Record<string, { parameter: string; signs: number[] }> = {
+  force: { parameter: "contact_force", signs: [-1, 1] },
+  "probe.force": { parameter: "probe_hit_force", signs: [1] },
 };
+/** A touch of 1 N and a blow of 100 N share the force plot, so its axis starts out logarithmic. */
+const logarithmicForce = signal(true);
 const LEAST_FORCE_RANGE = 3; // N
 
 export function Plot({
@@ -56,7 +59,10 @@ export function Plot({
   const unit = channelInfo(channels[0] ?? name)?.unit ?? "";
   const isForce = groupOf(name) === "force";
   const revision = sources.map((source) => source.flight.revision.value).join();
-  const look = [colours, channels.join(), sources.length, last];
+  const logarithmic = isForce && logarithmicForce.value;
+  const rule = THRESHOLDS[groupOf(name)];
+  const threshold = rule && parametersAt(events, moment)[rule.parameter];
+  const look = [colours, channels.join(), sources.length, last, logarithmic];
 
   const lines = useMemo(
     () =>
@@ -79,7 +85,7 @@ export function Plot({
     const strokes = sources.flatMap((_, other) =>
       channels.map((_, index) => ({ colour: lineColour(index), dashed: other > 0 })),
     );
-    const made = new Chart(element, strokes, last, colours);
+    const made = new Chart(element, strokes, last, logarithmic, colours);
     chart.current = made;
     const observer = new ResizeObserver(() => setSize([element.clientWidth, element.clientHeight]));
     observer.observe(element);
@@ -91,18 +97,15 @@ export function Plot({
 
   useLayoutEffect(() => {
     const all = primitiveBands(events);
-    const names = [...new Set(all.map((band) => band.name))];
+    const names = [...new Set(all.map((band) => band.name))].filter((each) => each !== "hover");
     const bands = all.map((band) => ({
       ...band,
       to: Math.min(band.to, end),
-      colour: lineColour(names.indexOf(band.name) + 1),
+      colour: band.name === "hover" ? colours.text : lineColour(names.indexOf(band.name) + 1),
       text: label(band.name),
     }));
-    const parameters = parametersAt(events, to);
-    const thresholds = Object.entries(THRESHOLDS[groupOf(name)] ?? {}).flatMap(([key, text]) => {
-      const value = parameters[key];
-      return typeof value === "number" ? { value, text: `${text} ${fixed(value, 1, "N")}` } : [];
-    });
+    const thresholds =
+      typeof threshold === "number" ? (rule?.signs.map((sign) => sign * threshold) ?? []) : [];
     if (width > 0) chart.current?.resize(width, height);
     chart.current?.show({
       from,
@@ -112,7 +115,7 @@ export function Plot({
       thresholds,
       leastRange: isForce ? LEAST_FORCE_RANGE : 0,
     });
-  }, [...look, lines, events, first, height]);
+  }, [...look, lines, events, threshold, first, height]);
 
   const extremes = lines.slice(0, channels.length).flatMap((line) => extremesOf(line) ?? []);
   const range =
@@ -125,6 +128,19 @@ export function Plot({
         <div class="row">
           <b>{name}</b>
           <span class="hint grow">{unit}</span>
+          {isForce && (
+            <button
+              type="button"
+              class="chip"
+              title="Logarithmic axis"
+              aria-pressed={logarithmic}
+              onClick={() => {
+                logarithmicForce.value = !logarithmic;
+              }}
+            >
+              log
+            </button>
+          )}
           {onRemove && <IconButton icon="close" label={`Remove ${name}`} onClick={onRemove} />}
         </div>
         <ul class={channels.length > 4 ? "many" : ""}>
@@ -139,6 +155,13 @@ export function Plot({
               ))}
             </li>
           ))}
+          {typeof threshold === "number" && (
+            <li class="hint">
+              <i class="swatch dashed" />
+              <span class="grow">threshold</span>
+              <span class="value">{reading(threshold)}</span>
+            </li>
+          )}
         </ul>
         <small class="range" title="Lowest and highest value in view">
           {range}

@@ -28,9 +28,12 @@ const PLAIN_QUADROTOR = {
 export function partsOf(airframe: Airframe | null, read: Reading, colours: Palette): Part[] {
   const shape = airframe ?? PLAIN_QUADROTOR;
   const span = Math.hypot(...shape.rotors.positions[0]);
+  // Hinged arms also swing as the vehicle turns, which is no touch.
+  const armColours =
+    shape.hinged_arms && read("contact") === 0 ? { ...colours, contact: colours.frame } : colours;
   return [
     ...shape.rotors.positions.flatMap((rotor, index) =>
-      arm(shape, rotor, read(`arm.${index + 1}`) || 0, colours),
+      arm(shape, rotor, read(`arm.${index + 1}`) || 0, armColours),
     ),
     {
       kind: "rod",

@@ -32,13 +32,13 @@ export function fenceFigures(fence: Fence | null | undefined, colours: Palette):
   ];
 }
 
-export function obstacleFigures(obstacles: readonly Obstacle[], colour: string): Figure[] {
+export function obstacleFigures(obstacles: readonly Obstacle[], colour: string, opacity = 0.18): Figure[] {
   return obstacles.map((obstacle) => ({
     kind: "prism",
     footprint: footprintOf(obstacle),
     ...heightsOf(obstacle),
     colour,
-    opacity: 0.18,
+    opacity,
   }));
 }
 
@@ -70,6 +70,11 @@ export function plumbLine(point: Vec3, colour: string): Figure {
   };
 }
 
+/** The camera need not show more of a tall obstacle than this, in metres. */
+export const FRAMED_HEIGHT = 1.2;
+
 export function cornersOf(obstacles: readonly Obstacle[]): Vec3[] {
-  return obstacles.flatMap((obstacle) => raised(footprintOf(obstacle), obstacle.base ?? 0));
+  return obstacles.flatMap((obstacle) =>
+    raised(footprintOf(obstacle), Math.min(heightsOf(obstacle).top, FRAMED_HEIGHT)),
+  );
 }

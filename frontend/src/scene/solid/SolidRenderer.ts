@@ -110,11 +110,18 @@ function drawsInSoftware(context: WebGL2RenderingContext): boolean {
 function fadingGrid() {
   const [position, color]: [number[], number[]] = [[], []];
   for (let line = -GRID_CELLS; line <= GRID_CELLS; line++) {
-    const reach = Math.sqrt(GRID_CELLS ** 2 - line ** 2);
-    const strength = 0.26 * (1 - Math.abs(line) / GRID_CELLS);
-    for (const end of [-reach, reach]) {
-      position.push(line, 0, 0, line, end, 0, 0, line, 0, end, line, 0);
-      color.push(1, 1, 1, strength, 1, 1, 1, 0, 1, 1, 1, strength, 1, 1, 1, 0);
+    // A cell at a time, because some renderers drop a line that passes behind the eye.
+    for (let along = -GRID_CELLS; along < GRID_CELLS; along++) {
+      if (Math.hypot(line, along + 0.5) > GRID_CELLS) continue;
+      for (const [x = 0, y = 0] of [
+        [line, along],
+        [line, along + 1],
+        [along, line],
+        [along + 1, line],
+      ]) {
+        position.push(x, y, 0);
+        color.push(1, 1, 1, 0.24 * Math.max(1 - Math.hypot(x, y) / GRID_CELLS, 0));
+      }
     }
   }
   const paint = new LineBasicMaterial({ vertexColors: true, transparent: true, depthWrite: false });

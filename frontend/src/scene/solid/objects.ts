@@ -128,7 +128,12 @@ function prism({ footprint, base, top, colour, opacity }: Prism): Drawn {
     geometry,
     new MeshBasicMaterial({ color: colour, opacity, transparent: true, depthWrite: false }),
   );
-  const edges = new LineBasicMaterial({ color: colour, opacity: 0.8, transparent: true, depthWrite: false });
+  const edges = new LineBasicMaterial({
+    color: colour,
+    opacity: Math.min(5 * opacity, 0.8),
+    transparent: true,
+    depthWrite: false,
+  });
   return faces.add(new LineSegments(new EdgesGeometry(geometry, 20), edges));
 }
 
