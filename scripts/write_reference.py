@@ -86,7 +86,7 @@ def page() -> str:
         "Each also has `type`, and an optional `timeout` in seconds. See [missions](missions.md).",
         *steps(),
         "## Parameters",
-        "An airframe's `[parameters]` changes these defaults, and `set_parameters` tunes them live.",
+        "An airframe's `[parameters]` changes these defaults; `set_parameters` tunes them live.",
         fields(Parameters.model_json_schema()),
         "## Airframe files",
         "See [airframes](airframes.md).",

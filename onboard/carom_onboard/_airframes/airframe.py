@@ -95,9 +95,8 @@ class Airframe(BounceParts, ImpactParts):
 
     @model_validator(mode="after")
     def _arms_fit(self) -> Self:
+        self.check_impact_parts(bool(self.guards), bool(self.hinged_arms), self.standing_height)
         if sliding := self.sliding_arms:
-            if self.hinged_arms or not self.guards:
-                raise ValueError("sliding_arms needs guards, and excludes hinged_arms")
             if 4 * sliding.mass >= 0.5 * self.mass:
                 raise ValueError("sliding_arms.mass is of one arm: four must be under half of mass")
             if sliding.travel >= self.rotor_distance:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
-from time import perf_counter
+from time import thread_time
 
 import numpy as np
 
@@ -26,7 +26,7 @@ _TICKS_IN_RECORD = round(RECORD_PERIOD / TICK)
 
 
 class _TimedAgent(Agent):
-    """Encodes records as the link's thread does, and shares their cost among their ticks."""
+    """Counts CPU time. It encodes records as the link does, and shares that among their ticks."""
 
     def __init__(self, airframe: Airframe) -> None:
         super().__init__(airframe)
@@ -34,9 +34,9 @@ class _TimedAgent(Agent):
         self._batch: list[tuple[str | None, float, Sample, list[Event]]] = []
 
     def tick(self, time: float, sensors: Sensors) -> tuple[Setpoint, Sample | None, list[Event]]:
-        start = perf_counter()
+        start = thread_time()
         setpoint, sample, events = super().tick(time, sensors)
-        cost = perf_counter() - start
+        cost = thread_time() - start
         if sample is not None:
             self._batch.append((self.step, cost, sample, events))
         if len(self._batch) == _TICKS_IN_RECORD:
@@ -45,10 +45,10 @@ class _TimedAgent(Agent):
 
     def _encode_batch(self) -> None:
         steps, costs, samples, events = zip(*self._batch, strict=True)
-        start = perf_counter()
+        start = thread_time()
         body = pack_record(Block.from_samples(self.channels, samples), list(chain(*events)))
         encode(Record("0" * 16, 0, True, body))
-        share = (perf_counter() - start) / len(samples)
+        share = (thread_time() - start) / len(samples)
         for step, cost in zip(steps, costs, strict=True):
             if step is not None:
                 self.costs[step].append(1e6 * (cost + share))
