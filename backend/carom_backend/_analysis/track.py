@@ -62,7 +62,8 @@ def track_of(samples: Block, airframe: Airframe, parameters: Parameters) -> Trac
 
     t, attitude = samples.t[rows], filled("attitude", LEVEL, "wxyz")
     accel, position = filled("accel", (0.0, 0.0, GRAVITY)), filled("position", ZERO)
-    located = ~np.isnan(samples.vectors("position") + samples.vectors("velocity"))[rows].any(axis=1)
+    motion = samples.vectors("position")[rows] + samples.vectors("velocity")[rows]
+    located = ~np.isnan(motion.sum(axis=1))
     force, pressing, hits = None, samples.column("contact")[rows] > 0, {}
     if has(samples, "force.x"):
         force = filled("force", ZERO)

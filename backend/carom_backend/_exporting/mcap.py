@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from typing import Any
@@ -21,6 +22,8 @@ VERSION = 1
 METADATA = "carom.flight"
 SAMPLES, SAMPLE_TYPE = "/carom/samples", "carom.Sample"
 EVENTS, EVENT_TYPE = "/carom/events", "carom.Event"
+# Foxglove's schemas have no number that may be null, so a missing value is left out.
+_MISSING = re.compile(r',"[^"]*":nan|(?<=[{,])"[^"]*":nan,?')
 _POSE_PERIOD = 0.02  # s
 _FLOAT32 = 7  # in Foxglove's NumericType
 
@@ -86,7 +89,7 @@ def mcap_pieces(recording: Recording, tactile_map: MapDocument) -> Iterator[byte
         pose[np.isnan(pose[:, 3]), 3:] = (1, 0, 0, 0)
         for t, text, place in zip(block.t.tolist(), texts, pose, strict=True):
             write_events(t)
-            write(samples, t, text.replace(":nan", ":null"))
+            write(samples, t, _MISSING.sub("", text))
             if t >= next_pose and np.isfinite(place).all():
                 next_pose = t + _POSE_PERIOD
                 write(poses, t, json.dumps(_pose(clock(t), place.tolist())))
@@ -141,9 +144,9 @@ def _schema_of(example: Any) -> dict[str, Any]:
         return {"type": "object", "properties": properties}
     if isinstance(example, list):
         return {"type": "array", "items": _schema_of(example[0])}
-    if isinstance(example, _Leaf):
-        return {"oneOf": [{"type": "number"}, {"type": "null"}]}
-    return {"type": {int: "integer", float: "number", str: "string"}[type(example)]}
+    return {
+        "type": {int: "integer", float: "number", _Leaf: "number", str: "string"}[type(example)]
+    }
 
 
 def _pose(time: int, place: list[float]) -> dict[str, Any]:

@@ -97,7 +97,7 @@ def _overview(summary: FlightSummary) -> str:
     return " · ".join(facts)
 
 
-def _parameters(events: Iterable[Event]) -> list[tuple[str, str, str, str]]:
+def _parameters(events: Iterable[Event]) -> list[tuple[str, ...]]:
     values: dict[str, str] = {}
     for event in events:
         for name, value in (

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .log import MOTION, SPANNING, Floats, Log, Signal, Stream
+from .log import MOTION, SPANNING, Floats, Log, Stream
 from .wording import counted
 
 _NEIGHBOURS = 9  # readings whose median is taken as the true time
@@ -50,22 +50,23 @@ def _mend(log: Log) -> None:
     streams = list(log.streams.values())
     if not streams:
         return
-    # Signals from one record share its place in the file, and should count once.
-    records = [2 * s.order + (signal is Signal.ANYTHING) for signal, s in log.streams.items()]
-    _, first, back = np.unique(np.concatenate(records), return_index=True, return_inverse=True)
-    written = np.concatenate([s.t for s in streams])[first]
+    # Signals from one record share its place in the file and its time, and should count once.
+    order, stamps = (
+        np.concatenate(parts) for parts in zip(*((s.order, s.t) for s in streams), strict=True)
+    )
+    turns = np.lexsort((stamps, order))
+    new = np.append(True, (np.diff(order[turns]) != 0) | (np.diff(stamps[turns]) != 0))
+    written, back = stamps[turns][new], np.empty_like(turns)
+    back[turns] = np.cumsum(new) - 1
     usual = _running_median(written)
     steps = np.diff(usual)
     pace = float(np.median(np.abs(steps))) if len(steps) else 0.0
     believed = np.abs(written - usual) <= max(_WILD, 4 * _NEIGHBOURS * pace)
-    times, kept = written.copy(), np.flatnonzero(believed)
+    times = written
     jumps = np.flatnonzero((steps < -max(_REBOOT, _NEIGHBOURS * pace)) | (steps > _CLOCK_SET))
     if len(jumps):
         times, believed = _joined(log, written, usual, jumps, pace)
-        kept = np.flatnonzero(believed)
-    if len(kept) < len(written):
-        lost = counted(len(written) - len(kept), "reading")
-        log.warnings.append(f"Left out {lost} with an impossible time.")
+    lost = 0
     ends = np.cumsum([len(s) for s in streams])[:-1]
     for (signal, stream), places in zip(
         list(log.streams.items()), np.split(back, ends), strict=True
@@ -73,6 +74,11 @@ def _mend(log: Log) -> None:
         log.streams[signal] = replace(stream, t=times[places]).where(believed[places])
         if not len(log.streams[signal]):
             del log.streams[signal]
+        # A status may fairly have been stamped long before the logger wrote it.
+        if signal in MOTION:
+            lost += int((~believed[places]).sum())
+    if lost:
+        log.warnings.append(f"Left out {counted(lost, 'reading')} with an impossible time.")
 
 
 def _joined(

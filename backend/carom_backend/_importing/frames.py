@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .log import Floats, Frame, Signal
 
-_HALF = np.sqrt(0.5)
+_HALF = 0.5**0.5
 _EQUATOR_RADIUS = 6_378_137.0  # m, WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 
@@ -25,7 +25,7 @@ def frd_to_flu(vectors: ArrayLike) -> Floats:
 
 def ned_attitude_to_enu(quaternions: ArrayLike) -> Floats:
     w, x, y, z = np.asarray(quaternions, dtype=np.float64)
-    return np.array([w + z, x + y, x - y, w - z]) * _HALF
+    return np.multiply([w + z, x + y, x - y, w - z], _HALF, dtype=np.float64)
 
 
 def y_up_to_z_up(vectors: ArrayLike) -> Floats:
@@ -55,7 +55,7 @@ def in_our_frames(signal: Signal, values: Floats, frame: Frame) -> Floats:
 def quaternions_of(angles: Floats, rotations: Callable[[Floats], Any]) -> Floats:
     """Through one of SciPy's Rotation constructors; NaN where an angle is missing."""
     known = ~np.isnan(angles).any(axis=0)
-    quaternions = np.full((4, len(known)), np.nan)
+    quaternions = np.full((4, angles.shape[1]), np.nan)
     if known.any():
         quaternions[:, known] = np.roll(rotations(angles[:, known].T).as_quat().T, 1, axis=0)
     return quaternions

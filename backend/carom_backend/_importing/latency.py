@@ -20,10 +20,7 @@ def remove_latency(log: Log) -> None:
     needed = (Signal.POSITION, Signal.ACCEL, Signal.ATTITUDE)
     if not all(signal in log.streams for signal in needed):
         return
-    track, accel, attitude = (
-        stream.where(~np.isnan(stream.values).any(axis=0))
-        for stream in map(log.streams.__getitem__, needed)
-    )
+    track, accel, attitude = (log.streams[signal].complete() for signal in needed)
     if min(len(track), len(accel), len(attitude)) < _FEWEST_READINGS:
         return
     turned = attitude.values[:, np.maximum(np.searchsorted(attitude.t, accel.t) - 1, 0)]

@@ -55,6 +55,10 @@ class Stream:
     def __len__(self) -> int:
         return len(self.t)
 
+    def complete(self) -> "Stream":
+        """The readings that have all their parts."""
+        return self.where(~np.isnan(self.values.sum(axis=0)))
+
     def where(self, chosen: NDArray[Any]) -> "Stream":
         return Stream(self.t[chosen], self.values[:, chosen], self.order[chosen])
 

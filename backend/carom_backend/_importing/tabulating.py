@@ -17,6 +17,7 @@ from .._analysis.windows import Flags, fit_lines, usual_period
 from .log import MOTION, Floats, Log, Signal, Stream
 
 _SHORTEST_GAP = 0.5  # s
+_LOG_START = 2.0  # s in which a logger writes the state of everything
 _GAP_PERIODS, _STALL_PERIODS = 5, 4
 _SWITCHES = (Signal.ARMED, Signal.LANDED)  # logged when they change, so they never go stale
 _VELOCITY_WINDOW = 0.08  # s
@@ -52,8 +53,9 @@ def _resampled(signal: Signal, stream: Stream, t: Floats, reboots: list[float]) 
     latest = np.searchsorted(stream.t, t, "right") - 1
     values = stream.values[:, np.maximum(latest, 0)]
     if signal in _SWITCHES:
-        # A switch that is first logged well into the log has just changed.
-        values[:, latest < 0] = 1 - stream.values[0, 0] if stream.t[0] > 2 else stream.values[0, 0]
+        # One that is first logged late, and not just repeated, has changed then.
+        first, repeated = stream.values[0, 0], len(stream) > 1 and np.ptp(stream.values[0, :2]) == 0
+        values[:, latest < 0] = 1 - first if stream.t[0] > _LOG_START and not repeated else first
         return values
     since = stream.t[np.maximum(latest, 0)]
     stale = max(_SHORTEST_GAP, _GAP_PERIODS * usual_period(stream.t))
@@ -75,7 +77,7 @@ def _resampled(signal: Signal, stream: Stream, t: Floats, reboots: list[float]) 
 
 def _velocity_of(position: Stream, may_stall: bool) -> Stream:
     """From past readings only, so that the speed before a hit holds nothing of the hit."""
-    known = position.where(~np.isnan(position.values).any(axis=0))
+    known = position.complete()
     if len(known) < 2:
         return Stream(position.t, np.full_like(position.values, np.nan), position.order)
     window = max(_VELOCITY_WINDOW, 2.5 * usual_period(known.t))
@@ -93,4 +95,4 @@ def _at_the_limit(accel: Floats) -> Flags:
     top = size.max()
     crowded: Flags = size > 0.975 * top
     at_range = (np.abs(top / _SENSOR_RANGES - 1) < 0.03).any()
-    return crowded & (at_range and crowded.sum() > 1)
+    return crowded if at_range and crowded.sum() > 1 else np.zeros_like(crowded)

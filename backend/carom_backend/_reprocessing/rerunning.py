@@ -96,7 +96,7 @@ class _Rerun:
         self._events += self._episodes.update(state, self._parameters)
         state.airborne, state.blocked = told["airborne"], told["blocked"]
         if state.blocked and told["normal"] is not None:
-            state.contact_normal = (*told["normal"], 0.0)
+            state.contact_normal = (told["normal"][0], told["normal"][1], 0.0)
         return self._sampler.sample(t, sensors, None)
 
 

@@ -7,6 +7,7 @@ memory of its numbers and not of its text.
 import csv
 import io
 import math
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -179,7 +180,7 @@ class Table:
             nonlocal line, last
             for line, last in enumerate(file, 1):
                 if progress and line % _PIECE_ROWS == 0:
-                    progress(file.buffer.tell() / size)
+                    progress(os.lseek(file.fileno(), 0, os.SEEK_CUR) / size)
                 yield last
 
         with self._open() as file:

@@ -59,6 +59,7 @@ def test_the_reference_reader_opens_the_mcap(flights, flight_id, exported):
     assert (len(found), len(samples)) == (total, len(stored.samples))
     assert samples[-1][0] / 1e9 == approx(stored.duration)
     assert list(samples[-1][1]["position"].values()) == approx(stored.last("position"))
+    assert samples[0][1]["setpoint"] == {}  # missing on the ground
     pose = [message for name, _, message in found if name == "foxglove.PoseInFrame"][-1]["pose"]
     assert list(pose["position"].values()) == approx(stored.last("position"), abs=0.01)
 

@@ -121,6 +121,11 @@ def test_a_cut_or_damaged_mcap_gives_the_rest(tmp_path, messages, compression):
     assert damaged.times("impact") == approx([2], abs=1e-3)
 
 
+def test_a_bag_written_one_topic_after_another_is_no_reboot(tmp_path, messages):
+    log = read(write_mcap(tmp_path / "bag", sorted(messages, key=lambda sent: sent[0])))
+    assert log.duration == approx(2.99, abs=1e-4) and "reboot" not in log.warnings
+
+
 def test_a_cut_sqlite_bag_gives_what_came_before_the_cut(tmp_path, messages):
     (whole,) = write_folder(tmp_path / "bag", messages).glob("*.db3")
     (tmp_path / "cut").write_bytes(whole.read_bytes()[: whole.stat().st_size // 2])

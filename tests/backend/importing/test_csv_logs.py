@@ -96,8 +96,7 @@ def test_gps_alone_gives_metres_from_the_first_fix(tmp_path):
 
 def test_old_px4_names_are_ned(tmp_path):
     names = (
-        "TIME_StartTime,IMU_AccX,IMU_AccY,IMU_AccZ,ATT_Roll,ATT_Pitch,ATT_Yaw"
-    names += ",LPOS_X,LPOS_Y,LPOS_Z"
+        "TIME_StartTime,IMU_AccX,IMU_AccY,IMU_AccZ,ATT_Roll,ATT_Pitch,ATT_Yaw,LPOS_X,LPOS_Y,LPOS_Z"
     )
     log = read_text(tmp_path, csv_text(names, 5e7 + 1e6 * T, 1, 2, -9.8, 0, 0, 0, 3, 4, -5))
     assert [log.duration, *log.last("accel"), *log.last("position")] == approx(

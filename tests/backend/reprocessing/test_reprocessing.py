@@ -55,6 +55,14 @@ def test_a_parameter_changes_the_estimates_but_not_what_was_flown(store):
     assert armed.data["parameters"]["contact_force"] == 40
 
 
+def test_another_estimator_gives_its_own_force(store):
+    flight_id = store.flights.save(pushing_flight())
+    old, new = before_and_after(store, flight_id, {"force_estimator": "paper"})
+    papers = old.samples.column("paper_force.x")
+    assert np.abs(old.samples.column("force.x") - papers).max() > 0.3
+    assert new.samples.column("force.x") == approx(papers, abs=0.05)
+
+
 @pytest.mark.parametrize("changes", [{"contact_farce": "1"}, {"contact_force": "-1"}])
 def test_a_bad_parameter_is_named_and_nothing_is_stored(store, changes):
     flight_id = store.flights.save(pushing_flight())

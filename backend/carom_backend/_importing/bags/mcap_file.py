@@ -53,7 +53,7 @@ class McapFile:
             if kind == _DATA_END and length == 4:
                 return
             if end > len(data) or not (0 < kind <= _DATA_END or kind >= 0x80):
-                if found := _CHUNK_START.search(data, start):  # type: ignore[arg-type]
+                if found := _CHUNK_START.search(data, start):
                     self._damage.skip(data, position, found.start())
                     position = found.start()
                     continue

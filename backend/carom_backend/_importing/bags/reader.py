@@ -36,6 +36,7 @@ def read_bag(source: Source, files: Sequence[Path]) -> Log | OwnFlight:
             read_sqlite(path, name, bag, progress)
     if METADATA in bag.metadata:
         return read_carom_mcap(bag, source)
+    bag.put_in_order()
     topics = [topic for topic in bag.topics.values() if topic.times]
     listing = ", ".join(f"{t.name} ({t.type or t.encoding})" for t in topics[:_TOPICS_SHOWN])
     contents = counted(len(topics), "topic") + (f": {listing}" if topics else "")

@@ -1,5 +1,6 @@
 """The messages of a bag, still encoded, whichever container held them."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -28,9 +29,17 @@ class Bag:
         new = RecordedTopic(name, type_name, encoding, definition, self.is_wanted(type_name))
         return self.topics.setdefault(name, new)
 
+    def put_in_order(self) -> None:
+        """A merged or converted bag may hold one topic after another."""
+        times = sorted(time for topic in self.topics.values() for time in topic.times)
+        for topic in self.topics.values():
+            turns = sorted(range(len(topic.times)), key=topic.times.__getitem__)
+            topic.times = [topic.times[turn] for turn in turns]
+            topic.payloads = [topic.payloads[turn] for turn in turns] if topic.wanted else []
+            topic.order = [bisect_left(times, time) for time in topic.times]
+
     def add(self, topic: RecordedTopic, time: int, payload: bytes) -> None:
         topic.times.append(time)
-        topic.order.append(self.count)
         self.count += 1
         if topic.wanted:
             topic.payloads.append(payload)

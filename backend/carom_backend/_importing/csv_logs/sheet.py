@@ -14,7 +14,7 @@ class Sheet:
     def __init__(self, table: Table, columns: Iterable[Column], source: Source, log: Log) -> None:
         wanted = list(dict.fromkeys(columns))
         numbers = table.salvage(wanted, source.progress)
-        self._values = dict(zip(wanted, numbers.values, strict=True))
+        self._values: dict[Column, Floats] = dict(zip(wanted, numbers.values, strict=True))
         self._log = log
         self.lines = numbers.lines
         self.t = np.full(len(self.lines), np.nan)

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ValidationError
 
+from carom_onboard._airframes.airframe import Airframe
 from carom_onboard._vocabulary.errors import InputError
 from carom_onboard._vocabulary.events import Event, EventKind
 from carom_onboard._vocabulary.recording import Block, FlightHeader
 from carom_onboard._vocabulary.schema import FormatVersion, parse
 
 from ..._exporting.mcap import EVENTS, METADATA, SAMPLES, nested_paths
+from ..._store.summary import ContactSummary
 from ..bags.recorded import Bag
 from ..log import Source
 from ..wording import counted
@@ -39,18 +41,18 @@ def read_carom_mcap(bag: Bag, source: Source) -> OwnFlight:
     except ValueError:
         raise InputError(f"{source.name}: the flight's description is damaged") from None
     header = replace(parse(_Description, described, source.name).header, source="import")
+    if header.airframe is not None:
+        parse(Airframe, header.airframe, f"{source.name}, its airframe")
     payloads = bag.topics[SAMPLES].payloads if SAMPLES in bag.topics else []
-    t, values = (
-        np.full(len(payloads), np.nan),
-        np.empty((len(header.channels), len(payloads)), "f4"),
-    )
+    t = np.full(len(payloads), np.nan)
+    values = np.empty((len(header.channels), len(payloads)), np.float32)
     paths = nested_paths(header.channels)
     for index, payload in enumerate(payloads):
         try:
             sample = json.loads(payload)
             values[:, index] = np.array([_at(sample, path) for path in paths], dtype=float)
             t[index] = sample["t"]
-        except (ValueError, KeyError, TypeError):
+        except (ValueError, KeyError, TypeError, AttributeError):
             continue
     kept = np.flatnonzero(np.isfinite(t))
     kept = kept[np.unique(t[kept], return_index=True)[1]]
@@ -65,14 +67,17 @@ def read_carom_mcap(bag: Bag, source: Source) -> OwnFlight:
 
 
 def _at(sample: Any, path: tuple[str, ...]) -> Any:
-    for key in path:
+    for key in path[:-1]:
         sample = sample[key]
-    return sample
+    return sample.get(path[-1])
 
 
 def _events(bag: Bag) -> Iterator[_NumberedEvent]:
     for payload in bag.topics[EVENTS].payloads if EVENTS in bag.topics else []:
         try:
-            yield _NumberedEvent.model_validate_json(payload)
+            event = _NumberedEvent.model_validate_json(payload)
+            if event.kind == EventKind.CONTACT:
+                ContactSummary.model_validate({**event.data, "t": event.t})
+            yield event
         except ValidationError:
             bag.warnings.append("Left out an unreadable event.")

@@ -11,6 +11,7 @@ from ..log import Floats, Log, Signal
 
 _ARMED_STATE = 2
 _FIX_3D = 3
+_FIRST_REAL_TIME = 1e9  # s since 1970; a receiver with no fix counts from zero
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,11 @@ def add_px4_topics(log: Log, topics: Mapping[str, Topic]) -> None:
                 alt[topic.column("fix_type") < _FIX_3D] = np.nan
             if log.offer(Signal.POSITION, topic.t, from_fixes(lat, lon, alt), topic.order):
                 log.warnings.append(FROM_GPS)
+    for name in ("vehicle_gps_position", "sensor_gps"):
+        if (gps := topics.get(name)) and gps.has("time_utc_usec"):
+            utc = gps.column("time_utc_usec") / 1e6
+            if (utc > _FIRST_REAL_TIME).any():
+                log.unix_offset = float((utc - gps.t)[utc > _FIRST_REAL_TIME][0])
     imu = topics.get("sensor_combined")
     if imu and imu.has("accelerometer_clipping"):
         log.clipped = imu.order[imu.column("accelerometer_clipping") != 0]

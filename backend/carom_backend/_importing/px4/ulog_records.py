@@ -175,7 +175,8 @@ class ULogRecords:
         """A format's plain fields, and its size without and with the padding at its end."""
         if depth > 3:
             raise KeyError(name)
-        fields, offset, used = {}, 0, 0
+        fields: dict[str, Field] = {}
+        offset = used = 0
         for base, count, field in self._formats[name]:
             dtype = _TYPES.get(base)
             width = np.dtype(dtype).itemsize if dtype else self._lay_out(base, depth + 1)[2]

@@ -70,7 +70,8 @@ class Packets:
                 self.messages[kind.msgname] = self._decode(kind, starts[chosen], second[chosen])
 
     def times(self, starts: NDArray[np.int64]) -> Floats:
-        return self._rows(starts, _STAMP_BYTES).view(">u8")[:, 0] / 1e6
+        seconds: Floats = self._rows(starts, _STAMP_BYTES).view(">u8")[:, 0] / 1e6
+        return seconds
 
     def _walk(self, data: Bytes, source: Source) -> NDArray[np.int64]:
         starts = array("q")
@@ -105,14 +106,15 @@ class Packets:
         return np.array(starts, np.int64)
 
     def _rows(self, starts: NDArray[np.int64], width: int) -> NDArray[np.uint8]:
-        return self._bytes[np.minimum(starts[:, None] + np.arange(width), len(self._bytes) - 1)]
+        return self._bytes.take(starts[:, None] + np.arange(width), mode="clip")
 
     def _decode(self, kind: Any, starts: NDArray[np.int64], second: NDArray[np.bool_]) -> Messages:
         lengths = self._bytes[starts + 9].astype(np.int64)
         payloads = starts + _STAMP_BYTES + np.where(second, 10, 6)
         sound = self._checksums_hold(starts + 9, payloads + lengths, kind.crc_extra)
         self.bad_checksums += int((~sound).sum())
-        starts, second, lengths, payloads = (a[sound] for a in (starts, second, lengths, payloads))
+        starts, second = starts[sound], second[sound]
+        lengths, payloads = lengths[sound], payloads[sound]
         # MAVLink 2 drops a payload's trailing zeros.
         width = kind.unpacker.size
         table = np.where(np.arange(width) < lengths[:, None], self._rows(payloads, width), 0)
