@@ -29,6 +29,7 @@ _JUST_BEFORE = 0.015  # s
 _RISING = 0.5  # of the threshold: a blow is dated from where its jolts rose above this
 _LONGEST_RISE = 0.03  # s
 _SMOOTH = 2.5  # m/s² of vibration, below which every hit that the agent feels is believed
+_USUAL_RANGE = 16 * GRAVITY  # m/s², of a flight controller's accelerometer
 _STRONGEST_ROTORS = 4.5 * GRAVITY  # m/s², unless the airframe has more
 
 
@@ -108,8 +109,9 @@ class Blows:
     def _measure(self, blow: _Blow, state: State) -> None:
         contact, trail = blow.contact, self._trail
         contact.peak_accel = max(contact.peak_accel, norm(state.accel))
-        force = max(self._airframe.mass * trail.jolt, norm(state.force))
+        force = max(self._airframe.mass * trail.jolt, norm(state.force), state.impact_force)
         contact.peak_force = max(contact.peak_force, force)
+        contact.clipped |= abs(max(map(abs, state.accel)) / _USUAL_RANGE - 1) < 0.02
         if state.time - contact.start < _FIRST_IMPULSE or blow.impulse is ZERO:
             # Weighting by size keeps the ringing that follows from turning the direction.
             change = rotate(state.attitude, trail.change)

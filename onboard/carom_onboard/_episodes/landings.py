@@ -41,7 +41,7 @@ def find_touchdown(trail: Trail, now: float, lift_off: float, airframe: Airframe
         position=None if centre is None else add_scaled(centre, UP, -airframe.standing_height),
         velocity_before=before.velocity,
         velocity_after=after.velocity,
-        peak_force=airframe.mass * hardest.jolt,
+        peak_force=airframe.mass * hardest.jolt if felt else 0.0,
         peak_accel=max(GRAVITY, *(moment.accel for moment in near)),
     )
 

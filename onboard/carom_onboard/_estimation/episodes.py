@@ -47,18 +47,22 @@ class ContactEpisodes:
             self._bumps.clear()
         if self._recovering is not None:
             self._watch_recovery(self._recovering, state)
-        if state.airborne != (self._lift_off is not None):
-            self._land_or_lift_off(state)
+        if self._lift_off is None:
+            self._lift_off = state.time if state.airborne else None
+        elif not state.airborne:
+            self._land(state)
         while self._from_below and state.time - self._from_below[0].start > MEMORY:
             self._done.append(self._from_below.pop(0))
         return self._take() if self._done else ()
 
     def finish(self, state: State) -> list[Event]:
         """The contacts still open when the flight ends."""
-        if not state.airborne and self._lift_off is not None:
-            self._land_or_lift_off(state)
         if blow := self._blows.finish(state):
             self._hold(blow)
+        # A record may end on the ground before anyone has declared the landing.
+        stayed_down = bool(self._from_below) and state.velocity[2] < _RISING
+        if stayed_down or not state.airborne:
+            self._land(state)
         lean = self._leans.finish(self._parameters, self._blows.last_felt)
         self._done += ([lean] if lean else self._bumps) + self._from_below
         self._done += [self._recovering] if self._recovering else []
@@ -124,8 +128,8 @@ class ContactEpisodes:
         self._done.append(impact)
         self._recovering = None
 
-    def _land_or_lift_off(self, state: State) -> None:
-        lift_off, self._lift_off = self._lift_off, state.time if state.airborne else None
+    def _land(self, state: State) -> None:
+        lift_off, self._lift_off = self._lift_off, None
         if lift_off is None:
             return
         if blow := self._blows.finish(state):

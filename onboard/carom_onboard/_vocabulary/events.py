@@ -21,7 +21,7 @@ class EventKind(StrEnum):
     PRIMITIVE = "primitive"  # name: the behaviour that runs from now on
     HIT = "hit"  # planned, position, normal, speed: at the onset of a blow
     # kind, duration, peak_force, peak_accel, normal, position, speed_before, speed_after,
-    # recovery_time. Sent once the contact is over, with `t` at its start.
+    # recovery_time, clipped. Sent once the contact is over, with `t` at its start.
     CONTACT = "contact"
     PLAN = "plan"  # a Prediction's fields
     IMPACT_RESULT = "impact_result"  # predicted, actual: one planned impact, once it is over

@@ -60,7 +60,8 @@ def test_another_estimator_gives_its_own_force(store):
     old, new = before_and_after(store, flight_id, {"force_estimator": "paper"})
     papers = old.samples.column("paper_force.x")
     assert np.abs(old.samples.column("force.x") - papers).max() > 0.3
-    assert new.samples.column("force.x") == approx(papers, abs=0.05)
+    touching = old.samples.column("contact") > 0
+    assert new.samples.column("force.x")[touching] == approx(papers[touching], abs=0.05)
 
 
 @pytest.mark.parametrize("changes", [{"contact_farce": "1"}, {"contact_force": "-1"}])

@@ -64,6 +64,14 @@ def test_meeting_the_ground_is_judged_by_speed_and_by_what_follows(sink, jolt, s
     )
 
 
+def test_a_record_that_ends_just_after_the_landing_has_its_touchdown():
+    def script(t, state):
+        state.velocity = (0.0, 0.0, -0.8 * (t < 2))
+        return (0.0, 0.0, 90.0 * (2 <= t < 2.01))
+
+    assert kinds(contacts(script, 2.5)) == [("touchdown", 2.0)]
+
+
 def test_a_burst_of_thrust_is_no_blow():
     assert contacts(lambda t, _: (0.0, 0.0, 25.0 * (2 < t < 2.4)), 4) == []
 

@@ -34,9 +34,9 @@ def read_vicon(table: Table, source: Source) -> Log:
         )
     name = chosen_body(list(objects), source, log)
     log.vehicle, parts, frame = name or None, objects[name], table.columns[0]
-    sheet = Sheet(table, [frame, *parts.values()], source, log)
-    frames = sheet[frame].copy()
-    # Further sections count their frames again.
+    sheet = Sheet(table, [frame, table.columns[1], *parts.values()], source, log)
+    # A further section starts with its rate alone on a line, and counts its frames again.
+    frames = sheet[frame] + 0 * sheet[table.columns[1]]
     known = np.flatnonzero(~np.isnan(frames))
     if len(again := np.flatnonzero(np.diff(frames[known]) < 0)):
         frames[known[again[0] + 1] :] = np.nan
