@@ -10,6 +10,9 @@ from carom_onboard._vocabulary.errors import InputError
 from carom_onboard._vocabulary.vectors import Vec3
 from carom_onboard._vocabulary.world import World
 
+_NARROW_SIDE = 0.8  # of the reach
+_STEP_UP = 0.1  # m; a start on the floor stands on a mat that lies there
+
 
 class Surroundings:
     def __init__(self, world: World) -> None:
@@ -28,11 +31,11 @@ def standing_position(airframe: Airframe, world: World) -> Vec3:
     if z < 0.0:
         raise InputError(f"the world's start {describe_point(world.start)} is under the floor")
     spot = Point(x, y)
-    tops = [o.top for o in world.obstacles if o.top <= z + 1e-3 and o.footprint().covers(spot)]
+    tops = [o.top for o in world.obstacles if o.top <= z + _STEP_UP and o.footprint().covers(spot)]
     ground = max([0.0, *tops])
     for index, obstacle in enumerate(world.obstacles):
         beside = obstacle.spans(ground + 2e-3, ground + airframe.standing_height)
-        if beside and obstacle.footprint().distance(spot) < airframe.rotor_distance:
+        if beside and obstacle.footprint().distance(spot) < _NARROW_SIDE * airframe.reach:
             name = f"'{obstacle.name}'" if obstacle.name else f"obstacles[{index}]"
             raise InputError(
                 f"the world's start {describe_point(world.start)} leaves no room for the vehicle:"

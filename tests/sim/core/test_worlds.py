@@ -90,9 +90,18 @@ def test_it_stands_on_whatever_is_under_the_start_and_feels_its_weight():
     assert not standing.truth.on_floor
 
 
+def test_a_start_on_the_floor_stands_on_a_mat_that_lies_there():
+    standing = vehicle([{**BOX, "height": 0.02}], stands_at=[4.5, 0, 0])
+    assert standing.truth.position[2] == pytest.approx(0.1)
+
+
 @pytest.mark.parametrize(
     ("start", "reason"),
-    [([4.5, 0, 0], "box 'crate' is in the way"), ([0, 0, -1], "under the floor")],
+    [
+        ([4.5, 0, 0], "box 'crate' is in the way"),
+        ([3.82, 0, 0], "no room"),
+        ([0, 0, -1], "under the floor"),
+    ],
 )
 def test_a_start_with_no_room_is_refused(start, reason):
     with pytest.raises(InputError, match=reason):
