@@ -10,9 +10,9 @@ from carom_onboard._vocabulary.events import Event, EventKind
 from carom_onboard._vocabulary.recording import Block, FlightHeader, Recording
 
 from .._analysis.analysing import analyse, default_parameters
+from .aligning import align
 from .clock import straighten
 from .formats import read_log
-from .latency import remove_latency
 from .log import MOTION, Log, Source, part_of
 from .tabulating import tabulate
 from .wording import title_of
@@ -53,7 +53,7 @@ def _samples_of(log: Log, source: Source) -> Block:
             f"acceleration or force, only {log.contents}. {' '.join(log.warnings)}".strip()
         )
     if log.late_position:
-        remove_latency(log)
+        align(log)
     samples = tabulate(log)
     log.streams.clear()
     return samples

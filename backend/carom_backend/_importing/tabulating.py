@@ -58,10 +58,10 @@ def _resampled(signal: Signal, stream: Stream, t: Floats, reboots: list[float]) 
         values[:, latest < 0] = 1 - first if stream.t[0] > _LOG_START and not repeated else first
         return values
     since = stream.t[np.maximum(latest, 0)]
-    stale = max(_SHORTEST_GAP, _GAP_PERIODS * usual_period(stream.t))
+    following = np.minimum(latest + 1, len(stream) - 1)
+    step, fresh_for = stream.t[following] - since, _GAP_PERIODS * usual_period(stream.t)
+    stale = max(_SHORTEST_GAP, fresh_for)
     if signal is Signal.POSITION:
-        following = np.minimum(latest + 1, len(stream) - 1)
-        step = stream.t[following] - since
         joined = (step > 0) & (step <= stale) & (t > since)
         joined &= np.searchsorted(reboots, since, "right") == np.searchsorted(
             reboots, stream.t[following], "right"
@@ -69,7 +69,7 @@ def _resampled(signal: Signal, stream: Stream, t: Floats, reboots: list[float]) 
         share = (t - since)[joined] / step[joined]
         values[:, joined] += share * (stream.values[:, following[joined]] - values[:, joined])
     rebooted = np.searchsorted(reboots, since, "right") != np.searchsorted(reboots, t, "right")
-    values[:, (np.abs(t - since) > stale) | rebooted] = np.nan
+    values[:, (np.abs(t - since) > np.where(step > stale, fresh_for, stale)) | rebooted] = np.nan
     if signal is Signal.ACCEL:
         values[:, latest < 0] = np.nan
     return values

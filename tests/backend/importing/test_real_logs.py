@@ -90,6 +90,8 @@ def test_real_wall_hits_are_found_within_16_ms(test_data, name, hits, speed, lan
     assert first["t"] == approx(hits[0], abs=0.016)
     assert first["speed_before"] == approx(speed, abs=0.15)
     assert (first["peak_force"] is None) == (airframe is None)
+    if speed:  # The wall was ahead, along +x.
+        assert first["normal"][0] < -0.9
     for hit in hits:
         assert min(abs(t - hit) for t in log.times("impact")) < 0.016
     assert log.times("touchdown") == approx(landing, abs=0.1)
