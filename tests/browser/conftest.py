@@ -1,0 +1,23 @@
+import pytest
+
+from support.browser import Dashboard, chromium
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "dashboard" in item.fixturenames:
+            item.add_marker(pytest.mark.timeout(900))
+
+
+# For a module only: Playwright keeps an event loop running, which other tests must not meet.
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def dashboard(browser):
+    opened = Dashboard(browser)
+    yield opened
+    opened.close()
