@@ -51,10 +51,8 @@ class Dash:
         flight = self._flight
         if self._is_at_expected_wall() or hit.time < self._forgiven_until:
             return AfterHit.CARRY_ON
-        place, near = (
-            flight.state.position,
-            flight.airframe.reach + flight.parameters.wall_tolerance,
-        )
+        place = flight.state.position
+        near = flight.airframe.reach + flight.parameters.wall_tolerance
         known = flight.situation().obstacle_on(place, place, near)
         if known is None or hit.speed > flight.airframe.impact_rating:
             return AfterHit.FAIL
@@ -129,9 +127,8 @@ class Dash:
         yaw, stage = resting_target(flight).yaw, route.stages[0]
         for following in route.stages[1:]:
             assert stage.hit is not None
-            blow = yield from self._approach(
-                Tracker(stage, began, yaw, flight.parameters), stage.hit
-            )
+            tracker = Tracker(stage, began, yaw, flight.parameters)
+            blow = yield from self._approach(tracker, stage.hit)
             if blow is None:
                 return False
             yaw = stage.yaw

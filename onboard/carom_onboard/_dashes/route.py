@@ -17,6 +17,7 @@ from .clearance import Clearance
 from .legs import Leg, Limits
 
 _PATH_INTERVAL = 0.05  # s
+_SPEED_ERROR = 0.15  # m/s by which a hit can be faster than planned
 _MOST_PATH_POINTS = 2000  # for each leg
 
 
@@ -117,7 +118,8 @@ def predicted_impact(hit: PlannedHit, t: float) -> PredictedImpact:
 def limits_of(situation: Situation) -> Limits:
     """The same under every policy, and never faster than the airframe may hit."""
     parameters = situation.parameters
-    rated = parameters.dash_rating_share * situation.airframe.impact_rating
+    rating = situation.airframe.impact_rating
+    rated = min(parameters.dash_rating_share * rating, max(rating - _SPEED_ERROR, rating / 2))
     tilted = 0.8 * GRAVITY * radians(parameters.max_tilt_deg)  # the rest is for feedback
     return Limits(
         min(parameters.dash_acceleration, tilted),

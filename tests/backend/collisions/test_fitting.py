@@ -7,12 +7,17 @@ from pytest import approx
 
 from carom_backend._cli.commands.fit import command
 from carom_backend._fitting.fits import fit_net
+from carom_backend._fitting.flights import impacts_of
 from carom_backend._fitting.impact_table import read_impact_table
 from carom_backend._fitting.impacts import Impact
 from carom_backend._fitting.rig import read_rig_folder, read_rig_run
 from carom_onboard._airframes.loading import load_airframe
 from carom_onboard._collisions.contact_model import ContactModel
+from carom_onboard._steps.goto import Goto
 from carom_onboard._vocabulary.errors import InputError
+from carom_onboard._vocabulary.world import World
+from carom_sim._lockstep import Simulation
+from carom_sim._physics.start import Start
 
 TRUE_MODEL = ContactModel(1.12, 2000.0, 20.0, slip_friction=0.8)
 FIVE = "speed,rebound\n" + "".join(f"{v},{v / 2}\n" for v in (0.5, 0.8, 1.0, 1.2, 1.5))
@@ -134,6 +139,18 @@ def test_a_net_from_simulated_impacts_loads_as_an_airframe(tmp_path):
     contact = load_airframe(tmp_path / "mine.toml").contact
     assert contact.net.trained_on == "40 simulated impacts, seed 0"
     assert contact.rigid is None
+
+
+def test_an_unplanned_hit_is_measured_from_a_flights_samples():
+    world = World.model_validate(
+        {"obstacles": [{"type": "box", "center": [1.5, 0], "size": [1, 3]}]}
+    )
+    simulation = Simulation(load_airframe("dart"), world, 1, Start((-0.5, 0, 1), carried=0.1))
+    simulation.submit(Goto(position=(3, 0, 1), speed=1.1))
+    simulation.run(15)
+    (impact,) = impacts_of(simulation.finish(), "a flight")
+    assert impact.mode == "flexible"
+    assert (impact.speed, impact.rebound) == approx((1.1, 0.8), abs=0.15)
 
 
 def test_a_rig_run_is_found_in_a_plain_pose_file(tmp_path):

@@ -1,6 +1,6 @@
 """Whole missions in lockstep, judged by the simulator's truth."""
 
-from math import dist
+from math import dist, hypot
 
 import pytest
 from pytest import approx
@@ -58,6 +58,19 @@ def test_a_ricochet_off_a_slanted_face_ends_within_a_centimetre(airframe):
     assert actual["speed"] == approx(predicted["speed"], abs=0.15)
     assert actual["speed"] < simulation.airframe.impact_rating
     assert dist(actual["position"], predicted["position"]) < 0.08
+
+
+@pytest.mark.parametrize("rating", [0.6, 1.0])
+def test_the_true_speed_of_a_hit_keeps_under_a_low_rating(rating):
+    airframe = load_airframe("xplorer").model_copy(update={"impact_rating": rating})
+    world = World.model_validate({"obstacles": [EAST]})
+    simulation = Simulation(airframe, world, 3, Start((0, 0, 1), carried=0.1), record=False)
+    simulation.submit(Mission.model_validate({"obstacles": [EAST], "steps": [ALWAYS]}))
+    speed = 0.0
+    while not simulation.truth.touching and simulation.time < 10:
+        speed = hypot(*simulation.truth.velocity)
+        simulation.tick()
+    assert rating / 2 < speed < rating
 
 
 def test_a_ricochet_off_an_edge_reaches_a_goal_beyond_it():

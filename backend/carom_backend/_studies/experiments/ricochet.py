@@ -79,7 +79,7 @@ def _policies(runner: Runner, seeds: range) -> Iterator[Row]:
             "The same, with the wall left in never's way, so that it brakes beyond the limits",
             "",
             "",
-            f"{fmean(gains):.0%} faster on average, {min(gains):.0%} at least; never hit the wall"
+            f"{fmean(gains):.0%} faster on average, {min(gains):.0%} at least; `never` touched the wall"
             f" in {sum(one.never_touched for one in fast)} of {len(fast)}",
             None,
             {"mean": fmean(gains), "least": min(gains)},
@@ -99,11 +99,13 @@ def _policies(runner: Runner, seeds: range) -> Iterator[Row]:
 
 def _gain(where: str, races: Sequence[Race], target: float | None) -> Row:
     gains = [1 - one.auto / one.never for one in races]
+    reached = "" if target is None else f"; {sum(g >= target for g in gains)} reach the target"
     return Row(
         f"auto against never, {where}",
         "",
-        "" if target is None else f"at least {target:.0%} faster",
-        f"{fmean(gains):.0%} faster on average, {min(gains):.0%} at least, in {len(races)} trials",
+        "" if target is None else f"at least {target:.0%} faster, in every trial",
+        f"{fmean(gains):.0%} faster on average, {min(gains):.0%} at least, in {len(races)} trials"
+        + reached,
         None if target is None else min(gains) >= target,
         {"mean": fmean(gains), "least": min(gains), "trials": len(races)},
     )
