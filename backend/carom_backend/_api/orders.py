@@ -2,7 +2,7 @@
 
 from functools import reduce
 from operator import or_
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, cast
 
 from pydantic import Field, create_model, model_validator
 
@@ -48,8 +48,8 @@ class RunMissionCommand(Delivery):
 
 def _deliverable(order: type[Schema]) -> type[Delivery]:
     name = f"{order.__name__.removesuffix('Fields')}Command"
-    made: Any = create_model(name, __base__=(Delivery, order), __doc__=order.__doc__)
-    return made  # type: ignore[no-any-return]
+    bases: Any = (Delivery, order)
+    return cast(type[Delivery], create_model(name, __base__=bases, __doc__=order.__doc__))
 
 
 if TYPE_CHECKING:

@@ -210,7 +210,7 @@ class CommandDesk:
         reason: str | None,
         flight_id: str | None = None,
     ) -> None:
-        if state != record.state:
+        if (state, reason) != (record.state, record.reason):
             news = {"state": state, "reason": reason, "flight_id": flight_id or record.flight_id}
             record = record.model_copy(update={**news, "updated_at": time.time()})
             self._records[record.id] = self._unsaved[record.id] = record

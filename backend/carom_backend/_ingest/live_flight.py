@@ -47,10 +47,10 @@ class LiveFlight:
 
     def progress(self, sent: int) -> Progress | None:
         with self._lock:
-            counts = {"received": self.received, "committed": self.committed, "sent": sent}
             if not self.ready:
                 return None
-        return Progress(revision=self.notice.revision, closed=self.closed, **counts)
+            counts = {"received": self.received, "committed": self.committed, "sent": sent}
+            return Progress(revision=self.notice.revision, closed=self.closed, **counts)
 
     def offer(self, record: Record, feed: Feed) -> None:
         """Shows a record if it is new, and keeps it if it is the next in order."""
@@ -88,6 +88,11 @@ class LiveFlight:
             taken, self._pending = self._pending, []
             self._pending_bytes = self.pending_samples = 0
         return taken
+
+    def close(self, *, whole: bool) -> None:
+        """The agent of a flight that is not whole is told nothing, and so announces it again."""
+        with self._lock:
+            self.ready, self.closed, self.writer = whole, True, None
 
     def start_over(self, retry_at: float) -> None:
         """After a failed write, nothing is assumed: the store is asked again what it holds."""

@@ -173,12 +173,10 @@ class Recorder:
             flight.skipped_to = None
             self._tell(flight, "filled")
         if ended:
-            total, flight.writer = flight.notice.records, None
-            if total is None or flight.committed < total:
-                # Forgotten, so that its agent is asked for the notice again if it comes back.
-                flight.ready = False
+            total = flight.notice.records
+            flight.close(whole=total is not None and flight.committed >= total)
+            if not flight.ready:
                 self.flights.pop(flight.id, None)
-            flight.closed = True
             self._tell(flight, "closed")
 
     def _fail(self, flights: list[LiveFlight], error: Exception) -> None:

@@ -112,7 +112,7 @@ class LinkServer:
             if frame.more:
                 socket.recv_multipart()
                 continue
-            key = None if self._keyring is None else str(frame.get("User-Id"))  # type: ignore[arg-type]
+            key = None if self._keyring is None else str(frame.get("User-Id"))
             try:
                 self._hear(decode(frame.bytes), route, key, now)
             except InputError as error:

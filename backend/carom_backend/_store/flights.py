@@ -15,7 +15,7 @@ from sqlalchemy import ColumnElement, Row, delete, func, or_, select, update
 from carom_onboard._mapping.document import MapDocument
 from carom_onboard._mapping.mapper import build_map
 from carom_onboard._vocabulary.errors import InputError
-from carom_onboard._vocabulary.events import Event, EventKind
+from carom_onboard._vocabulary.events import Event, EventKind, Outcome
 from carom_onboard._vocabulary.recording import Block, FlightHeader, Recording
 
 from .columns import unpack_columns
@@ -52,7 +52,7 @@ class Flights:
                     with self._database.writing() as connection:
                         writer.write(connection)
             writer.add_events(recording.events)
-            cut_off = "unknown" if recording.header.source == "import" else "interrupted"
+            cut_off: Outcome = "unknown" if recording.header.source == "import" else "interrupted"
             map_row = writer.final_map()
             with self._database.writing() as connection:
                 writer.write(connection, writer.ending or cut_off, listed=True)

@@ -1,0 +1,47 @@
+from carom_onboard._link.inbox import Inbox
+from carom_onboard._link.wire import Answer, Envelope, Orders
+from carom_onboard._vocabulary.events import Event, EventKind
+
+
+def orders(*types, session="a", deadline=10.0):
+    commands = (Envelope(id=kind, deadline=deadline, order={"type": kind}) for kind in types)
+    return Orders(session=session, commands=tuple(commands))
+
+
+def states(inbox):
+    return {receipt.id: receipt.state for receipt in inbox.receipts()}
+
+
+def test_a_repeat_does_not_run_and_gets_the_latest_receipt_even_after_its_deadline():
+    inbox = Inbox("a")
+    assert [command.id for command in inbox.admit(orders("arm"), 1.0)] == ["arm"]
+    inbox.note(Event(0, EventKind.COMMAND, "", {"id": "arm", "state": "done"}), None)
+    inbox.hear(Answer(clock=0, confirmed=(("arm", "sent"),)))
+    assert states(inbox) == {"arm": "done"}
+    inbox.hear(Answer(clock=0, confirmed=(("arm", "done"),)))
+    assert states(inbox) == {}
+    assert inbox.admit(orders("arm"), 99.0) == []
+    assert states(inbox) == {"arm": "done"}
+
+
+def test_a_late_command_stays_refused_though_a_later_copy_has_more_time():
+    inbox = Inbox("a")
+    assert inbox.admit(orders("arm"), 10.1) == inbox.admit(orders("arm", deadline=20), 10.2) == []
+    assert states(inbox) == {"arm": "expired"}
+
+
+def test_a_command_to_an_earlier_run_of_the_agent_is_not_run():
+    assert Inbox("b").admit(orders("arm", session="a"), 1.0) == []
+
+
+def test_nothing_sent_before_a_kill_runs_after_it():
+    inbox = Inbox("a")
+    admitted = inbox.admit(orders("set_arena", "arm", "kill", "disarm"), 1.0)
+    assert [command.id for command in admitted] == ["set_arena", "kill", "disarm"]
+    assert states(inbox)["arm"] == "superseded"
+
+
+def test_an_unknown_command_is_rejected_and_the_next_still_runs():
+    inbox = Inbox("a")
+    assert [command.id for command in inbox.admit(orders("loop", "land"), 1.0)] == ["land"]
+    assert states(inbox) == {"loop": "rejected", "land": "sent"}

@@ -1,0 +1,98 @@
+"""The WebSocket, fed by vehicles that send whatever a test needs."""
+
+import json
+import math
+
+import numpy as np
+import psutil
+import pytest
+from websockets.exceptions import ConnectionClosed
+
+from carom_backend._bench.made_vehicles import MadeVehicle, await_commit, looped
+from carom_onboard._link.clock import steady_time
+from carom_onboard._link.records import pack_record
+from carom_onboard._link.wire import Condition, Record, Status
+from carom_onboard._vocabulary.events import Event, EventKind
+from carom_onboard._vocabulary.recording import FlightHeader
+from support.commands import wait_until
+from support.made_flights import CHANNELS, noise
+from support.stations import RunningStation
+
+
+@pytest.fixture(scope="module")
+def station(tmp_path_factory):
+    with RunningStation(tmp_path_factory.mktemp("live")) as running:
+        yield running
+
+
+def strictly(text):
+    return json.loads(text, parse_constant=lambda name: pytest.fail(f"{name} is not JSON"))
+
+
+def next_frame(socket, kind):
+    while (frame := strictly(socket.recv(120)))["type"] != kind:
+        pass
+    return frame
+
+
+def test_nan_infinity_and_bad_records_break_no_stream_and_no_reply(station):
+    block = noise(4)
+    block.values[0] = np.nan, np.inf, -np.inf, 1.5
+    contact = Event(0.0, EventKind.CONTACT, "", {"kind": "impact", "peak_force": math.nan})
+    with station.live() as socket:
+        next_frame(socket, "snapshot")
+        vehicle = MadeVehicle(station.link, "odd", FlightHeader("live", CHANNELS))
+        flight = f"/flights/{vehicle.notice.id}"
+        vehicle.send(Record(vehicle.notice.id, 0, True, b"not a record"))
+        vehicle.send_record(pack_record(block, [contact]))
+        assert next_frame(socket, "samples")["values"]["force.x"] == [None, None, None, 1.5]
+        assert next_frame(socket, "events")["events"][0]["data"]["peak_force"] is None
+        vehicle.send_record(pack_record(noise(2)))
+        assert await_commit([vehicle], 120)
+
+        condition = Condition(position=(math.nan, 0, 0), battery_voltage=math.inf, step="odd")
+        vehicle.send(Status(clock=steady_time(), condition=condition, backlog=math.nan))
+        wait_until(lambda: next_frame(socket, "status")["vehicles"][0]["step"], "the status")
+    shown = strictly(station.api.get("/vehicles/odd").text)
+    assert shown["position"] is shown["battery_voltage"] is None
+    series = strictly(station.api.get(f"{flight}/series?channels=force.x").text)
+    assert series == {"force.x": {"t": [0, 0.002, 0.004, 0.006], "value": [None, None, None, 1.5]}}
+    summary = strictly(station.api.get(flight).text)
+    assert summary["contacts"][0]["peak_force"] is None
+    assert summary["warnings"] == ["2 samples were left out, as their times ran backwards"]
+    vehicle.close()
+
+
+def test_a_client_that_stops_reading_is_told_so_slows_no_one_and_leaves_memory_flat(station):
+    block = noise(500, tuple(f"c{number}" for number in range(200)))
+    process = psutil.Process(station.process.popen.pid)
+    patient = {"ping_interval": None, "close_timeout": 1}
+    with station.live(max_queue=1, **patient) as stalled, station.live(**patient) as reader:
+        reader.send(json.dumps({"channels": ["c7"], "vehicles": ["big"]}))
+        vehicle = MadeVehicle(station.link, "big", FlightHeader("live", block.channels))
+
+        def stream(records):
+            for _ in range(records):
+                sent = looped(block, 500 * vehicle.sent, 500)
+                vehicle.send_record(pack_record(sent))
+                vehicle.report()
+                frame = next_frame(reader, "samples")
+                assert frame["values"]["c7"] == pytest.approx(sent.column("c7"), abs=1e-5)
+                # This waits for the commit, which a vehicle with no spool must not outrun.
+                station.api.get(f"/flights/{vehicle.notice.id}/events")
+            assert await_commit([vehicle], 120)
+            return process.memory_info().rss, frame
+
+        before, _ = stream(70)
+        after, last = stream(130)  # 52 MB of samples
+        assert after - before < 25e6
+        assert list(last["values"]) == ["c7"]
+        assert next_frame(stalled, "dropped")["frames"] > 0
+        assert strictly(stalled.recv(120))["type"] == "snapshot"
+    vehicle.close()
+
+
+def test_a_bad_subscription_closes_the_socket_with_the_reason(station):
+    with station.live() as socket, pytest.raises(ConnectionClosed, match="chanels: unknown field"):
+        socket.send('{"chanels": []}')
+        wait_until(lambda: not socket.recv(120), "the socket to close")
