@@ -11,6 +11,7 @@ from .._parameters.table import Parameters
 from .._vocabulary.port import Sensors
 from .state import State
 
+_LIGHTEST_TOUCH = 0.045  # of the weight: ten times the noise in a hover
 _BASELINE_MEMORY = 3.0  # s
 _AFTER_CONTACT = 3.0  # s in which a light force may still be a surface's, and is not learnt
 _JITTER_SPAN = 0.5  # s; a slower change is no noise
@@ -48,14 +49,15 @@ class ContactDetector:
         # A push from below is the floor's, and so is the friction that comes with it.
         self._support = max(fz - 0.15 * self._weight, self._support * (1.0 - 10.0 * dt), 0.0)
         doubt = self._drag_doubt * hypot(vx, vy) + self._support
+        least = parameters.contact_force or _LIGHTEST_TOUCH * self._weight
+        least = max(least, _NOISE_MARGIN * self._noise)
         if state.contact:
-            least = max(min(parameters.release_force, parameters.contact_force), 2.5 * self._noise)
+            least *= parameters.release_share
         else:
-            least = max(parameters.contact_force, _NOISE_MARGIN * self._noise)
             doubt += self._weight * _ATTITUDE_LAG * hypot(state.rate[0], state.rate[1])
             if self._flown < _FIRST_MOMENTS:
                 doubt += 0.2 * self._weight
-        state.contact = force > hypot(least, doubt) and force > 0.0
+        state.contact = force > hypot(least, doubt)
         if state.contact:
             self._lasted, self._last_contact = self._lasted + dt, state.time
             self._find_normal(state, fx - bx, fy - by)
@@ -65,7 +67,8 @@ class ContactDetector:
         if state.time - self._last_contact > _AFTER_CONTACT:
             share = dt / (_BASELINE_MEMORY + dt)
             self._baseline = (bx + x * share, by + y * share)
-            self._noise += (min(hypot(x - mx, y - my), 1.5 * self._noise + 0.1) - self._noise) * share
+            jitter = min(hypot(x - mx, y - my), 1.5 * self._noise + 0.01 * self._weight)
+            self._noise += (jitter - self._noise) * share
         self._lasted = self._yielded = 0.0
         self._normal, self._velocity = (nan, nan), (vx, vy)
 

@@ -8,7 +8,7 @@ from .._airframes.airframe import Airframe
 from .sweep import Floats
 
 UNKNOWN_RADIUS = 0.2  # m, of a vehicle whose log names no airframe
-_CORE_SHARE = 0.55  # of the rotors' distance: the frame and battery between the guards
+_CORE_SHARE = 0.28  # of the rotors' distance: the frame and battery between the guards
 _TIP_RADIUS = 0.01  # m, of a rod's tip or a shield's edge
 
 

@@ -15,7 +15,7 @@ from .document import MapChanges, MapDocument, MapPoint, Outline, Stamp
 from .free import FreeSpace
 from .hull import Hull
 from .poses import ARMS, ATTITUDE, NO_POSES, POSITION, PoseThinner, T
-from .surfaces import Surfaces
+from .surfaces import SLOT, Surfaces
 from .sweep import Floats
 
 _STEEPEST_NORMAL = 0.9  # an upward normal beyond this is a floor
@@ -31,6 +31,7 @@ class Mapper:
         self._free = FreeSpace()
         self._surfaces = Surfaces(self._hull)
         self._blows: list[MapPoint] = []
+        self._new_blows: list[MapPoint] = []
         self._stamps: list[Stamp] = []
         self._told: list[Outline] = []
         self._counts = (0, 0, 0, 0)
@@ -61,7 +62,7 @@ class Mapper:
                     {**data, "t": event.t, "force": data.get("peak_force")}
                 )
                 if point.normal[2] < _STEEPEST_NORMAL and math.hypot(*point.normal) > 0.5:
-                    self._blows.append(point)
+                    self._new_blows.append(point)
         except (ValidationError, TypeError):
             return  # a log without positions has contacts that can't be placed
 
@@ -71,6 +72,7 @@ class Mapper:
 
     def changes(self) -> MapChanges | None:
         """What is new since the last call, or None when nothing is."""
+        self._sift_blows()
         lists = (self._surfaces.points, self._blows, self._free.cells, self._stamps)
         points, blows, free, stamps = self._counts
         self._counts = (len(lists[0]), len(lists[1]), len(lists[2]), len(lists[3]))
@@ -87,6 +89,7 @@ class Mapper:
 
     def document(self) -> MapDocument:
         """The whole map so far. It does not disturb `changes`."""
+        self._sift_blows()
         return MapDocument(
             outlines=self.outlines(),
             points=sorted(self._surfaces.points + self._blows, key=lambda point: point.t),
@@ -97,6 +100,12 @@ class Mapper:
     def outlines(self) -> list[Outline]:
         found = sorted(self._surfaces.outlines(), key=lambda o: (o.start, o.points[0]))
         return [o.model_copy(update={"name": f"touched-{n}"}) for n, o in enumerate(found, 1)]
+
+    def _sift_blows(self) -> None:
+        """An event's point is rough, so it is kept only where the samples gave none."""
+        blows, settled = self._new_blows, self._surfaces.settled_until - SLOT
+        self._new_blows = [blow for blow in blows if blow.t >= settled]
+        self._blows += [b for b in blows if b.t < settled and not self._surfaces.touched_at(b.t)]
 
 
 def build_map(recording: Recording) -> MapDocument:

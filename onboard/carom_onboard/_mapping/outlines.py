@@ -17,6 +17,7 @@ from .sweep import Floats
 WIDEST_GAP = 0.55  # m, straight across
 LONGEST_GAP = 1.1  # m, along the edge
 LEAST_TOUCHED = 0.3  # the share of a closed outline's length that must have been touched
+_STRAY = 6  # points of the edge, about 1 cm apart
 TOLERANCE = 0.001  # m by which thinning the points may move an outline
 
 # Columns of an edge's rows. All but X and Y are the nearest contact's, and NaN without one.
@@ -62,7 +63,7 @@ def _runs(edge: Floats) -> list[Floats]:
 
 def _straightened(edge: Floats) -> Floats:
     """Redraws each gap between two touches: the edge there is only the vehicle's own."""
-    touched = np.flatnonzero(~np.isnan(edge[:, TIME]))
+    touched = _without_strays(np.flatnonzero(~np.isnan(edge[:, TIME])))
     parts, start = [], 0
     for gap in np.flatnonzero(np.diff(touched) > 1):
         inside = bridge(edge[:, :2], touched[: gap + 1], touched[gap + 1 :])
@@ -72,6 +73,19 @@ def _straightened(edge: Floats) -> Floats:
         ]
         start = touched[gap + 1]
     return np.vstack([*parts, edge[start:]])
+
+
+def _without_strays(touched: NDArray[np.int64]) -> NDArray[np.int64]:
+    """A lone touch between two long ones was most likely put on the wrong guard."""
+    groups = np.split(touched, np.flatnonzero(np.diff(touched) > _STRAY) + 1)
+    sizes = [0, *map(len, groups), 0]
+    return np.concatenate(
+        [
+            group
+            for group, before, after in zip(groups, sizes, sizes[2:], strict=False)
+            if len(group) > _STRAY or min(before, after) < 3 * _STRAY
+        ]
+    )
 
 
 def _outline(edge: Floats, closed: bool) -> Outline:

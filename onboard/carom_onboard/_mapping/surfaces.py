@@ -18,13 +18,16 @@ SLOT = 0.25  # s
 MEMORY = 3.0  # s before and after a contact in which the sweep is filed
 POINT_SPACING = 0.015  # m, between points of the cloud, seen from above
 _ESTIMATE_DELAY = 0.18  # s by which a force estimate can outlast its contact
+_BRIEF = 3  # poses; a contact this short may have left no spot
 _ABREAST = 0.008  # m; a second guard this near the touching one's plane touches too
 
 
 class Surfaces:
     def __init__(self, hull: Hull) -> None:
         self.points: list[MapPoint] = []
+        self.settled_until = -math.inf  # no spot from before this time is still to come
         self._hull = hull
+        self._touched_slots: set[int] = set()
         self._sweep = Sweep()
         self._layers: list[Layer] = []
         self._open = NO_POSES  # of the slot that is still filling
@@ -38,6 +41,8 @@ class Surfaces:
         slots = np.floor(poses[:, T] / SLOT)
         whole = len(poses) if last or not len(poses) else int(np.searchsorted(slots, slots[-1]))
         poses, self._open = poses[:whole], poses[whole:]
+        if last or len(self._open):
+            self.settled_until = math.inf if last else (slots[-1] - 2) * SLOT
         if not self._layers and not len(self._waiting) and not poses[:, TOUCHING].any():
             self._remember(poses)
             return
@@ -49,6 +54,11 @@ class Surfaces:
 
     def outlines(self) -> list[Outline]:
         return [outline for layer in self._layers for outline in layer.outlines()]
+
+    def touched_at(self, t: float) -> bool:
+        """Whether the samples show a lasting contact at about this time."""
+        slot = math.floor(t / SLOT)
+        return slot in self._touched_slots or slot + 1 in self._touched_slots
 
     def _remember(self, poses: Floats) -> None:
         if len(poses):
@@ -79,6 +89,8 @@ class Surfaces:
         if not len(waiting):
             return
         poses = _confirmed(waiting, following)
+        if len(poses) > _BRIEF:
+            self._touched_slots.add(math.floor(poses[0, T] / SLOT))
         discs, normals = self._discs(poses)[:, : self._hull.outer], poses[:, None, NORMAL]
         rims = discs[:, :, :2] - discs[:, :, 3:] * normals
         depths = -(rims * normals).sum(axis=2)
@@ -87,7 +99,7 @@ class Surfaces:
             first = named if self._hull.guarded and 0 <= named < 4 else depth.index(max(depth))
             for index, (x, y) in enumerate(rim):
                 if abs(depth[index] - depth[first]) < _ABREAST:
-                    self._place(x, y, pose, in_cloud=index == first)
+                    self._place(x, y, pose, in_cloud=index == first and pose[-1] > 0)
 
     def _place(self, x: float, y: float, pose: list[float], in_cloud: bool) -> None:
         z, (nx, ny) = pose[POSITION][2], pose[NORMAL]
@@ -115,8 +127,14 @@ class Surfaces:
 
 
 def _confirmed(poses: Floats, following: Floats) -> Floats:
-    """The contacts that are still felt a moment later, each with what is felt then."""
+    """The contacts that are still felt a moment later, each with what is felt then.
+
+    A last column says whether the same guard was named throughout.
+    """
     both = np.vstack([poses, following])
     later = both[np.searchsorted(both[:-1, T], poses[:, T] + _ESTIMATE_DELAY)]
+    between = both[np.searchsorted(both[:-1, T], poses[:, T] + _ESTIMATE_DELAY / 2)]
     confirmed = (poses[:, TOUCHING] > 0) & (later[:, TOUCHING] > 0)
-    return np.hstack([poses[:, :TOUCHING], later[:, TOUCHING:]])[confirmed]
+    # A jolt can name the wrong guard, but not for long.
+    steady = (poses[:, ARM] == later[:, ARM]) & (between[:, ARM] == later[:, ARM])
+    return np.hstack([poses[:, :TOUCHING], later[:, TOUCHING:], steady[:, None]])[confirmed]

@@ -15,10 +15,10 @@ class ForceParameters(Schema):
     force_averaging: Number = quantity(
         0.5, "s", "The longest that a steady force is averaged for.", ge=0.01, le=5
     )
-    contact_force: Number = quantity(
-        0.5, "N", "Contact begins above this force; noise and speed raise it.", ge=0.1, le=50
+    contact_force: Number | None = quantity(
+        None, "N", "Contact begins above it. Default: 4.5% of the weight.", ge=0.02, le=50
     )
-    release_force: Number = quantity(0.3, "N", "Contact ends below this force.", ge=0.05, le=50)
+    release_share: Number = quantity(0.6, "", "Of that, at which contact ends.", ge=0.1, le=1)
     arm_filter_gain: Number = quantity(15.0, "1/s", "Of each arm's force filter.", ge=1, le=100)
     arm_threshold_deg: Number = quantity(
         2.0, "°", "Paper: the arms' summed deflection that shows a contact.", ge=0, le=60

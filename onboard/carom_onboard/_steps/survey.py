@@ -123,7 +123,9 @@ class SurveyStep(FeelingStep[Survey]):
             if dist(start, (x, y)) > _TURNING_ROOM:
                 yaw = widest_yaw(flight, atan2(y - start[1], x - start[0]))
             try:
-                reached = yield from feel_to(flight, (x, y, self.z), flight.parameters.survey_speed, yaw)
+                reached = yield from feel_to(
+                    flight, (x, y, self.z), flight.parameters.survey_speed, yaw
+                )
             finally:
                 self._flown.append((start, flight.state.position[:2]))
             if reached is Reached.SURFACE:

@@ -46,7 +46,12 @@ def widest_yaw(flight: Flight, heading: float) -> float:
 
 
 def feel_ahead(
-    flight: Flight, direction: Vec3, distance: float, speed: float, yaw: float, z: float | None = None
+    flight: Flight,
+    direction: Vec3,
+    distance: float,
+    speed: float,
+    yaw: float,
+    z: float | None = None,
 ) -> Generator[Target, None, Reached]:
     """Flies along a unit direction for `distance`, turning to `yaw`, at height `z` if given."""
     state = flight.state

@@ -139,7 +139,10 @@ class AxisFollower(Follower):
         parameters = self.flight.parameters
         self._reference.fly_freely(self._toward, parameters.axis_step, parameters.axis_speed)
         for quarters in (0, 1, -1):
-            if self._senses.against(self._toward + quarters * _QUARTER) > parameters.axis_contact_force:
+            if (
+                self._senses.against(self._toward + quarters * _QUARTER)
+                > parameters.axis_contact_force
+            ):
                 self._quarters += quarters
                 self._enter(Primitive.TACTILE_TRAVERSAL)
                 break

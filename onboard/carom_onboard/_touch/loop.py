@@ -7,6 +7,7 @@ from math import hypot, pi, tau
 _SPACING = 0.03  # m between crumbs
 _SAME_PLACE = 0.12  # m; the vehicle's turn about its own axis moves its path by less
 _LEAST_TOUCHED = 0.35  # the share of a loop that must have been flown in contact
+_LAPS_ON_THE_SPOT = 4.0
 _OVERLAP = 0.25  # m flown beyond the start, so that no part is touched only once
 
 
@@ -24,6 +25,8 @@ class Loop:
 
     def __init__(self, reach: float) -> None:
         self._shortest = 0.7 * tau * reach  # a little less than the way round a wire
+        self._reach = reach
+        self._anchor: _Crumb | None = None
         self._cells: dict[tuple[int, int], list[_Crumb]] = defaultdict(list)
         self._last: _Crumb | None = None
         self._closed_at: float | None = None
@@ -41,11 +44,20 @@ class Loop:
         self._last = here = _Crumb(x, y, heading, last.flown + step, last.touched + contact * step)
         if not contact or self._closed_at is not None:
             return
+        if self._circles_one_spot(here):
+            self._closed_at = here.flown
         i, j = int(x // _SAME_PLACE), int(y // _SAME_PLACE)
         for cell in ((i + a, j + b) for a in (-1, 0, 1) for b in (-1, 0, 1)):
             if any(self._closes(crumb, here) for crumb in self._cells.get(cell, ())):
                 self._closed_at = here.flown
         self._cells[i, j].append(here)
+
+    def _circles_one_spot(self, now: _Crumb) -> bool:
+        """A pole that fits between two guards is never gone round, only circled beside."""
+        anchor = self._anchor
+        if anchor is None or hypot(now.x - anchor.x, now.y - anchor.y) > 3.0 * self._reach:
+            self._anchor = anchor = now
+        return now.flown - anchor.flown > _LAPS_ON_THE_SPOT * tau * self._reach
 
     def _closes(self, then: _Crumb, now: _Crumb) -> bool:
         length = now.flown - then.flown

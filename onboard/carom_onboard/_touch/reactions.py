@@ -24,7 +24,7 @@ class Reference:
     def fly_freely(self, heading: float, step: float, speed: float = inf) -> None:
         """Sets it `step` ahead of the vehicle along one axis, and leaves the other alone.
 
-        It moves at no more than `speed`, which stands for the soft position loop of the paper's PX4.
+        It moves no faster than `speed`, which stands for the paper's soft PX4 position loop.
         """
         (x, y, _), c, s = self._state.position, cos(heading), sin(heading)
         change = step - (self.x - x) * c - (self.y - y) * s

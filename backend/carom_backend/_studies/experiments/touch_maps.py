@@ -74,7 +74,9 @@ def _shape_rows(airframe: str, strategy: str, runner: Runner, seeds: range) -> I
         yield Row(what, "", "", f"{arms['mean']:.1%} of the time", None, arms)
 
 
-def _reported(label: str, airframe: str, strategy: str, runner: Runner, seeds: range) -> Iterator[Row]:
+def _reported(
+    label: str, airframe: str, strategy: str, runner: Runner, seeds: range
+) -> Iterator[Row]:
     for row in _shape_rows(airframe, strategy, runner, seeds):
         yield replace(row, what=f"{row.what}, {label}", paper="", target="", met=None)
 
@@ -84,7 +86,9 @@ def _as_published(runner: Runner, seeds: range) -> Iterator[Row]:
     for airframe, paper in (("xplorer", "96.7% (measured)"), ("rigid", "failed (measured)")):
         trials = runner.map(trace, [(airframe, "axis", load_world("box"), seed) for seed in seeds])
         what = f"Box met squarely, `axis` on {airframe}: area inside the stamped blocks"
-        yield replace(_accuracy_row(what, paper, 0, trials, "stamped_accuracy"), target="", met=None)
+        yield replace(
+            _accuracy_row(what, paper, 0, trials, "stamped_accuracy"), target="", met=None
+        )
 
 
 def _survey(runner: Runner, seeds: range) -> Iterator[Row]:

@@ -119,7 +119,9 @@ def _right_arm(airframe: Airframe, samples: Block, surface: shapely.LinearRing) 
     pressed = np.linalg.norm(samples.vectors("truth.force"), axis=1) > 0.5
     rows = np.flatnonzero(pressed & (samples.column("touch.arm") > 0))[::10]
     position, attitude = samples.vectors("truth.position"), samples.vectors("attitude", "wxyz")
-    guards = Hull(airframe).discs(position[rows], attitude[rows], samples.vectors("arm", "1234")[rows])
+    guards = Hull(airframe).discs(
+        position[rows], attitude[rows], samples.vectors("arm", "1234")[rows]
+    )
     gaps = shapely.distance(shapely.points(guards[:, :4, :2]), surface) - guards[:, :4, 3]
     nearest, second = np.sort(gaps, axis=1).T[:2]
     alone = (nearest < _TOUCHING) & (second > _CLEAR)
