@@ -122,7 +122,7 @@ def scores_of(impacts: Sequence[Impact], predicted: Mapping[str, Floats]) -> dic
         measured = column(impacts, name)
         known = np.isfinite(measured + values)
         if known.any():
-            origins = [impacts[index].origin for index in np.flatnonzero(known)]
+            origins = [impacts[index].origin for index in np.flatnonzero(known).tolist()]
             scores[name] = Score(measured[known], values[known], origins)
     return scores
 

@@ -42,7 +42,7 @@ def train_net(
     flat = np.concatenate([random.normal(0, a**-0.5, (a + 1) * b) for a, b in pairwise(sizes)])
 
     def misses(trial: Floats) -> Floats:
-        return ((_forward(_layers(trial, sizes), inputs)[-1] - outputs) * weight).ravel()
+        return np.ravel((_forward(_layers(trial, sizes), inputs)[-1] - outputs) * weight)
 
     def loss(trial: Floats) -> float:
         return float((misses(trial) ** 2).sum() + _DECAY * trial @ trial)

@@ -58,6 +58,7 @@ def fly_impact(
     """The surface touches the origin, and its normal is +x."""
     outline, angle = Outline.of(airframe), radians(angle_deg)
     arm, radius = outline.guard_offset * sqrt(2), outline.half_width - outline.guard_offset
+    shape: dict[str, object]
     if edge:
         yaw, x, y = angle + pi / 4, radius + arm * cos(angle), arm * sin(angle)
         shape = {"type": "prism", "points": [[0, 0], [-1, 1], [-1, -1]]}

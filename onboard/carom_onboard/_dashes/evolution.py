@@ -7,7 +7,7 @@ import numpy as np
 from .._collisions.contact_model import Floats
 
 _PARENTS = 12
-_STEP_SIZES = (0.004, 0.3)  # drawn log-uniformly: some windows are a few centimetres wide
+_FINEST, _COARSEST = 0.004, 0.3  # steps are log-uniform: some windows are a few centimetres wide
 
 
 def minimise(
@@ -21,7 +21,7 @@ def minimise(
     for _ in range(rounds):
         best = np.argsort(costs, kind="stable")[:_PARENTS]
         parents = points[best[(_PARENTS * random.random(population) ** 2).astype(int)]]
-        sizes = np.exp(random.uniform(*np.log(_STEP_SIZES), (population, 1)))
+        sizes = np.exp(random.uniform(np.log(_FINEST), np.log(_COARSEST), (population, 1)))
         moved = random.random((population, width)) < max(0.3, 2.5 / width)
         children = np.clip(parents + moved * sizes * random.normal(size=parents.shape), 0.0, 1.0)
         points = np.vstack([points[best], children])

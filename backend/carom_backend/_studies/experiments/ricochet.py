@@ -79,8 +79,8 @@ def _policies(runner: Runner, seeds: range) -> Iterator[Row]:
             "The same, with the wall left in never's way, so that it brakes beyond the limits",
             "",
             "",
-            f"{fmean(gains):.0%} faster on average, {min(gains):.0%} at least; `never` touched the wall"
-            f" in {sum(one.never_touched for one in fast)} of {len(fast)}",
+            f"{fmean(gains):.0%} faster on average, {min(gains):.0%} at least; `never` touched"
+            f" the wall in {sum(one.never_touched for one in fast)} of {len(fast)}",
             None,
             {"mean": fmean(gains), "least": min(gains)},
         )
