@@ -3,27 +3,29 @@
 import { signal } from "@preact/signals";
 import { type Form, formOf, type JsonSchema } from "../forms/fields";
 import { get, respond } from "./http";
-import type { BuiltInAirframe, BuiltInMission, BuiltInWorld, Channel } from "./schema";
+import type { BuiltInAirframe, BuiltInMission, BuiltInWorld, Channel, DemoState } from "./schema";
 
 interface Catalogue {
   channels: Channel[];
   airframes: BuiltInAirframe[];
   worlds: BuiltInWorld[];
   missions: BuiltInMission[];
+  demos: DemoState["demos"];
   models: Record<string, JsonSchema>;
 }
 
 export const catalogue = signal<Catalogue | null>(null);
 
 export async function loadCatalogue(): Promise<void> {
-  const [channels, airframes, worlds, missions, openapi] = await Promise.all([
+  const [channels, airframes, worlds, missions, { demos }, openapi] = await Promise.all([
     get<Channel[]>("channels"),
     get<BuiltInAirframe[]>("airframes"),
     get<BuiltInWorld[]>("worlds"),
     get<BuiltInMission[]>("examples/missions"),
+    get<DemoState>("demo"),
     respond(new URL("openapi.json", document.baseURI)).then((response) => response.json()),
   ]);
-  catalogue.value = { channels, airframes, worlds, missions, models: openapi.components.schemas };
+  catalogue.value = { channels, airframes, worlds, missions, demos, models: openapi.components.schemas };
 }
 
 export function channelInfo(name: string): Channel | undefined {

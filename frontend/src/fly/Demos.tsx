@@ -54,23 +54,25 @@ export function PaperFlights({ demos, onClose }: { demos: DemoState["demos"]; on
       show(await flyDemo(name), onClose);
     });
   return (
-    <Dialog title="The papers' flights" kind="wide" onClose={onClose}>
+    <Dialog title="The papers' flights" kind="widest" onClose={onClose}>
       <p class="hint">Each starts a simulated vehicle in its own world, and flies at once.</p>
       {error && <Notice tone="danger">{error}</Notice>}
       <ul class="demos">
-        {demos.map(({ name, title, description, airframe }) => (
-          <li key={name} class="card" aria-label={title}>
-            <b>{title}</b>
-            <p class="hint">{description}</p>
-            <div class="row">
-              <span class="badge plain">{airframe}</span>
-              <span class="grow" />
-              <Button icon="play" disabled={busy} onClick={() => fly(name)}>
-                {busy && chosen === name ? "Starting…" : "Fly"}
-              </Button>
-            </div>
-          </li>
-        ))}
+        {demos
+          .toSorted((a, b) => a.airframe.localeCompare(b.airframe))
+          .map(({ name, title, description, airframe }) => (
+            <li key={name} class="card" aria-label={title}>
+              <b>{title}</b>
+              <p class="hint">{description}</p>
+              <div class="row">
+                <span class="badge plain">{airframe}</span>
+                <span class="grow" />
+                <Button icon="play" disabled={busy} onClick={() => fly(name)}>
+                  {busy && chosen === name ? "Starting…" : "Fly"}
+                </Button>
+              </div>
+            </li>
+          ))}
       </ul>
     </Dialog>
   );

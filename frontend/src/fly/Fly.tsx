@@ -97,7 +97,7 @@ function Cockpit({ vehicle }: { vehicle: Vehicle }) {
             {tab === "Parameters" && <ParameterPanel vehicle={name} parameters={vehicle.parameters} />}
           </Tabs>
         </section>
-        <Receipts vehicle={name} />
+        <Receipts vehicle={name} step={vehicle.step} />
       </div>
     </>
   );

@@ -14,7 +14,7 @@ import { counted, label, messageOf } from "../ui/format";
 
 export type Order = { type: string } & Values;
 
-export interface Receipt extends Pick<CommandRecord, "id" | "vehicle" | "reason"> {
+export interface Receipt extends Pick<CommandRecord, "id" | "vehicle" | "reason" | "sent_at"> {
   title: string;
   /** `unconfirmed`: the station gave no answer, so it may or may not have the command. */
   state: CommandRecord["state"] | "unconfirmed";
@@ -37,9 +37,9 @@ function note(news: Receipt): void {
     : [news, ...receipts.peek()].slice(0, MOST_KEPT);
 }
 
-function noteRecord({ id, vehicle, type, state, reason, request }: CommandRecord): void {
+function noteRecord({ id, vehicle, type, state, reason, request, sent_at }: CommandRecord): void {
   const mission = request.mission as MissionDraft | null | undefined;
-  note({ id, vehicle, state, reason, title: mission?.name ?? label(type) });
+  note({ id, vehicle, state, reason, sent_at, title: mission?.name ?? label(type) });
 }
 
 onFrame((frame) => frame.type === "command" && noteRecord(frame.command));
@@ -54,7 +54,8 @@ effect(() => {
 /** Resolves to the station's refusal, or to null once it has the command. */
 export async function send(vehicle: string, order: Order, title = label(order.type)): Promise<unknown> {
   const id = [...crypto.getRandomValues(new Uint32Array(3))].map((part) => part.toString(16)).join("");
-  note({ id, vehicle, title, state: "sent", reason: null });
+  const receipt = { id, vehicle, title, sent_at: Date.now() / 1000 };
+  note({ ...receipt, state: "sent", reason: null });
   const simulated = vehicles.peek().find(({ name }) => name === vehicle)?.simulated;
   try {
     noteRecord(
@@ -63,9 +64,7 @@ export async function send(vehicle: string, order: Order, title = label(order.ty
     return null;
   } catch (error) {
     note({
-      id,
-      vehicle,
-      title,
+      ...receipt,
       state: error instanceof StationError ? "rejected" : "unconfirmed",
       reason: messageOf(error),
     });

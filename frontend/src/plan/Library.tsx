@@ -22,7 +22,13 @@ export function Library() {
       <button
         type="button"
         aria-current={id !== null && id === editing.value.id}
-        onClick={() => openCarefully(mission, id)}
+        onClick={() =>
+          openCarefully(
+            mission,
+            id,
+            catalogue.value?.demos.find((demo) => demo.mission === key),
+          )
+        }
       >
         <span class="clip">{mission.name ?? "Unnamed mission"}</span>
         <small>{counted(mission.steps.length, "step")}</small>

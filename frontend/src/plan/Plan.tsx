@@ -1,4 +1,4 @@
-import { signal, useSignal } from "@preact/signals";
+import { useSignal } from "@preact/signals";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { catalogue } from "../api/catalogue";
 import { deleteMission, planMission, previewMission, saveMission } from "../api/client";
@@ -16,15 +16,13 @@ import { Button, IconButton, Select, Tabs } from "../ui/controls";
 import { duration, messageOf } from "../ui/format";
 import { Notice } from "../ui/notices";
 import { Board } from "./Board";
-import { edit, editing, markSaved, unsaved } from "./draft";
+import { edit, editing, markSaved, previewAirframe, previewWorld, unsaved } from "./draft";
 import { downloadMission, missionsRevision } from "./files";
 import { Library } from "./Library";
 import { StepList } from "./StepList";
 
 const TABS = ["Steps", "Arena"] as const;
 const ARENA_FIELDS: unknown[] = ["fence", "obstacles", "map_from"];
-const previewAirframe = signal("xplorer");
-const previewWorld = signal("");
 
 export function Plan() {
   const { mission, id } = editing.value;

@@ -41,6 +41,9 @@ function restored(): Editing {
 
 export const editing = signal(restored());
 export const unsaved = computed(() => JSON.stringify(editing.value.mission) !== editing.value.saved);
+export const previewAirframe = signal("xplorer");
+/** A built-in world, or empty for the obstacles as drawn. */
+export const previewWorld = signal("");
 export const past = signal<MissionDraft[]>([]);
 effect(() => sessionStorage.setItem(STORAGE_KEY, JSON.stringify(editing.value)));
 

@@ -4,15 +4,24 @@ import { saveAs } from "../api/http";
 import { toast } from "../shell/toasts";
 import { confirmThen } from "../ui/Confirmation";
 import { messageOf } from "../ui/format";
-import { editing, type MissionDraft, open, unsaved } from "./draft";
+import { editing, type MissionDraft, open, previewAirframe, previewWorld, unsaved } from "./draft";
 
 /** Changes whenever this page stores or removes a mission. */
 export const missionsRevision = signal(0);
 
 /** Opens a mission in the editor, asking first if that would lose changes. */
-export function openCarefully(mission: object, id: string | null): void {
-  if (!unsaved.value) {
+export function openCarefully(
+  mission: object,
+  id: string | null,
+  demo?: { airframe: string; world: string },
+): void {
+  const show = () => {
     open(mission, id);
+    previewAirframe.value = demo?.airframe ?? previewAirframe.value;
+    previewWorld.value = demo?.world ?? "";
+  };
+  if (!unsaved.value) {
+    show();
     return;
   }
   confirmThen({
@@ -21,7 +30,7 @@ export function openCarefully(mission: object, id: string | null): void {
     verb: "discard",
     gesture: "press",
     tone: "warning",
-    onConfirm: () => open(mission, id),
+    onConfirm: show,
   });
 }
 

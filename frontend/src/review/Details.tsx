@@ -75,7 +75,7 @@ function Contacts({ flight, player }: Props) {
               <td>{label(contact.kind)}</td>
               <td class="number">{fixed(forces ? contact.peak_force : contact.peak_accel, 1)}</td>
               <td class="number">{fixed(contact.speed_before, 2)}</td>
-              <td class="number">{fixed(contact.duration, 2)}</td>
+              <td class="number">{fixed(contact.duration, 3)}</td>
             </tr>
           ))}
         </tbody>

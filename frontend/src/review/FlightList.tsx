@@ -30,7 +30,7 @@ export function FlightList() {
           <input
             type="search"
             aria-label="Search flights"
-            placeholder="Search names, airframes, outcomes, notes"
+            placeholder="Search name, airframe or notes"
             value={query.value}
             onInput={(event) => {
               query.value = event.currentTarget.value;

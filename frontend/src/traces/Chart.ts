@@ -25,6 +25,10 @@ export const AXIS_WIDTH = 46;
 export const RIGHT_MARGIN = 10;
 /** A logarithmic axis is linear for sizes under this, so that it can cross zero. */
 const LINEAR_BELOW = 0.5;
+const TIME_STEPS = [
+  0.0001, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800,
+  3600, 21_600, 86_400,
+];
 const FONT = "11px Inter, sans-serif";
 
 export class Chart {
@@ -61,7 +65,9 @@ export class Chart {
           size: timeAxis ? 20 : 0,
           gap: 3,
           space: 80,
-          values: (_, ticks, __, ___, step) => ticks.map((tick) => (timeAxis ? timeLabel(tick, step) : "")),
+          incrs: TIME_STEPS,
+          values: (_, ticks, __, ___, step) =>
+            ticks.map((tick) => (timeAxis ? timeLabel(tick, step, this.picture.to) : "")),
         },
         {
           ...axis,
@@ -176,8 +182,8 @@ function valueLabel(value: number): string {
   return String(Number(value.toPrecision(6))).replace("-", "−");
 }
 
-function timeLabel(time: number, step: number): string {
+function timeLabel(time: number, step: number, end: number): string {
   if (time < 0) return "";
-  const digits = Math.max(Math.ceil(-Math.log10(step)), 0) + (String(step).includes("25") ? 1 : 0);
-  return time < 120 ? `${time.toFixed(digits)} s` : clock(time, digits);
+  const digits = Math.max(Math.ceil(-Math.log10(step)), 0);
+  return end < 120 ? `${time.toFixed(digits)} s` : clock(time, digits);
 }
