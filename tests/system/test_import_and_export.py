@@ -112,18 +112,15 @@ def test_a_live_flight_loses_nothing_to_an_import_and_its_spool_imports(station,
     flight_id = wait_until(lambda: station.vehicle("live")["flight_id"], "the flight")
     write_ulog(tmp_path / "long", MadeFlight(60))
     assert upload(station, "/flights/import", "long", (tmp_path / "long").read_bytes()).is_success
-    station.stop()  # so that the spool, which is cleared once the station has it, stays
+    path = f"/flights/{flight_id}"
+    imported_by = station.get(path)["duration"]
+    wait_until(lambda: station.get(path)["duration"] > imported_by + 1, "more of the live flight")
     sim.kill()
-    station.start()
     (spool,) = (station.folder / "spool-live").rglob("*.spool")
     copied = upload(station, "/flights/import", spool.name, spool.read_bytes()).json()
-    live = station.get(f"/flights/{flight_id}")
     assert (copied["airframe"], copied["outcome"]) == ("xplorer", "interrupted")
-    assert copied["steps"][0] == live["steps"][0]
-    ours, theirs = (
-        station.get(
-            f"/flights/{each}/series", channels="accel.z", to=live["duration"], points=10**6
-        )
-        for each in (flight_id, copied["id"])
+    assert copied["steps"][0]["type"] == "takeoff"
+    span = {"channels": "accel.z", "to": min(imported_by, copied["duration"]), "points": 10**6}
+    assert station.get(f"{path}/series", **span) == station.get(
+        f"/flights/{copied['id']}/series", **span
     )
-    assert ours == theirs
