@@ -20,8 +20,9 @@ pytest.register_assert_rewrite("support")
 def test_data():
     """The folder of real logs, which is not part of the repository."""
     folder = os.environ.get("CAROM_TEST_DATA")
-    if not folder:
-        pytest.skip("CAROM_TEST_DATA does not name the folder of real logs")
+    if not (folder and Path(folder).is_dir()):
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up("CAROM_TEST_DATA does not name the folder of real logs")
     return Path(folder).resolve()
 
 
