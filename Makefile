@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 export PATH := $(BIN):$(PATH)
+# Or each process that the tests start would compile its imports anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 # uv only for its speed. It reads none of pip's settings, so it is told the index that pip uses.
 INDEX = $(or $(PIP_INDEX_URL),$(shell $(BIN)/pip config get global.index-url 2>/dev/null))
