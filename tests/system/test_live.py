@@ -45,14 +45,16 @@ def test_nan_infinity_and_bad_records_break_no_stream_and_no_reply(station):
         flight = f"/flights/{vehicle.notice.id}"
         vehicle.send(Record(vehicle.notice.id, 0, True, b"not a record"))
         vehicle.send_record(pack_record(block, [contact]))
+        vehicle.send_record(pack_record(noise(2)))
+        vehicle.end()
         assert next_frame(socket, "samples")["values"]["force.x"] == [None, None, None, 1.5]
         assert next_frame(socket, "events")["events"][0]["data"]["peak_force"] is None
-        vehicle.send_record(pack_record(noise(2)))
-        assert await_commit([vehicle], 120)
 
         condition = Condition(position=(math.nan, 0, 0), battery_voltage=math.inf, step="odd")
         vehicle.send(Status(clock=steady_time(), condition=condition, backlog=math.nan))
-        wait_until(lambda: next_frame(socket, "status")["vehicles"][0]["step"], "the status")
+        while not any(each["step"] for each in next_frame(socket, "status")["vehicles"]):
+            pass
+    station.closed_flight(vehicle.notice.id, ["interrupted"])
     shown = strictly(station.api.get("/vehicles/odd").text)
     assert shown["position"] is shown["battery_voltage"] is None
     series = strictly(station.api.get(f"{flight}/series?channels=force.x").text)

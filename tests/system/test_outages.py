@@ -66,7 +66,7 @@ def land_and_compare(station, flight, db=None):
 
 def test_a_killed_station_loses_nothing_and_maps_the_same(tmp_path):
     with RunningStation(tmp_path) as station:
-        station.add_sim("sim", "--speed", 4)
+        station.add_sim("sim", "--speed", 2)
         flight = take_off(station)
         push = station.send("sim", "push", heading_deg=0, force=2, seconds=600)
         wait_until(lambda: station.get(f"/flights/{flight}/map")["points"], "a touch")

@@ -61,6 +61,8 @@ def serve(services: Services, listener: socket.socket) -> None:
         lifespan="off",
         ws_max_size=LARGEST_CLIENT_MESSAGE,
         ws_per_message_deflate=False,
+        # Status frames show up a dead client, and a paused one should find its socket still open.
+        ws_ping_interval=None,
         timeout_keep_alive=120,
         timeout_graceful_shutdown=2,
     )
