@@ -34,7 +34,7 @@ class LiveFlight:
         self.received = self.committed = 0
         self.wanted = 0  # a reader is waiting for this many records to be committed
         self.skipped_to: int | None = None  # the live stream lacks records before this
-        self.retry_at = 0.0
+        self.retry_at = self.mapped_at = 0.0
         self.pending_samples = 0
         self._shown = 0
         self._lock = threading.Lock()

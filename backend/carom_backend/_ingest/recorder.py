@@ -24,6 +24,7 @@ INTERRUPTED_AFTER = 10.0  # s of silence; the flight goes on if its agent comes 
 _COMMIT_PERIOD = 1.0  # s; shorter blocks compress worse
 _RETRY_PERIOD = 1.0  # s
 _FLIGHTS_IN_ONE_COMMIT = 25
+_MAP_UPDATES = 20  # a second, over all flights
 _LONGEST_SETTLING = 3.0  # s that a reader waits for a commit
 _log = logging.getLogger("carom.recorder")
 
@@ -162,9 +163,12 @@ class Recorder:
             if arrivals:
                 _add(writer, arrivals)
             final_map = writer.final_map() if ends else None
-            if self._feed.subscribers and (changes := writer.mapper.changes()) is not None:
-                frame = MapFrame(vehicle=flight.vehicle, flight_id=flight.id, changes=changes)
-                self._feed.publish(frame)
+            due = ends or now - flight.mapped_at >= len(self.flights) / _MAP_UPDATES
+            if due and self._feed.subscribers:
+                flight.mapped_at = now
+                if (changes := writer.mapper.changes()) is not None:
+                    frame = MapFrame(vehicle=flight.vehicle, flight_id=flight.id, changes=changes)
+                    self._feed.publish(frame)
         return final_map
 
     def _committed(self, flight: LiveFlight, writer: FlightWriter, now: float, ended: bool) -> None:

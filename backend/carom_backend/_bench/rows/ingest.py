@@ -58,11 +58,13 @@ def _rerun_rate(block: Block, file: Path) -> float | None:
         return None
     stream = rerun.RecordingStream("carom-bench")
     stream.save(file)
-    batches, start = _batches(block, RECORD_SAMPLES, len(block)), time.process_time()
-    for batch in batches:
-        times = [rerun.TimeColumn("t", duration=batch.t)]
-        stream.send_columns("vehicle", times, rerun.Scalars.columns(scalars=batch.values.T))
-    stream.flush()
+    batches = _batches(block, RECORD_SAMPLES, len(block))
+    for some in (batches[:1], batches):  # the first call imports much, and is not timed
+        start = time.process_time()
+        for batch in some:
+            times = [rerun.TimeColumn("t", duration=batch.t)]
+            stream.send_columns("vehicle", times, rerun.Scalars.columns(scalars=batch.values.T))
+        stream.flush()
     stream.disconnect()
     return RECORD_SAMPLES * len(batches) / (time.process_time() - start)
 
