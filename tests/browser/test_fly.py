@@ -9,7 +9,8 @@ from playwright.sync_api import expect
 
 from support.browser import PATIENT
 from support.commands import wait_until
-from support.stations import RunningStation
+from support.ports import free_port
+from support.stations import Process, RunningStation
 
 ENDED = re.compile("Done|Failed|Rejected|Expired|Superseded")
 
@@ -66,6 +67,29 @@ def pick_goal(dashboard, x, y):
     scale, shown = 300 / (middle[0] - goal_shown(dashboard)[0]), goal_shown(dashboard)[0]
     dashboard.click_scene((x - middle[0]) * scale, (y - middle[1]) * scale)
     wait_until(lambda: goal_shown(dashboard)[0] != shown, "the goal to move")
+
+
+def test_a_real_vehicle_says_why_it_will_not_arm(station, dashboard):
+    address = f"udp:127.0.0.1:{free_port()}"
+    both = ("--airframe", "rigid", "--mavlink", address)
+    agent = ("--name", "real", "--station", station.link, "--spool", station.folder / "spool-real")
+    processes = [
+        Process(station.folder / "physics.log", "physics", *both, "--world", "empty"),
+        Process(station.folder / "agent.log", "agent", *both, *agent),
+    ]
+    try:
+        dashboard.without_webgl()
+        dashboard.open(station, "fly/real")
+        expect(dashboard.region("Status")).to_contain_text(re.compile("Not ready to arm.*no fence"))
+        dashboard.button("Arm").click()
+        dashboard.slide("Slide to arm")
+        expect(dashboard.receipt("Arm")).to_contain_text(re.compile("Rejected|Expired"))
+        dashboard.keep_picture("real")
+        assert not station.vehicle("real")["armed"]
+    finally:
+        for process in processes:
+            process.stop()
+    expect(dashboard.region("Status")).to_contain_text("Link lost")
 
 
 def test_parameters_are_tuned_and_a_bad_one_is_explained(station, cockpit):
@@ -141,10 +165,11 @@ def test_a_station_restart_is_unmistakable_and_mends_itself(station, hovering):
     page, status = hovering.page, hovering.region("Status")
     hovering.button("Hold").click()
     page.get_by_role("textbox", name="Seconds").fill("600")
+    expect(hovering.region("Prediction")).to_contain_text("600.0 s")
     confirm = hovering.button("Confirm hold").element_handle()
     flight_id = station.vehicle("dart")["flight_id"]
 
-    station.stop()
+    station.process.kill()
     expect(page.get_by_text("Connection to the station lost")).to_be_visible()
     expect(status.locator("dd:not(.stale)")).to_have_count(0)
     hovering.keep_picture("lost")

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from carom_backend._store.store import Store
+from carom_onboard._airframes.loading import load_airframe
 from carom_onboard._vocabulary.events import Event, EventKind
 from carom_onboard._vocabulary.recording import Block, FlightHeader, Recording
 from support.commands import wait_until
@@ -15,7 +16,7 @@ from support.stations import RunningStation
 RATE = 500  # Hz
 SPIKE_AT, SPIKE = 2345.678, 87.0  # s, N
 CHANNELS = ("position.x", "position.y", "position.z", "force.x")
-FORCE_X, OTHER_FLIGHT = "#f5b73d", "#cc79a7"
+OTHER_FLIGHT, LOADED = "#cc79a7", "#ff7d45"
 
 
 def recording(name, seconds, blows):
@@ -84,6 +85,32 @@ def test_replay_steps_through_a_flight_and_never_commands(station, dashboard):
     page.keyboard.press("Shift+K")
     expect(page.get_by_role("dialog")).to_have_count(0)
     assert {method for method, _ in dashboard.requests} == {"GET"}
+
+
+@pytest.mark.parametrize(
+    ("airframe", "channel", "reading"),
+    [
+        ("xplorer", "arm.1", 0.3),
+        ("arq", "arm.3", 0.02),
+        ("s-arq", "probe.compression", 0.02),
+        ("tensegrity", "switches", 0b101),
+    ],
+)
+def test_each_airframes_touching_parts_react(station, dashboard, airframe, channel, reading):
+    channels, t = (*CHANNELS[:3], channel), np.arange(20) / 10
+    values = np.array([0 * t, 0 * t, 0 * t + 1, reading * (t >= 1)], dtype=np.float32)
+    header = FlightHeader("sim", channels, "Parts", airframe=load_airframe(airframe).document())
+    with Store(station.data, None) as store:
+        flight_id = store.flights.save(Recording(header, [Block(channels, t, values)]))
+    try:
+        dashboard.without_webgl()
+        replay(station, dashboard, "Parts", "?t=1.5")
+        wait_until(lambda: dashboard.scene_pixels(LOADED) > 10, "a part to show its load")
+        dashboard.field("Moment").fill("0.5")
+        wait_until(lambda: dashboard.scene_pixels(LOADED) == 0, "the part to be at rest")
+    finally:
+        dashboard.page.close()
+        station.api.delete(f"/flights/{flight_id}")
 
 
 def test_the_ruler_measures_the_scene(station, dashboard):

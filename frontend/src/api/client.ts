@@ -34,7 +34,8 @@ export const getEvents = (id: string) => get<FlightEvent[]>(`${flight(id)}/event
 export const getMap = (id: string) => get<MapDocument>(`${flight(id)}/map`);
 export const editFlight = (id: string, edit: FlightEdit) => ask<FlightDetail>("PATCH", flight(id), edit);
 export const deleteFlight = (id: string) => ask("DELETE", flight(id));
-export const importFlight = (file: File) => upload<FlightSummary>("flights/import", file);
+export const importFlight = (file: File, airframe: string) =>
+  upload<FlightSummary>("flights/import", file, airframe ? { airframe } : {});
 
 export const listImports = () => get<RunningImport[]>("imports");
 

@@ -62,9 +62,9 @@ export async function ask<Reply = void>(method: string, path: string, body?: obj
   return response.status === 204 ? (undefined as Reply) : response.json();
 }
 
-export function upload<Reply>(path: string, file: File): Promise<Reply> {
+export function upload<Reply>(path: string, file: File, fields: Record<string, string> = {}): Promise<Reply> {
   const form = new FormData();
-  form.set("file", file);
+  for (const [name, value] of Object.entries({ ...fields, file })) form.set(name, value);
   return ask("POST", path, form);
 }
 

@@ -43,6 +43,10 @@ export const stationAlarms = signal<Record<string, string>>({});
 export const lastFlights = signal<ReadonlyMap<string, string>>(new Map());
 
 const listeners = new Set<(frame: Frame) => void>();
+/** A vehicle names its flight a moment before the station has opened it. These are open. */
+const stored = new Set<string>();
+/** False until the snapshot that follows a connection or lost frames. */
+let inStep = false;
 let socket: WebSocket | null = null;
 let subscription: { vehicles: string[]; channels: string[] } = { vehicles: [], channels: [] };
 /** Known before the station restarted, and not heard from since. They stay listed, as disconnected. */
@@ -85,6 +89,7 @@ async function listen(): Promise<void> {
   let silence = 0;
   let watchdog = 0;
   socket = opened;
+  inStep = false;
   awaited = new Set(vehicles.value.map(({ name }) => name));
   opened.onopen = () => opened.send(JSON.stringify(subscription));
   opened.onmessage = ({ data }) => {
@@ -104,6 +109,8 @@ async function listen(): Promise<void> {
 }
 
 function take(frame: Frame): void {
+  const first = !inStep;
+  inStep = frame.type !== "dropped";
   connection.value = "open";
   quiet.value = false;
   if (frame.type === "snapshot") {
@@ -116,13 +123,16 @@ function take(frame: Frame): void {
   } else if (frame.type === "status") {
     const news = new Map(frame.vehicles.map((status) => [status.name, status]));
     vehicles.value = vehicles.value.map((vehicle) => ({ ...vehicle, ...news.get(vehicle.name) }));
-  } else if (frame.type === "flight" && frame.change === "opened" && !isFlying(frame.vehicle)) {
-    noteFlight(frame.vehicle, frame.flight_id);
+  } else if (frame.type === "flight" && frame.change === "opened") {
+    stored.add(frame.flight_id);
+    if (!isFlying(frame.vehicle)) noteFlight(frame.vehicle, frame.flight_id);
   }
   if (frame.type === "snapshot" || frame.type === "status") {
     if (JSON.stringify(frame.alarms) !== JSON.stringify(stationAlarms.value))
       stationAlarms.value = frame.alarms;
-    for (const { name, flight_id } of frame.vehicles) if (flight_id) noteFlight(name, flight_id);
+    for (const { name, flight_id } of frame.vehicles) {
+      if (flight_id && (first || stored.has(flight_id))) noteFlight(name, flight_id);
+    }
   }
   for (const listener of listeners) listener(frame);
 }

@@ -1,13 +1,14 @@
 import { signal } from "@preact/signals";
 import { useState } from "preact/hooks";
+import { catalogue } from "../api/catalogue";
 import { listFlights } from "../api/client";
 import { connection, vehicles } from "../api/live";
 import { goTo, linkTo } from "../shell/router";
-import { Button, FileButton } from "../ui/controls";
+import { Button, FileButton, Select } from "../ui/controls";
 import { counted, dateTime, duration, UNKNOWN } from "../ui/format";
 import { Empty, Notice, StateBadge } from "../ui/notices";
 import { useLoaded } from "../ui/useLoaded";
-import { flightsRevision, importLogs } from "./importing";
+import { flightsRevision, importAirframe, importLogs } from "./importing";
 
 const PAGE = 100;
 export const SOURCES = { sim: "Simulated", live: "Real vehicle", import: "Imported log" };
@@ -47,6 +48,18 @@ export function FlightList() {
           >
             Compare
           </Button>
+          <Select
+            bare
+            label="Airframe of imported logs"
+            value={importAirframe.value}
+            options={[
+              ["", "Airframe unknown"],
+              ...(catalogue.value?.airframes ?? []).map(({ name }) => [name, `Flown by ${name}`] as const),
+            ]}
+            onChange={(name) => {
+              importAirframe.value = name;
+            }}
+          />
           <FileButton multiple tone="primary" onFiles={importLogs}>
             Import a log
           </FileButton>

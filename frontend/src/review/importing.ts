@@ -7,6 +7,9 @@ import { messageOf } from "../ui/format";
 /** Changes whenever this page adds or removes a flight. */
 export const flightsRevision = signal(0);
 
+/** What flew the logs that are imported, or empty. Its mass turns accelerations into forces. */
+export const importAirframe = signal("");
+
 const PROGRESS_PERIOD = 700; // ms
 
 async function withProgress(file: File) {
@@ -17,7 +20,7 @@ async function withProgress(file: File) {
       toast(file.name, "info", `Importing ${file.name}… ${Math.round(own.done * 100)}%`);
   }, PROGRESS_PERIOD);
   try {
-    return await importFlight(file);
+    return await importFlight(file, importAirframe.value);
   } finally {
     running = false;
     clearInterval(poll);

@@ -30,6 +30,8 @@ import { Viewport } from "./Viewport";
 const showTruth = signal(true);
 const NO_OBSTACLES: Obstacle[] = [];
 const SMALLEST_ARROW = 0.35; // N
+/** Metres for each pixel, past which the vehicle is too small to see and gets a ring. */
+const MARKED_BEYOND = 0.04;
 const MOST_NAMES = 12;
 
 export interface Pose {
@@ -70,6 +72,7 @@ export function FlightScene({
   const [fence, known] = [arena?.fence, arena?.obstacles ?? NO_OBSTACLES];
   const truth = (showTruth.value && world?.obstacles) || NO_OBSTACLES;
   const position = props.pose?.position ?? vectorFrom(read, "position");
+  const distant = viewport.metresPerPixel.value > MARKED_BEYOND;
   const trail = flight?.trail;
   const [step, plan] = [latest(events, "step_started", time), latest(events, "plan", time)];
   const outlines = map.outlines.filter(({ start }) => start <= time);
@@ -137,6 +140,17 @@ export function FlightScene({
         },
       ];
     }, [flight?.events.value, colours]),
+    useMemo((): Figure[] => {
+      if (!position) return [];
+      const marker: Figure = {
+        kind: "dots",
+        points: distant ? [position] : [],
+        colours: colours.outline,
+        size: 14,
+        hollow: true,
+      };
+      return [plumbLine(position, colours.text), marker];
+    }, [position?.join(), distant, colours]),
     extra?.figures ?? [],
   ].flat();
 
@@ -146,7 +160,7 @@ export function FlightScene({
   // An arrow that grows with the logarithm shows a 1 N touch and a 100 N blow in one picture.
   const tip =
     position && force && strength > SMALLEST_ARROW
-      ? moved(position, force, (0.25 + 0.25 * Math.log1p(strength)) / strength)
+      ? moved(position, force, (0.25 + 0.12 * Math.log1p(strength)) / strength)
       : null;
   if (position) {
     bodies.push({
@@ -154,7 +168,7 @@ export function FlightScene({
       attitude: props.pose?.attitude ?? attitudeFrom(read),
       parts: partsOf(airframe, read, colours),
     });
-    figures.push(plumbLine(position, colours.text));
+
     if (tip) bodies.push(arrow(position, moved(tip, position, -1), colours.force));
   }
 

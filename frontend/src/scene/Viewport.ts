@@ -2,7 +2,7 @@
 
 import { signal } from "@preact/signals";
 import { type Bounds, moved, type Vec2, type Vec3 } from "../data/geometry";
-import { palette } from "../ui/theme";
+import { palette, theme } from "../ui/theme";
 import { Camera } from "./camera";
 import type { Frame } from "./figures";
 import { gridStep, type Renderer } from "./renderer";
@@ -11,7 +11,7 @@ export type CameraMode = "Orbit" | "Top" | "Follow";
 
 /** A press that moves fewer pixels than this is a click. */
 const CLICK_SLOP = 5;
-const FOLLOW_SPAN = 1.6;
+const FOLLOW_SPAN = 1.3;
 const KEY_MOVES: Record<string, Vec2> = {
   ArrowLeft: [30, 0],
   ArrowRight: [-30, 0],
@@ -38,10 +38,11 @@ export class Viewport {
   private dragged = 0;
   private waiting = false;
   private drawnAt = 0;
+  private drawn: { look: string; figures: Frame["figures"] } | null = null;
 
   /** Draws into `surface` until the function returned is called. */
   attach(surface: HTMLElement, renderer: Renderer, mode: CameraMode): () => void {
-    Object.assign(this, { surface, renderer, mode });
+    Object.assign(this, { surface, renderer, mode, drawn: null });
     this.camera.flat = mode === "Top";
     surface.append(renderer.canvas);
     const measure = () => {
@@ -148,16 +149,26 @@ export class Viewport {
     this.waiting = false;
     if (!this.renderer) return;
     this.aim();
-    this.renderer.draw(this.frame, this.camera, palette.peek());
+    const { figures, bodies, time } = this.frame;
+    const look = JSON.stringify([bodies, time, this.camera, theme.peek(), devicePixelRatio]);
+    const { drawn } = this;
+    if (
+      drawn?.look !== look ||
+      drawn.figures.length !== figures.length ||
+      figures.some((figure, index) => figure !== drawn.figures[index])
+    ) {
+      this.renderer.draw(this.frame, this.camera, palette.peek());
+      this.drawn = { look, figures };
+      this.drawnAt = performance.now();
+    }
     this.placePins();
-    this.drawnAt = performance.now();
     this.gridStep.value = gridStep(this.camera);
     this.metresPerPixel.value = 2 ** Math.round(Math.log2(this.camera.metresPerPixel));
   }
 
   private aim(): void {
     const { bounds, framed } = this;
-    if (this.mode === "Follow" && this.followed) this.camera.target = this.followed;
+    if (this.mode === "Follow") this.camera.target = this.followed ?? this.camera.target;
     else if (bounds && !this.steered && !(framed && holds(framed, bounds))) {
       // The margin lets a growing map grow for a while before the camera must move again.
       const size = moved(bounds.max, bounds.min, -1);

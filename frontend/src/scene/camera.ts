@@ -75,7 +75,7 @@ export class Camera {
     const extent = (axis: Vec3) => dot(size, axis.map(Math.abs) as Vec3);
     this.target = midpoint(min, max);
     this.span = Math.max(extent(up), (extent(right) * this.height) / this.width);
-    this.zoom(this.flat ? 1.25 : 1);
+    this.zoom(this.flat ? 1.25 : 1.05);
   }
 
   private axes(): Record<"right" | "up" | "back", Vec3> {

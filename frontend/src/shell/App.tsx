@@ -16,7 +16,7 @@ import { messageOf } from "../ui/format";
 import { Icon, type IconName } from "../ui/Icon";
 import { Empty } from "../ui/notices";
 import { useShortcuts } from "../ui/shortcuts";
-import { theme, toggleTheme } from "../ui/theme";
+import { ThemeSwitch } from "../ui/ThemeSwitch";
 import { FileDrop } from "./FileDrop";
 import { goTo, linkTo, route, type View } from "./router";
 import { ShortcutList } from "./ShortcutList";
@@ -80,11 +80,7 @@ export function App() {
           </Button>
         )}
         <IconButton icon="keyboard" label="Keyboard shortcuts" onClick={() => setHelp(!help)} />
-        <IconButton
-          icon={theme.value === "dark" ? "sun" : "moon"}
-          label="Switch theme"
-          onClick={toggleTheme}
-        />
+        <ThemeSwitch />
         <Emergency replaying={replaying} />
       </header>
       {connection.value === "lost" && (

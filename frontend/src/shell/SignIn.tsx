@@ -3,6 +3,7 @@ import { signIn } from "../api/client";
 import { needsToken } from "../api/http";
 import { Button } from "../ui/controls";
 import { Notice } from "../ui/notices";
+import { ThemeSwitch } from "../ui/ThemeSwitch";
 import { useAction } from "../ui/useLoaded";
 
 export function SignIn() {
@@ -17,7 +18,8 @@ export function SignIn() {
   };
   return (
     <main class="sign-in">
-      <form class="panel stack" onSubmit={submit}>
+      <div class="corner"><ThemeSwitch /></div>
+<form class="panel stack" onSubmit={submit}>
         <h1 class="brand">
           <img src="icon.svg" alt="" width={24} height={24} />
           Sign in to Carom
