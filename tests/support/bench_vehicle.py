@@ -3,6 +3,7 @@
 Nothing here reads a clock, so a flight is the same however busy the machine is.
 """
 
+from copy import copy
 from itertools import count
 
 from pydantic import TypeAdapter
@@ -196,6 +197,23 @@ class BenchVehicle:
 
         self.up.tamper = note
         return messages
+
+    def add_observer(self):
+        """A second agent, with --observe, that hears the same autopilot. It has its own `sent`."""
+        observer, tick = copy(self), self.tick
+        observer.up, observer.down, observer._observe = Wire(), Wire(), True
+        observer.events, observer.samples = [], []
+        observer.start_agent()
+        observer.sent, observe = observer.record_uplink(), observer.tick
+        self.down.tamper = lambda data: observer.down.write(data) or data
+
+        def tick_both():
+            tick()
+            while observer.down.parts:
+                observe()
+
+        self.tick = observer.tick = tick_both
+        return observer
 
     def alarms(self):
         return [e.data["name"] for e in self.events if e.kind == "alarm" and e.data["active"]]

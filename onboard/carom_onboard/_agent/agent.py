@@ -181,6 +181,8 @@ class Agent:
             self._let_go(
                 f"the pilot or the autopilot took over, in mode {status.mode or 'unknown'}"
             )
+        elif authority.request is Request.ARM and status.obeying:
+            self._failsafes.forgive()
         return authority.follow(status)
 
     def _fly(self) -> Setpoint:

@@ -46,6 +46,10 @@ class Pose(Schema):
         return normalised(attitude)
 
 
+def angle_between(a: Quat, b: Quat) -> float:
+    return norm(to_rotation_vector(multiply(a, conjugate(b))))
+
+
 def format_pose(position: Vec3, attitude: Quat, age: float) -> bytes:
     pose = {"version": 1, "position": position, "attitude": attitude, "age": age}
     return json.dumps(pose).encode()
@@ -97,11 +101,11 @@ class PoseSource:
         self.accepted = self.refused = 0
         self.complaint: str | None = None
         self._inbox, self._name = inbox, name
-        self._position: Vec3 | None = None
+        self._last: Pose | None = None
         self._turn: Quat | None = None  # from the autopilot's attitude to the captured one
-        self._agreed_at = -inf
+        self._last_at = -inf
 
-    def latest(self, time: float, attitude: Quat | None, airborne: bool) -> Pose | None:
+    def latest(self, time: float, attitude: Quat | None, armed: bool, airborne: bool) -> Pose | None:
         """`attitude` is the autopilot's, whose gyros a swap of markers does not fool."""
         for message in reversed(self._inbox.datagrams()):
             try:
@@ -113,26 +117,28 @@ class PoseSource:
                 self.complaint = f"the poses are of '{pose.name}', not of '{self._name}'"
                 continue
             # Some systems repeat the last pose while the markers are hidden.
-            if not pose.tracked or (airborne and pose.position == self._position):
+            repeated = self._last is not None and pose.position == self._last.position
+            if not pose.tracked or (airborne and repeated):
                 return self._refuse("the markers are not being tracked")
-            if attitude is not None and self._flipped(time, pose.attitude, attitude, airborne):
+            if attitude is not None and self._flipped(time, pose.attitude, attitude, armed):
                 return self._refuse("the captured attitude has flipped; the markers are symmetric")
-            self.accepted, self._position = self.accepted + 1, pose.position
+            self.accepted, self._last, self._last_at = self.accepted + 1, pose, time
             return pose
         return None
 
     def close(self) -> None:
         self._inbox.close()
 
-    def _flipped(self, time: float, captured: Quat, own: Quat, airborne: bool) -> bool:
+    def _flipped(self, time: float, captured: Quat, own: Quat, armed: bool) -> bool:
+        """Disarmed, the autopilot may still be aligning itself, so the last pose is the judge."""
         turn = multiply(captured, conjugate(own))
-        settled = airborne or time - self._agreed_at < _RELEARN_TIME
-        if self._turn is not None and settled:
-            if norm(to_rotation_vector(multiply(turn, conjugate(self._turn)))) > _FLIP:
+        if self._last is not None and self._turn is not None:
+            if armed:
+                return angle_between(turn, self._turn) > _FLIP
+            recent = time - self._last_at < _RELEARN_TIME
+            if recent and angle_between(captured, self._last.attitude) > _FLIP:
                 return True
-            if airborne:
-                return False
-        self._turn, self._agreed_at = turn, time
+        self._turn = turn
         return False
 
     def _refuse(self, complaint: str) -> Pose | None:

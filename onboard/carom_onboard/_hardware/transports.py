@@ -55,6 +55,8 @@ def describe_fault(error: Exception) -> str:
         return "permission denied; a serial port needs the group dialout"
     if isinstance(error, serial.SerialException) and error.errno:
         return os.strerror(error.errno)
+    if isinstance(error, serial.SerialException) and "configure" in str(error):
+        return "it is not a serial port"
     return getattr(error, "strerror", None) or str(error)
 
 

@@ -84,8 +84,8 @@ class Examination:
     def _counts(self) -> dict[str, int]:
         port = self._port
         poses = port.vision.source.accepted if port.vision else 0
-        bytes_read = port.connection.received_bytes
-        return port.telemetry.tactile.counts | {"poses": poses, "bytes": bytes_read}
+        line = {"bytes": port.connection.received_bytes, "damaged": port.connection.damaged}
+        return port.telemetry.tactile.counts | line | {"poses": poses}
 
     def _rate(self, name: str) -> float:
         span = self._time - (self._start or 0.0)
@@ -95,8 +95,8 @@ class Examination:
         port, name = self._port, f"{session.firmware.name} {session.version or ''}".strip()
         traffic = f"{self._rate('bytes') / 1000:.1f} kB/s"
         yield Check("link", "ok", f"{name}, system {session.target[0]}, {session.mode}, {traffic}")
-        if port.connection.damaged > 2:  # opening a line in mid-frame costs one or two
-            text = f"{port.connection.damaged} frames were damaged; check the wiring and ground"
+        if damaged := self._rate("damaged"):
+            text = f"{damaged:.1f} frames a second are damaged; check the wiring and its ground"
             yield Check("link", "advice", text)
         if port.round_trip is None:
             yield Check("time sync", "advice", "the autopilot does not answer TIMESYNC")

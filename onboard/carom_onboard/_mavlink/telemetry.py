@@ -5,7 +5,7 @@ from math import inf, isfinite
 
 from .._airframes.airframe import Airframe
 from .._hardware.tactile import TactileDecoder
-from .._vocabulary.port import Sensors
+from .._vocabulary.port import TICK, Sensors
 from .._vocabulary.vectors import ZERO, Quat, Vec3, body_up, normalised
 from .connection import Message, mavlink
 from .frames import swap_attitude, swap_body, swap_world
@@ -21,7 +21,7 @@ _LANDED_STATES = {1: False, 2: True, 4: True}
 
 
 class Telemetry:
-    """`time` never goes back. `boot_time` is the autopilot's own clock."""
+    """`time` runs from the first sample, and never back. `boot_time` is the autopilot's own clock."""
 
     def __init__(self, airframe: Airframe) -> None:
         self.frames: deque[tuple[float, Sensors]] = deque()
@@ -62,7 +62,7 @@ class Telemetry:
 
     def _imu(self, m: Message) -> None:
         stamp = m.time_usec * 1e-6
-        dt = stamp - self.boot_time
+        dt = stamp - self.boot_time if self.time else TICK
         if dt < -_REBOOT:
             self.reboots, dt, self.airborne = self.reboots + 1, _REBOOT_GAP, None
         elif dt <= 0.0:

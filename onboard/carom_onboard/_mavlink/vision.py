@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from math import degrees, dist, inf, nan, radians
 
-from .._hardware.poses import PoseSource
+from .._hardware.poses import PoseSource, angle_between
 from .._vocabulary.port import Sensors
-from .._vocabulary.vectors import Quat, Vec3, conjugate, multiply, norm, to_rotation_vector
+from .._vocabulary.vectors import Quat, Vec3
 from .frames import euler_angles, swap_attitude, swap_world
 from .session import Session
 from .telemetry import Telemetry
@@ -30,7 +30,7 @@ class Vision:
         """Puts the captured pose in the place of the autopilot's estimate."""
         telemetry = self._telemetry
         airborne = telemetry.armed and telemetry.airborne is not False
-        pose = self.source.latest(telemetry.time, telemetry.attitude, airborne)
+        pose = self.source.latest(telemetry.time, telemetry.attitude, telemetry.armed, airborne)
         sensors.position = sensors.velocity = None
         if pose is not None:
             sensors.position, sensors.pose_attitude = pose.position, pose.attitude
@@ -68,7 +68,7 @@ class Vision:
         if telemetry.position and (apart := dist(position, telemetry.position)) > _AGREED_DISTANCE:
             yield f"the autopilot's position is {apart:.2f} m from motion capture's"
         if telemetry.attitude is not None:
-            angle = norm(to_rotation_vector(multiply(attitude, conjugate(telemetry.attitude))))
+            angle = angle_between(attitude, telemetry.attitude)
             if angle > _AGREED_ANGLE:
                 yield (
                     f"the autopilot's attitude is {degrees(angle):.0f}° from motion capture's;"

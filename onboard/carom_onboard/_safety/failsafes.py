@@ -13,6 +13,7 @@ _LONGEST_GAP = 0.5  # s; past it the autopilot's own failsafe may have begun
 _MOST_LOST_TIME = 0.5  # s, within about `_LOST_TIME_MEMORY`
 _LOST_TIME_MEMORY = 2.0  # s
 _IMU_TIMEOUT = 0.25  # s
+_ATTITUDE_TIMEOUT = 1.0  # s that the gyro alone is trusted for
 _TACTILE_TIMEOUT = 0.25  # s
 _SHOWN_FOR = 1.0  # s that the alarm for a single bad reading stays up
 _SAG_TIME = 2.0  # s; a burst of thrust pulls the voltage down for less
@@ -31,6 +32,12 @@ class Failsafes:
         self.alarms = Alarms(flight)
         self._flight, self._readings = flight, readings
         self._lost_time = self._lost_at = 0.0
+
+    def forgive(self) -> None:
+        """What went wrong before the agent took control must not make it let go at once."""
+        self._lost_time = 0.0
+        for name in list(self.alarms.active):
+            self.alarms.clear(name)
 
     def note_gap(self, gap: float) -> bool:
         """Takes the time since the last tick, and says whether it was too long."""
@@ -67,6 +74,9 @@ class Failsafes:
             alarms.raise_("invalid_estimate", "the estimate is not a number", Response.HAND_OVER)
         if self._flight.t > _IMU_TIMEOUT < state.time - readings.imu_at:
             alarms.raise_("imu_lost", "the IMU gives no valid readings", Response.HAND_OVER)
+        if self._flight.t > _ATTITUDE_TIMEOUT < state.time - readings.attitude_at:
+            text = "the autopilot gives no valid attitude"
+            alarms.raise_("attitude_lost", text, Response.HAND_OVER)
 
     def _watch_position(self) -> None:
         state, limits, readings = self._flight.state, self._flight.parameters, self._readings

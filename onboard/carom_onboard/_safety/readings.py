@@ -17,7 +17,7 @@ class ReadingScreen:
 
     def __init__(self) -> None:
         self.position_at = self.imu_at = self.battery_at = self.jump_at = self.invalid_at = -inf
-        self.arms_at = self.probe_at = self.switches_at = -inf
+        self.attitude_at = self.arms_at = self.probe_at = self.switches_at = -inf
         self.invalid = ""  # the reading that was last not a number
         self.jump = 0.0  # m
         self._position: Vec3 | None = None
@@ -37,6 +37,8 @@ class ReadingScreen:
                 self._top_speed = norm(state.velocity)
         if sensors.accel is not None and sensors.gyro is not None:
             self.imu_at = time
+        if sensors.attitude is not None:
+            self.attitude_at = time
         if sensors.arms is not None:
             self.arms_at = time
         if sensors.probe is not None:
