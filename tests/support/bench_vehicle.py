@@ -27,6 +27,8 @@ ORDERS = TypeAdapter(Order)
 class Wire:
     """One direction of a link. `tamper` may change or drop what is written."""
 
+    fault = None
+
     def __init__(self):
         self.parts = []
         self.tamper = lambda data: data

@@ -33,7 +33,16 @@ def test_the_agent_maps_the_box(link, loss, like, tmp_path):
     near = far = f"udp:127.0.0.1:{free_port()}"
     if link == "pty":
         near, far = tmp_path / "tty", f"pty:{tmp_path / 'tty'}"
-    options = ["--mavlink", far, "--loss", loss, "--like", like, "--parameter", NO_IDLE_DISARM[like]]
+    options = [
+        "--mavlink",
+        far,
+        "--loss",
+        loss,
+        "--like",
+        like,
+        "--parameter",
+        NO_IDLE_DISARM[like],
+    ]
     wiring = ["--mavlink", near]
     if link == "pty" and not loss:
         poses = f"udp:127.0.0.1:{free_port()}"

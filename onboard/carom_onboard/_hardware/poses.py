@@ -1,6 +1,7 @@
 """Raw poses from motion capture: one JSON object in each UDP datagram or ZeroMQ message."""
 
 import json
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from math import hypot, inf, radians
@@ -14,6 +15,7 @@ from .._vocabulary.schema import FormatVersion, Number, Point3, Schema, describe
 from .._vocabulary.vectors import (
     Quat,
     Vec3,
+    clamp,
     conjugate,
     multiply,
     norm,
@@ -23,9 +25,13 @@ from .._vocabulary.vectors import (
 from .addresses import NetworkAddress, read_address
 from .transports import UdpLink, describe_fault
 
+_OLDEST = 0.2  # s
 _FLIP = radians(30.0)
 _RELEARN_TIME = 1.0  # s, on the ground
 _MOST_QUEUED = 64
+_CLOCK_STEP = 0.5  # s; more than this is a clock that has been set, or a restart
+_CLOCK_PULL = 0.005  # s, the most that one early or late pose counts for
+_CLOCK_MEMORY = 200  # poses
 
 
 class Pose(Schema):
@@ -35,7 +41,8 @@ class Pose(Schema):
     name: str | None = None
     position: Point3
     attitude: tuple[Number, Number, Number, Number]
-    age: Number = Field(0.01, ge=0, le=0.2)
+    age: Number = Field(0.01, ge=0, le=_OLDEST)
+    t: Number | None = Field(None, ge=0, le=1e11)
     tracked: bool = True
 
     @field_validator("attitude")
@@ -50,8 +57,8 @@ def angle_between(a: Quat, b: Quat) -> float:
     return norm(to_rotation_vector(multiply(a, conjugate(b))))
 
 
-def format_pose(position: Vec3, attitude: Quat, age: float) -> bytes:
-    pose = {"version": 1, "position": position, "attitude": attitude, "age": age}
+def format_pose(position: Vec3, attitude: Quat, age: float, t: float) -> bytes:
+    pose = {"version": 1, "position": position, "attitude": attitude, "age": age, "t": t}
     return json.dumps(pose).encode()
 
 
@@ -94,6 +101,23 @@ def open_pose_inbox(url: str) -> Inbox:
         raise InputError(f"--pose {url}: {describe_fault(error)}") from None
 
 
+class _CaptureClock:
+    """Learns how the publisher's clock stands to ours, so that the network's jitter drops out."""
+
+    def __init__(self) -> None:
+        self._offset, self._count = inf, 0
+
+    def usual_arrival(self, stamp: float, now: float) -> float:
+        lateness = now - stamp - self._offset
+        if abs(lateness) > _CLOCK_STEP:
+            self._offset, self._count, lateness = now - stamp, 0, 0.0
+        self._count += 1
+        if self._count > _CLOCK_MEMORY:
+            lateness = clamp(lateness, -_CLOCK_PULL, _CLOCK_PULL)
+        self._offset += lateness / min(self._count, _CLOCK_MEMORY)
+        return stamp + self._offset
+
+
 class PoseSource:
     """Gives the newest pose that can be believed. `complaint` says why the last was not."""
 
@@ -103,11 +127,37 @@ class PoseSource:
         self._inbox, self._name = inbox, name
         self._last: Pose | None = None
         self._turn: Quat | None = None  # from the autopilot's attitude to the captured one
-        self._last_at = -inf
+        self._last_at = self._captured_at = -inf
+        self._clock = _CaptureClock()
+        self._waiting: deque[tuple[float, Pose]] = deque(maxlen=_MOST_QUEUED)
 
-    def latest(self, time: float, attitude: Quat | None, armed: bool, airborne: bool) -> Pose | None:
-        """`attitude` is the autopilot's, whose gyros a swap of markers does not fool."""
-        for message in reversed(self._inbox.datagrams()):
+    def latest(
+        self, time: float, attitude: Quat | None, armed: bool, airborne: bool
+    ) -> Pose | None:
+        """The newest pose from before `time`, with its age then.
+
+        `attitude` is the autopilot's, whose gyros a swap of markers does not fool.
+        """
+        due = None
+        while self._waiting and self._waiting[0][0] <= time:
+            due = self._waiting.popleft()
+        if due is None or due[0] <= self._captured_at:
+            return None
+        self._captured_at, pose = due
+        if time - self._captured_at > _OLDEST:
+            return self._refuse("the poses arrive too late")
+        # Some systems repeat the last pose while the markers are hidden.
+        repeated = self._last is not None and pose.position == self._last.position
+        if not pose.tracked or (airborne and repeated):
+            return self._refuse("the markers are not being tracked")
+        if attitude is not None and self._flipped(time, pose.attitude, attitude, armed):
+            return self._refuse("the captured attitude has flipped; the markers are symmetric")
+        self.accepted, self._last, self._last_at = self.accepted + 1, pose, time
+        return pose.model_copy(update={"age": time - self._captured_at})
+
+    def collect(self, time: float) -> None:
+        """Reads what has arrived. `time` is the vehicle's newest."""
+        for message in self._inbox.datagrams()[-_MOST_QUEUED:]:
             try:
                 pose = Pose.model_validate_json(message)
             except ValidationError as error:
@@ -116,15 +166,8 @@ class PoseSource:
             if pose.name is not None and self._name not in (None, pose.name):
                 self.complaint = f"the poses are of '{pose.name}', not of '{self._name}'"
                 continue
-            # Some systems repeat the last pose while the markers are hidden.
-            repeated = self._last is not None and pose.position == self._last.position
-            if not pose.tracked or (airborne and repeated):
-                return self._refuse("the markers are not being tracked")
-            if attitude is not None and self._flipped(time, pose.attitude, attitude, armed):
-                return self._refuse("the captured attitude has flipped; the markers are symmetric")
-            self.accepted, self._last, self._last_at = self.accepted + 1, pose, time
-            return pose
-        return None
+            arrival = time if pose.t is None else self._clock.usual_arrival(pose.t, time)
+            self._waiting.append((arrival - pose.age, pose))
 
     def close(self) -> None:
         self._inbox.close()

@@ -45,6 +45,9 @@ class ArduPilot(Firmware):
     def mode_name(self, custom_mode: int) -> str:
         return MODES.get(custom_mode, str(custom_mode))
 
+    def tilt_time(self, values: Values) -> float:
+        return values.get("ATC_INPUT_TC", 0.0)
+
     def uses_vision(self, values: Values) -> bool:
         return values.get("EK3_SRC1_POSZ") == _EXTERNAL_NAVIGATION
 

@@ -3,7 +3,18 @@
 from math import inf
 
 from .._vocabulary.port import Mode, Request, Setpoint
-from .._vocabulary.vectors import from_yaw, yaw_of
+from .._vocabulary.vectors import (
+    Quat,
+    body_up,
+    clamp,
+    cross,
+    from_rotation_vector,
+    from_yaw,
+    limited,
+    multiply,
+    scale,
+    yaw_of,
+)
 from .commands import LongCommand
 from .connection import mavlink
 from .frames import swap_attitude, swap_body
@@ -15,6 +26,9 @@ _IGNORE_ATTITUDE = 128
 _REPEAT_PERIOD = 0.4  # s
 _KILL_PERIOD = 0.05  # s
 _HEARTBEAT_DELAY = 0.1  # s that an autopilot is given to act, before it is asked for its state
+_TILT_TIME = 0.09  # s, that the position loop is tuned for
+_MOST_HASTE = 1.5
+_LONGEST_LEAD = 0.25  # rad
 _STREAMING = 0.5  # s since the last setpoint
 
 
@@ -100,7 +114,9 @@ class Controls:
         share, attitude = telemetry.curve.share(setpoint.thrust), setpoint.attitude
         if setpoint.mode is Mode.IDLE:
             share, attitude = 0.0, from_yaw(yaw_of(telemetry.attitude or attitude))
-        if setpoint.mode is not Mode.ATTITUDE:
+        if setpoint.mode is Mode.ATTITUDE and telemetry.attitude is not None:
+            attitude = _hastened(attitude, telemetry.attitude, session.tilt_time)
+        else:
             telemetry.motors.take_collective(share, telemetry.time, telemetry.pending)
         mask = _IGNORE_ATTITUDE if setpoint.mode is Mode.RATES else session.firmware.attitude_mask
         session.connection.send.set_attitude_target_send(
@@ -124,3 +140,13 @@ class Controls:
                 return
         number, parameters = session.firmware.lock_command(locked, session.parameters.values)
         self._lock, self._lock_at = (locked, session.commands.replace(number, *parameters)), now
+
+
+def _hastened(wanted: Quat, present: Quat, tilt_time: float) -> Quat:
+    """Overstates the tilt still to go, so that a gently tuned autopilot follows in time.
+
+    Rate setpoints would do it too, but the last one of a dead agent would flip the vehicle.
+    """
+    haste = clamp(tilt_time / _TILT_TIME - 1.0, 0.0, _MOST_HASTE)
+    lead = limited(scale(cross(body_up(present), body_up(wanted)), haste), _LONGEST_LEAD)
+    return multiply(from_rotation_vector(lead), wanted)

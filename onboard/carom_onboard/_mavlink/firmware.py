@@ -87,6 +87,10 @@ class Firmware(ABC):
         return False
 
     @abstractmethod
+    def tilt_time(self, values: Values) -> float:
+        """The seconds by which its tilt follows a setpoint."""
+
+    @abstractmethod
     def mode_name(self, custom_mode: int) -> str: ...
 
     @abstractmethod

@@ -72,7 +72,7 @@ class MavlinkPort:
             if self.tactile_line is not None:
                 telemetry.tactile.take_bytes(self.tactile_line.read(0.0), sensors)
             if self.vision is not None:
-                self.vision.substitute(sensors)
+                self.vision.substitute(self._time, sensors)
         else:
             self._now, sensors = self._now + self._clock() - begun, Sensors()
         sensors.status, self._sensors = self._status(), sensors
@@ -87,7 +87,7 @@ class MavlinkPort:
             if self._controls is not None:
                 self._controls.apply(setpoint, now, self._fresh and caught_up)
             if self.vision is not None:
-                self.vision.relay(self._sensors, session)
+                self.vision.relay(self._time, self._sensors, session)
             session.advance(now, self._silent())
             session.commands.advance(now)
         if caught_up:

@@ -44,6 +44,9 @@ class Px4(Firmware):
         known = AUTO_MODES.get(sub) if main == AUTO else MAIN_MODES.get(main)
         return known or f"{main}.{sub}"
 
+    def tilt_time(self, values: Values) -> float:
+        return 1.0 / max(values.get("MC_ROLL_P", 6.5), values.get("MC_PITCH_P", 6.5), 1.0)
+
     def uses_vision(self, values: Values) -> bool:
         return bool(_bits(values.get("EKF2_EV_CTRL", 0), 2))
 
@@ -111,6 +114,13 @@ class Px4(Firmware):
             "samples between those that are streamed are lost, and a hit with them",
             blocks=False,
         )
+        yield Rule(
+            "MC_AIRMODE",
+            lambda v: v >= 1,
+            "1",
+            "the rotors can't use all their strength to right the vehicle after a hit",
+            blocks=False,
+        )
         if self.fitting.relays_poses:
             yield Rule(
                 "EKF2_EV_CTRL",
@@ -123,7 +133,7 @@ class Px4(Firmware):
             )
 
     def _other_parameters(self, values: Values) -> Iterator[str]:
-        yield from ("THR_MDL_FAC", "EKF2_EV_CTRL", "DSHOT_MIN")
+        yield from ("THR_MDL_FAC", "EKF2_EV_CTRL", "DSHOT_MIN", "MC_ROLL_P", "MC_PITCH_P")
         yield from (f"CA_ROTOR{rotor}_P{axis}" for rotor in range(4) for axis in "XY")
         for group, n in _OUTPUTS:
             if n == 1 or f"{group}_FUNC1" in values:

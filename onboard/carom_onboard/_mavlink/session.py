@@ -55,6 +55,7 @@ class Session:
         self.streams = Streams(self.commands, budgeted, firmware.unwanted_streams)
         self.findings: list[Finding] = []
         self.armed, self.mode = False, ""
+        self.tilt_time = 0.0  # s
         self.version: str | None = None
         self._remarks: deque[tuple[float, str]] = deque(maxlen=3)
         self._revision, self._heartbeat_at = -1, -inf
@@ -106,7 +107,7 @@ class Session:
         firmware, values, telemetry = self.firmware, self.parameters.values, self.telemetry
         if not self.parameters.complete:
             return
-        self.findings = firmware.findings(values)
+        self.findings, self.tilt_time = firmware.findings(values), firmware.tilt_time(values)
         telemetry.motors.outputs = firmware.motor_outputs(values)
         telemetry.motors.any_port = firmware.motors_on_any_port
         telemetry.boosts_tilt = firmware.boosts_tilt(values)

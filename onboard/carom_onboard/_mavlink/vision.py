@@ -16,8 +16,9 @@ _FRESH = 0.5  # s
 _AGREED_DISTANCE = 0.3  # m
 _AGREED_ANGLE = radians(8.0)
 _NO_COVARIANCE = (nan,) * 21
-# ArduPilot gives no position until it has an origin. Indoors any will do: 1°N 1°E, at sea level.
-_ORIGIN = (10_000_000, 10_000_000, 0)
+# ArduPilot gives no position until it has an origin. Indoors any will do, but for one at sea
+# level: it takes that as unset, and resets its height every second. This is 1°N 1°E, 100 m up.
+_ORIGIN = (10_000_000, 10_000_000, 100_000)
 
 
 class Vision:
@@ -26,17 +27,18 @@ class Vision:
         self._pose: tuple[Vec3, Quat] | None = None
         self._pose_at = self._relayed_at = self._origin_at = -inf
 
-    def substitute(self, sensors: Sensors) -> None:
+    def substitute(self, time: float, sensors: Sensors) -> None:
         """Puts the captured pose in the place of the autopilot's estimate."""
         telemetry = self._telemetry
         airborne = telemetry.armed and telemetry.airborne is not False
-        pose = self.source.latest(telemetry.time, telemetry.attitude, telemetry.armed, airborne)
+        self.source.collect(telemetry.time)
+        pose = self.source.latest(time, telemetry.attitude, telemetry.armed, airborne)
         sensors.position = sensors.velocity = None
         if pose is not None:
             sensors.position, sensors.pose_attitude = pose.position, pose.attitude
             sensors.pose_age = pose.age
 
-    def relay(self, sensors: Sensors, session: Session) -> None:
+    def relay(self, time: float, sensors: Sensors, session: Session) -> None:
         """Call after the agent's tick, which blanks a pose that has jumped."""
         telemetry, send = self._telemetry, session.connection.send
         if sensors.position is None or sensors.pose_attitude is None:
@@ -48,7 +50,7 @@ class Vision:
         # As vision: PX4's filter ignores what is sent as motion capture. A pose has no velocity,
         # which ArduPilot would take from ODOMETRY.
         send.vision_position_estimate_send(
-            max(round((telemetry.boot_time - sensors.pose_age) * 1e6), 0),
+            max(round((telemetry.boot_time - telemetry.time + time - sensors.pose_age) * 1e6), 0),
             *swap_world(sensors.position),
             *euler_angles(swap_attitude(sensors.pose_attitude)),
             _NO_COVARIANCE,

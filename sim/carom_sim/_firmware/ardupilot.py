@@ -18,6 +18,7 @@ from .._plant import Plant
 PORT = 9002
 _OUTPUTS = Struct("<HHI16H")
 _MAGIC = 18458
+_FRAMES_A_TICK = 2  # with coarser frames its 400 Hz loop runs slow, and it refuses to arm
 _LONGEST_WAIT = 0.1  # s
 # A motor that answers as ArduPilot's default MOT_SPIN_MIN, MOT_SPIN_MAX and MOT_THST_EXPO expect.
 _MOTOR = MotorOutput(channel=0, low=1150, high=1950, curve=0.65)
@@ -36,7 +37,7 @@ class ArduPilotPhysics:
         self._transport, self._outlets = transport, outlets
         self._speed, self._clock = speed, Clock()
         self._full = airframe.rotors.max_thrust
-        self._frame, self._first_tick = -1, 0
+        self._frame, self._frames = -1, 0
         self._accel: Vec3 = (0.0, 0.0, GRAVITY)
         self._gyro = ZERO
 
@@ -48,10 +49,11 @@ class ArduPilotPhysics:
         if magic != _MAGIC:
             return
         if frame < self._frame:  # it has restarted, and its clock with it
-            self._first_tick = self.plant.ticks
+            self._frames = 0
         if frame != self._frame:  # or else it missed the answer, and asks again
-            self._frame = frame
-            self._advance(pulses)
+            self._frame, self._frames = frame, self._frames + 1
+            if self._frames % _FRAMES_A_TICK == 0:
+                self._advance(pulses)
         self._transport.write(self._state())
 
     def _advance(self, pulses: list[int]) -> None:
@@ -59,7 +61,7 @@ class ArduPilotPhysics:
         plant.actuate(Setpoint(locked=servo > 1500 if servo else None))
         plant.step([self._full * _MOTOR.share(pulse) for pulse in pulses[:4]])
         sensors = plant.sense()
-        self._outlets.publish(sensors)
+        self._outlets.publish(sensors, plant.time)
         self._accel, self._gyro = sensors.accel or self._accel, sensors.gyro or self._gyro
         self._clock.pass_time(TICK, self._speed)
 
@@ -67,7 +69,7 @@ class ArduPilotPhysics:
         """ArduPilot makes its own GPS, compass and barometer from the true state."""
         truth = self.plant.truth
         state = {
-            "timestamp": (self.plant.ticks - self._first_tick) * TICK,
+            "timestamp": self._frames * TICK / _FRAMES_A_TICK,
             "imu": {"gyro": swap_body(self._gyro), "accel_body": swap_body(self._accel)},
             "position": swap_world(truth.position),
             "velocity": swap_world(truth.velocity),

@@ -55,7 +55,7 @@ class Px4Physics:
         plant, accels = self.plant, []
         for _ in range(_TICKS):
             sensors = plant.sense()
-            self._outlets.publish(sensors)
+            self._outlets.publish(sensors, plant.time)
             if sensors.accel is not None and sensors.gyro is not None:
                 accels.append(sensors.accel)
                 self._gyro = sensors.gyro

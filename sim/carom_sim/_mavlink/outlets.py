@@ -13,8 +13,9 @@ class Outlets:
     poses: Transport | None = None
     tactile: Transport | None = None
 
-    def publish(self, sensors: Sensors) -> None:
+    def publish(self, sensors: Sensors, time: float) -> None:
         if self.poses is not None and sensors.position and sensors.pose_attitude:
-            self.poses.write(format_pose(sensors.position, sensors.pose_attitude, sensors.pose_age))
+            age = sensors.pose_age
+            self.poses.write(format_pose(sensors.position, sensors.pose_attitude, age, time))
         if self.tactile is not None and (readings := readings_of(sensors)):
             self.tactile.write(b"".join(format_line(name, values) for name, values in readings))

@@ -67,7 +67,7 @@ class MavlinkVehicle:
         plant, commander = self.plant, self.commander
         for _ in range(round(STEP / TICK)):
             sensors = plant.sense()
-            self._outlets.publish(sensors)
+            self._outlets.publish(sensors, plant.time)
             if self._outlets.poses is not None:
                 sensors.position = sensors.pose_attitude = None
                 if (vision := self._vision) is not None:

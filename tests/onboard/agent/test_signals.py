@@ -3,12 +3,12 @@
 from math import dist, hypot
 
 import pytest
-from support.bench_vehicle import FENCE, ORDERS
 
 from carom_onboard._airframes.loading import load_airframe
 from carom_onboard._missions.step_types import STEP_TYPES
 from carom_onboard._vocabulary.world import World
 from carom_sim._lockstep import Ending, Simulation
+from support.bench_vehicle import FENCE, ORDERS
 
 WALL = {"type": "wall", "name": "wall", "from": [1, -2], "to": [1, 2]}
 BOX = {"type": "box", "center": [1.2, 0], "size": [0.6, 0.6]}
@@ -123,7 +123,9 @@ def test_return_goes_back_round_an_obstacle_that_it_was_never_told_of():
 
 def test_parameters_change_in_flight_all_or_none_and_are_recorded():
     simulation = hovering(WALL)
-    refused = send(simulation, "set_parameters", parameters={"cruise_speed": 0.2, "max_tilt_deg": 90})
+    refused = send(
+        simulation, "set_parameters", parameters={"cruise_speed": 0.2, "max_tilt_deg": 90}
+    )
     simulation.tick()
     assert "max_tilt_deg" in receipt(simulation, refused)["reason"]
     assert simulation.agent.status().parameters.cruise_speed == 0.8

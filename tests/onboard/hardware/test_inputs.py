@@ -4,14 +4,12 @@ import json
 import os
 import socket
 from contextlib import closing
+from random import Random
 
 import pytest
 import zmq
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.bench_vehicle import Wire
-from support.commands import wait_until
-from support.ports import free_port
 
 from carom_onboard._airframes.loading import load_airframe
 from carom_onboard._hardware.addresses import NetworkAddress, SerialAddress, read_address
@@ -21,9 +19,17 @@ from carom_onboard._hardware.transports import open_transport
 from carom_onboard._vocabulary.errors import InputError
 from carom_onboard._vocabulary.port import Sensors
 from carom_sim._mavlink.terminal import open_vehicle_end
+from support.bench_vehicle import Wire
+from support.commands import wait_until
+from support.ports import free_port
 
 XPLORER = load_airframe("xplorer")
 POSE = {"position": [1, 2, 3], "attitude": [1, 0, 0, 0]}
+
+
+def newest(source, time=0.0):
+    source.collect(time)
+    return source.latest(time, None, False, False)
 
 
 @pytest.mark.parametrize(
@@ -92,12 +98,18 @@ def test_writing_to_a_line_that_nobody_reads_never_blocks():
 
 
 def test_tactile_lines_may_come_in_any_pieces():
-    data = b"boot text\r\n# comment\n$ARMS,0,0,0,0*0D\r\n" + format_line("arms", (0.1, -0.2, 0, 1e-3))
+    data = b"boot text\r\n# comment\n$ARMS,0,0,0,0*0D\r\n" + format_line(
+        "arms", (0.1, -0.2, 0, 1e-3)
+    )
     for size in (1, 7, len(data)):
         decoder, sensors = TactileDecoder(XPLORER), Sensors()
         for start in range(0, len(data), size):
             decoder.take_bytes(data[start : start + size], sensors)
-        assert (sensors.arms, decoder.counts, decoder.refused) == ((0.1, -0.2, 0, 1e-3), {"arms": 2}, 1)
+        assert (sensors.arms, decoder.counts, decoder.refused) == (
+            (0.1, -0.2, 0, 1e-3),
+            {"arms": 2},
+            1,
+        )
 
 
 @pytest.mark.parametrize(
@@ -130,7 +142,7 @@ def test_noise_gives_no_reading(noise):
     sensors, wire = Sensors(), Wire()
     TactileDecoder(XPLORER).take_bytes(noise + b"\n", sensors)
     wire.write(noise)
-    assert (sensors, PoseSource(wire).latest(0, None, False, False)) == (Sensors(), None)
+    assert (sensors, newest(PoseSource(wire))) == (Sensors(), None)
 
 
 @pytest.mark.parametrize(
@@ -149,7 +161,7 @@ def test_a_bad_pose_is_refused_with_its_cause(change, complaint):
     wire = Wire()
     wire.write(json.dumps(POSE | change).encode())
     source = PoseSource(wire, "ours")
-    assert source.latest(0, None, False, False) is None
+    assert newest(source) is None
     assert complaint in source.complaint
 
 
@@ -170,6 +182,21 @@ def test_poses_come_by_udp_and_by_zeromq(kind):
         def arrives():
             sender.sendto(message, ("127.0.0.1", port))
             publisher.send_multipart([b"pose", message])
-            return source.latest(0, None, False, False)
+            return newest(source)
 
         assert wait_until(arrives, "a pose").position == (1, 2, 3)
+
+
+def test_capture_times_take_the_networks_jitter_out_of_a_poses_age():
+    wire, chance, errors = Wire(), Random(1), []
+    source = PoseSource(wire)
+    arrivals = sorted((n / 100 + chance.uniform(0.002, 0.018), n / 100) for n in range(500))
+    for now in (tick / 250 for tick in range(1250)):
+        while arrivals and arrivals[0][0] <= now:
+            captured = arrivals.pop(0)[1]
+            pose = POSE | {"position": [captured, 0, 0], "t": 1.7e9 + captured, "age": 0.012}
+            wire.write(json.dumps(pose).encode())
+        if (pose := newest(source, now)) and now > 2:
+            errors.append(abs(now - pose.age - pose.position[0]))
+    assert len(errors) > 200
+    assert max(errors) < 0.001

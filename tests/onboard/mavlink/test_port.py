@@ -5,7 +5,6 @@ from math import dist, pi
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.bench_vehicle import FENCE, BenchVehicle
 
 from carom_onboard._airframes.airframe import Airframe
 from carom_onboard._airframes.loading import load_airframe
@@ -18,11 +17,13 @@ from carom_onboard._mavlink.px4 import Px4
 from carom_onboard._mavlink.streams import IMU
 from carom_onboard._vocabulary.vectors import from_euler, rotate
 from carom_onboard._vocabulary.world import World
+from support.bench_vehicle import FENCE, BenchVehicle
 
 BOTH = pytest.mark.parametrize("like", ["px4", "ardupilot"])
 WALL = World.model_validate({"obstacles": [{"type": "wall", "from": [0.6, -2], "to": [0.6, 2]}]})
 ON_AUX = {f"PWM_MAIN_FUNC{n}": 0 for n in (1, 2, 3, 4)} | {
-    f"PWM_AUX_FUNC{n}": function for n, function in zip((2, 3, 4, 5), (104, 101, 103, 102), strict=True)
+    f"PWM_AUX_FUNC{n}": function
+    for n, function in zip((2, 3, 4, 5), (104, 101, 103, 102), strict=True)
 }
 ANGLE = st.floats(-pi, pi)
 
@@ -36,7 +37,9 @@ def test_a_vector_turns_alike_in_both_frames(roll, pitch, yaw):
 
 
 def test_facing_x_is_facing_east():
-    assert euler_angles(swap_attitude(from_euler(0.1, 0.2, 0))) == pytest.approx((0.1, -0.2, pi / 2))
+    assert euler_angles(swap_attitude(from_euler(0.1, 0.2, 0))) == pytest.approx(
+        (0.1, -0.2, pi / 2)
+    )
 
 
 def test_px4_gets_a_second_of_setpoints_then_the_mode_and_only_then_an_unforced_arm():
@@ -82,7 +85,7 @@ def test_damaged_bytes_and_other_systems_are_passed_over():
 def test_streams_and_parameters_are_asked_for_again_after_a_reboot(like):
     bench = BenchVehicle(like=like)
     bench.get_ready()
-    bench.wait(1)
+    bench.wait(5)
     personality = bench.vehicle.personality
     personality.set(personality.loss_time, 9)
     bench.as_pilot(246, 1)
@@ -129,7 +132,10 @@ def test_each_rotors_thrust_is_read_from_its_output(like, parameters):
 def test_a_push_is_right_with_a_wrong_thrust_figure_and_no_motor_outputs(like):
     file = load_airframe("xplorer").document()
     file["rotors"]["max_thrust"] *= 1.3
-    split = {"px4": {"PWM_MAIN_FUNC4": 0, "PWM_AUX_FUNC1": 104}, "ardupilot": {"SERVO4_FUNCTION": 0}}
+    split = {
+        "px4": {"PWM_MAIN_FUNC4": 0, "PWM_AUX_FUNC1": 104},
+        "ardupilot": {"SERVO4_FUNCTION": 0},
+    }
     bench = BenchVehicle(
         world=WALL, like=like, parameters=split[like], believed=Airframe.model_validate(file)
     ).take_off()

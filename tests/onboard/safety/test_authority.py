@@ -3,9 +3,9 @@
 from math import dist
 
 import pytest
-from support.bench_vehicle import FENCE, BenchVehicle
 
 from carom_onboard._vocabulary.world import World
+from support.bench_vehicle import FENCE, BenchVehicle
 
 BOTH = pytest.mark.parametrize("like", ["px4", "ardupilot"])
 SET_MODE, ARM_DISARM = 176, 400
@@ -16,7 +16,9 @@ QUIET = {"HEARTBEAT", "TIMESYNC", "PARAM_REQUEST_READ"}
 def flight_messages(messages):
     """All but those that only ask for data."""
     return [
-        m for m in messages if m.get_type() not in QUIET and getattr(m, "command", 0) not in (511, 512)
+        m
+        for m in messages
+        if m.get_type() not in QUIET and getattr(m, "command", 0) not in (511, 512)
     ]
 
 
@@ -172,7 +174,9 @@ def test_the_autopilots_refusal_to_arm_is_passed_on():
 
 
 def test_an_observer_records_a_pilots_contact_and_sends_no_flight_command():
-    wall = World.model_validate({"obstacles": [{"type": "wall", "from": [0.6, -2], "to": [0.6, 2]}]})
+    wall = World.model_validate(
+        {"obstacles": [{"type": "wall", "from": [0.6, -2], "to": [0.6, 2]}]}
+    )
     bench = BenchVehicle("dart", wall)
     observer = bench.add_observer()
     bench.take_off()

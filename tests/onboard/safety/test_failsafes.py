@@ -4,10 +4,10 @@ import json
 from math import dist, nan
 
 import pytest
-from support.bench_vehicle import FENCE, BenchVehicle
 
 from carom_onboard._vocabulary.vectors import from_euler, multiply
 from carom_onboard._vocabulary.world import World
+from support.bench_vehicle import FENCE, BenchVehicle
 
 WALL = World.model_validate({"obstacles": [{"type": "wall", "from": [0.6, -2], "to": [0.6, 2]}]})
 FAR = {"position": [-2.5, 0, 0.7], "speed": 0.3}
@@ -132,7 +132,9 @@ def test_a_pose_that_is_only_repeated_counts_as_lost():
 def test_a_jumping_pose_is_neither_followed_nor_relayed():
     bench = flying(pose=True)
     sent = bench.record_uplink()
-    change_poses(bench, lambda pose: {"position": [pose["position"][0] + 0.4, *pose["position"][1:]]})
+    change_poses(
+        bench, lambda pose: {"position": [pose["position"][0] + 0.4, *pose["position"][1:]]}
+    )
     bench.until(lambda: bench.mode == "Land", 1.5)
     assert bench.alarms()[0] == "pose_jump"
     assert abs(bench.truth.position[0]) < 0.15
@@ -154,7 +156,12 @@ def test_a_marker_flip_does_not_turn_the_vehicle(flip):
 
 @pytest.mark.parametrize(
     ("reading", "value"),
-    [("accel", (nan, 0, 9.8)), ("position", (0, nan, 0)), ("attitude", (nan,) * 4), ("thrust", nan)],
+    [
+        ("accel", (nan, 0, 9.8)),
+        ("position", (0, nan, 0)),
+        ("attitude", (nan,) * 4),
+        ("thrust", nan),
+    ],
 )
 def test_a_moment_of_nan_is_thrown_away(reading, value):
     bench = flying()
@@ -170,7 +177,9 @@ def test_a_moment_of_nan_is_thrown_away(reading, value):
 @pytest.mark.parametrize("reading", ["gyro", "attitude"])
 def test_lasting_nan_hands_over_to_the_autopilot(reading):
     bench = flying()
-    spoil_readings(bench, lambda s: setattr(s, reading, (nan,) * len(getattr(s, reading) or "xyzw")))
+    spoil_readings(
+        bench, lambda s: setattr(s, reading, (nan,) * len(getattr(s, reading) or "xyzw"))
+    )
     bench.until(lambda: bench.mode == "Land", 2)
     assert_landed(bench, "interrupted")
 
