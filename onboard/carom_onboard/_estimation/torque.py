@@ -5,11 +5,13 @@ in strength leave a steady error, which is learnt in free flight.
 """
 
 from .._airframes.airframe import Airframe
-from .._vocabulary.vectors import ZERO, Vec3, blend, subtract
+from .._vocabulary.vectors import ZERO, Vec3, blend, norm, subtract
 
 ROTOR_LAG = 0.03  # s from the mixer's command to a rotor's thrust
 ROTOR_TORQUE_SIGNS = (-1.0, -1.0, 1.0, 1.0)  # of each rotor's reaction, about body z
 _TIME_CONSTANT = 0.08  # s
+_FIRST_LESSON = 1.0  # s in which any torque is taken for the rotors' own
+_CALM = 0.015  # of the weight times the arm; after that, only less than this is
 
 
 class TorqueObserver:
@@ -20,6 +22,7 @@ class TorqueObserver:
             for (x, y, _), sign in zip(airframe.rotors.positions, ROTOR_TORQUE_SIGNS, strict=True)
         ]
         self.thrusts = [airframe.weight / 4] * 4
+        self._calm, self._learnt = _CALM * airframe.weight * airframe.rotor_distance, 0.0
         self._rate = self._seen = self._bias = ZERO
 
     def update(self, rate: Vec3, motors: tuple[float, ...], dt: float, learning: float) -> Vec3:
@@ -33,6 +36,7 @@ class TorqueObserver:
             thrusts[index] = thrust = thrusts[index] + (motors[index] - thrusts[index]) * share
             x, y, z = x - roll * thrust, y - pitch * thrust, z - yaw * thrust
         self._rate, self._seen = rate, blend(self._seen, (x, y, z), dt / (_TIME_CONSTANT + dt))
-        if learning:
-            self._bias = blend(self._bias, self._seen, learning)
-        return subtract(self._seen, self._bias)
+        torque = subtract(self._seen, self._bias)
+        if learning and (self._learnt < _FIRST_LESSON or norm(torque) < self._calm):
+            self._bias, self._learnt = blend(self._bias, self._seen, learning), self._learnt + dt
+        return torque

@@ -12,11 +12,15 @@ import shapely
 from .._vocabulary.shapes import Cylinder, Obstacle, Prism, Wall
 from .document import MapDocument, Outline
 from .layer import HALF_THICKNESS
+from .sweep import Floats
 
 ASSUMED_RISE = 2.0  # m above the highest touch
 WALL_THICKNESS = 0.05  # m, laid behind a surface that was touched from one side
 SHORTEST_WALL = 0.2  # m; a single touch stands for this much surface
 FLATNESS = 0.02  # m by which a face may bend and still be one face
+_STEEPEST_NORMAL = 0.7  # a spot that faces up or down more than this is no wall
+_PART_OF_AN_OUTLINE = 0.35  # m
+_MOST_STRUCK = 500
 
 
 def map_obstacles(document: MapDocument) -> tuple[Obstacle, ...]:
@@ -25,7 +29,34 @@ def map_obstacles(document: MapDocument) -> tuple[Obstacle, ...]:
     for outline in document.outlines:
         base, top = slab(outline, document.outlines, ASSUMED_RISE)
         found += _shapes(outline, base, max(top - base, HALF_THICKNESS))
-    return tuple(found)
+    return (*found, *_struck(document))
+
+
+def _struck(document: MapDocument) -> list[Obstacle]:
+    """A short wall behind each spot that was only hit, named struck-1, struck-2, …"""
+    points = [point for point in document.points if abs(point.normal[2]) < _STEEPEST_NORMAL]
+    spots = np.array([point.position[:2] for point in points]).reshape(-1, 2)
+    lone = np.ones(len(spots), dtype=bool)
+    for outline in document.outlines:
+        line = shapely.LineString(outline.points + outline.points[: int(outline.closed)])
+        lone &= ~shapely.dwithin(shapely.points(spots), line, _PART_OF_AN_OUTLINE)
+    walls: list[Obstacle] = []
+    while lone.any() and len(walls) < _MOST_STRUCK:
+        first = int(lone.argmax())
+        lone &= np.hypot(*(spots - spots[first]).T) > SHORTEST_WALL / 2
+        (nx, ny, _), z = points[first].normal, points[first].position[2]
+        half = np.array([-ny, nx]) / np.hypot(nx, ny) * SHORTEST_WALL / 2
+        name, base = f"struck-{len(walls) + 1}", min(0.0, z)
+        walls.append(_wall(name, spots[first], half, base, z - base + ASSUMED_RISE))
+    return walls
+
+
+def _wall(name: str, face: Floats, half: Floats, base: float, height: float) -> Wall:
+    """Its face runs `half` to each side of `face`, and it stands on that direction's left."""
+    middle = face + np.array([-half[1], half[0]]) / np.hypot(*half) * WALL_THICKNESS / 2
+    ends = {"from": (middle - half).round(4).tolist(), "to": (middle + half).round(4).tolist()}
+    size = {"base": base, "height": height, "thickness": WALL_THICKNESS}
+    return Wall.model_validate({"name": name, **ends, **size})
 
 
 def slab(outline: Outline, outlines: list[Outline], rise: float) -> tuple[float, float]:
@@ -64,19 +95,9 @@ def _shapes(outline: Outline, base: float, height: float) -> list[Obstacle]:
     walls: list[Obstacle] = []
     for start, end in faces:
         length = float(np.hypot(*(end - start)))
-        if length < 1e-3:
+        if length < 2e-3:
             continue
-        along = (end - start) / length
-        middle = (start + end) / 2 + np.array([-along[1], along[0]]) * WALL_THICKNESS / 2
-        half = along * (max(length, SHORTEST_WALL) if len(faces) == 1 else length) / 2
-        fields = {
-            "name": f"{name}.{len(walls) + 1}" if walls else name,
-            "from": (middle - half).round(4).tolist(),
-            "to": (middle + half).round(4).tolist(),
-        }
-        walls.append(
-            Wall.model_validate(
-                {**fields, "base": base, "height": height, "thickness": WALL_THICKNESS}
-            )
-        )
+        half = (end - start) / 2 * (max(SHORTEST_WALL / length, 1.0) if len(faces) == 1 else 1.0)
+        label = f"{name}.{len(walls) + 1}" if walls else name
+        walls.append(_wall(label, (start + end) / 2, half, base, height))
     return walls

@@ -51,7 +51,10 @@ def _table(block: Block) -> Floats:
             np.nan_to_num(block.column("touch.arm")),
         ]
     )
-    return table[(np.abs(position) < FARTHEST).all(axis=1) & (block.column("airborne") != 0)]
+    flying: Floats = table[
+        (np.abs(position) < FARTHEST).all(axis=1) & (block.column("airborne") != 0)
+    ]
+    return flying
 
 
 def _unit(rows: Floats) -> Floats:

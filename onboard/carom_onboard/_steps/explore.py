@@ -12,7 +12,6 @@ from .._control.target import Target
 from .._flight.flight import Flight, Moves
 from .._flight.situation import Situation
 from .._flight.step import StepFailedError, StepFields
-from .._mapping.layer import HALF_THICKNESS
 from .._touch.approach import Reached, feel_ahead, feel_to, part, take_in, widest_yaw
 from .._touch.axis import AxisFollower, fly_forward
 from .._touch.contour import Contour
@@ -26,6 +25,7 @@ from .._vocabulary.vectors import Vec3, heading_vector
 
 _TIME_FOR_EACH_HEIGHT = 240.0  # s
 _LEAST_FLOOR_CLEARANCE = 0.1  # m under the feet
+_CLOSEST_HEIGHTS = 0.1  # m; the map would take nearer ones for one
 _REMARKS = {
     Ending.CLOSED: "closed the outline",
     Ending.FENCE: "met the fence at both ends of the surface, so the outline is open",
@@ -60,6 +60,7 @@ class ExploreStep(FeelingStep[Explore]):
         self._base: Vec3 | None = None
         self._tour: Tour | None = None
         self._remarks: list[str] = []
+        self._begun = flight.state.time
 
     @classmethod
     def check(cls, fields: Explore, situation: Situation) -> Situation:
@@ -69,8 +70,8 @@ class ExploreStep(FeelingStep[Explore]):
                 raise RefusalError(f"the height {z:g} m is too close to the floor")
             if fence and not fence.min[2] <= z <= fence.max[2]:
                 raise RefusalError(f"the height {z:g} m is outside the fence")
-            if sum(abs(z - other) < 2 * HALF_THICKNESS for other in heights) > 1:
-                raise RefusalError(f"heights must be at least {2 * HALF_THICKNESS:g} m apart")
+            if sum(round(abs(z - other), 3) < _CLOSEST_HEIGHTS for other in heights) > 1:
+                raise RefusalError(f"heights must be at least {_CLOSEST_HEIGHTS:g} m apart")
         after = super().check(fields, situation)
         return replace(after, position=(*after.position[:2], heights[-1])) if heights else after
 
@@ -98,7 +99,7 @@ class ExploreStep(FeelingStep[Explore]):
                     yield from self._change_height(self._base, z)
                 self._tour = yield from self._find_surface(z)
             if self._tour is None:
-                remark, ending = self._nothing_found(), None
+                remark, ending = self.progress, None
             else:
                 self.progress = "left the outline open"
                 ending = yield from self._tour.run()
@@ -114,10 +115,6 @@ class ExploreStep(FeelingStep[Explore]):
         if layered:
             yield from self._change_height(self._base, self.z)
         return "; ".join(self._remarks)
-
-    def _nothing_found(self) -> str:
-        fenced = self.flight.arena.fence is not None and not self.flight.felt.outlines
-        return "reached the fence and touched nothing" if fenced else "touched nothing"
 
     def _change_height(self, base: Vec3, z: float) -> Moves:
         flight, speed = self.flight, self.flight.parameters.approach_speed
@@ -135,6 +132,7 @@ class ExploreStep(FeelingStep[Explore]):
     def _find_surface(self, z: float) -> Generator[Target, None, Tour | None]:
         flight, fields = self.flight, self.fields
         for heading, distance in self._ways_to_look():
+            self.progress = "touched nothing"
             if fields.strategy == "axis":
                 reached = yield from fly_forward(flight, heading, distance, z)
             else:
@@ -146,6 +144,8 @@ class ExploreStep(FeelingStep[Explore]):
                 kind = AxisFollower if fields.strategy == "axis" else Contour
                 follower = kind(flight, z, 1 if fields.side == "left" else -1)
                 return Tour(follower, round_trip=fields.heights is not None)
+            if reached is Reached.FENCE:
+                self.progress = "reached the fence and touched nothing"
             if self._base is not None and fields.heights is not None:
                 yield from feel_to(flight, (*self._base[:2], z), flight.parameters.approach_speed)
         return None
@@ -153,8 +153,12 @@ class ExploreStep(FeelingStep[Explore]):
     def _ways_to_look(self) -> list[tuple[float, float]]:
         """Headings and distances. A narrower storey is sought over the middle of the last one."""
         heading, here = self.heading(self.fields.heading_deg), self.flight.state.position[:2]
-        known = [outline for outline in self.flight.felt.outlines if outline.closed]
-        if not self._remarks or not known or known[-1].room:
+        known = [
+            outline
+            for outline in self.flight.felt.outlines
+            if outline.closed and outline.end > self._begun
+        ]
+        if not known or known[-1].room:
             return [(heading, inf)]
         (x, y), farthest = known[-1].dimensions.center, max(dist(here, p) for p in known[-1].points)
         return [(atan2(y - here[1], x - here[0]), farthest), (heading, farthest)]

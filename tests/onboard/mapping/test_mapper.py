@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+import shapely
+
+from carom_onboard._mapping import free, sweep
+from carom_onboard._mapping.mapper import Mapper
+from carom_onboard._mapping.obstacles import map_obstacles
+from carom_onboard._vocabulary.events import Event, EventKind
+from carom_onboard._vocabulary.recording import Block
+from support.touching import CHANNELS, XPLORER, mapped, slide_round
+
+BOX = shapely.box(1.0, -0.5, 2.22, 0.5)
+
+
+def part(block, rows):
+    return Block(block.channels, block.t[rows], block.values[:, rows].copy())
+
+
+def impact(t, position, normal, **more):
+    facts = {"kind": "impact", "position": position, "normal": normal, "peak_force": None}
+    return Event(t, EventKind.CONTACT, "", {**facts, **more})
+
+
+def test_a_box_comes_out_with_its_size_and_its_points_face_outward():
+    document = mapped(slide_round(BOX))
+    (outline,) = document.outlines
+    assert outline.closed and not outline.room
+    assert outline.area == pytest.approx(1.22, rel=0.002)
+    size = outline.dimensions
+    assert (size.length, size.width, *size.center) == pytest.approx((1.22, 1, 1.61, 0), abs=0.003)
+    assert size.diameter is None
+    beside = [np.add(p.position[:2], np.multiply(p.normal[:2], 0.03)) for p in document.points]
+    assert len(beside) > 200 and not shapely.contains(BOX, shapely.points(beside)).any()
+    assert not any(BOX.contains(shapely.Point(cell.position[:2])) for cell in document.free)
+
+
+def test_a_pipe_has_a_diameter_and_becomes_a_cylinder():
+    document = mapped(slide_round(shapely.Point(1, 2).buffer(0.15, quad_segs=32)))
+    (pipe,) = map_obstacles(document)
+    assert (pipe.type, pipe.name) == ("cylinder", "touched-1")
+    assert (pipe.radius, *pipe.center) == pytest.approx((0.15, 1, 2), abs=0.002)
+
+
+def test_a_room_gets_the_corners_that_no_guard_can_enter_and_becomes_walls():
+    floor = shapely.box(-1, -1, 1, 0.6)
+    document = mapped(slide_round(floor.buffer(0.1) - floor, inside=True))
+    (outline,) = document.outlines
+    assert outline.room and outline.area == pytest.approx(floor.area, rel=0.001)
+    walls = shapely.union_all([wall.footprint() for wall in map_obstacles(document)])
+    assert (walls & floor).area < 0.01 and walls.area == pytest.approx(7.2 * 0.05, rel=0.05)
+
+
+def test_half_a_lap_leaves_the_outline_open_with_no_area():
+    (outline,) = mapped(slide_round(BOX, laps=0.5)).outlines
+    assert not outline.closed and outline.area is None and 1.8 < outline.length < 2.8
+
+
+def test_each_height_has_its_own_outline_and_its_own_slab():
+    upper = shapely.box(1.3, -0.2, 1.9, 0.2)
+    document = mapped(slide_round(BOX, z=0.5), slide_round(upper, z=1.1, start=40))
+    assert [(o.z, round(o.area, 2)) for o in document.outlines] == [(0.5, 1.22), (1.1, 0.24)]
+    low, high = map_obstacles(document)
+    assert (low.base, low.top, high.base) == pytest.approx((0, 0.8, 0.8))
+
+
+@pytest.mark.parametrize("size", [7, 333])
+def test_live_changes_add_up_to_the_same_map_for_any_blocks(size):
+    block, blows = slide_round(BOX), [impact(30.0, [9, 9, 1], [1, 0, 0])]
+    mapper, points, cells, outlines = Mapper(XPLORER), [], [], []
+    mapper.add_event(blows[0])
+    for start in [*range(0, len(block), size), None]:
+        mapper.finish() if start is None else mapper.add(part(block, slice(start, start + size)))
+        if changes := mapper.changes():
+            points, cells = points + changes.points, cells + changes.free
+            outlines = outlines if changes.outlines is None else changes.outlines
+    whole = mapped(block, events=blows)
+    assert (points, cells, outlines) == (whole.points, whole.free, whole.outlines)
+    assert mapper.changes() is None
+
+
+def test_the_work_of_a_lap_does_not_grow_with_the_laps_before_it(monkeypatch):
+    read, since = [], sweep.Sweep.since
+
+    def counting(*arguments):
+        discs = since(*arguments)
+        read[-1] += len(discs)
+        return discs
+
+    monkeypatch.setattr(sweep.Sweep, "since", counting)
+    mapper, sizes = Mapper(XPLORER), []
+    for lap in range(5):
+        read.append(0)
+        mapper.add(slide_round(BOX, laps=1, start=25.0 * lap))
+        sizes.append(len(mapper.document().points))
+    assert 0 < read[-1] < 1.1 * read[1] and sizes[-1] < 1.2 * sizes[1]
+
+
+def test_a_contact_that_the_vehicle_flies_through_is_no_surface():
+    t = np.arange(0, 3, 0.01)
+    zero = np.zeros(len(t))
+    values = np.float32([0.5 * t, zero, zero + 1, t < 2, zero - 1, zero, zero])
+    document = mapped(Block(CHANNELS, t, values))
+    assert document.outlines == [] and document.points == [] and document.free
+
+
+def test_an_impact_in_a_log_with_no_airframe_gives_a_point_and_a_wall():
+    events = [
+        impact(1.0, [2, 0, 1], [-1, 0, 0]),
+        impact(2.0, [0, 0, 0], [0, 0, 1]),  # the floor
+        impact(3.0, None, [1, 0, 0]),
+    ]
+    document = mapped(events=events, airframe=None)
+    assert [(p.position, p.force) for p in document.points] == [((2, 0, 1), None)]
+    (wall,) = map_obstacles(document)
+    assert wall.footprint().bounds == pytest.approx((2, -0.1, 2.05, 0.1))
+
+
+def test_missing_and_wild_samples_are_passed_over():
+    block = part(slide_round(BOX), slice(None))
+    block.values[0, 100:104] = np.nan, np.inf, -np.inf, 1e30
+    block.values[4, 300:310] = np.nan
+    assert mapped(block).outlines[0].area == pytest.approx(1.22, rel=0.002)
+
+
+def test_free_cells_are_bounded_on_a_long_flight(monkeypatch):
+    monkeypatch.setattr(free, "MOST_FREE_CELLS", 50)
+    assert len(mapped(slide_round(BOX)).free) == 50
