@@ -88,19 +88,37 @@ def _without_strays(touched: NDArray[np.int64]) -> NDArray[np.int64]:
     )
 
 
+def _untangled(ring: Floats) -> Floats:
+    """The ring without the small loops that two faces make where they cross at a corner."""
+    if shapely.is_simple(shapely.LinearRing(ring)):
+        return ring
+    faces = shapely.polygonize([shapely.node(shapely.LinearRing(ring))])
+    if faces.is_empty:
+        return ring
+    largest = max(faces.geoms, key=lambda face: face.area)
+    points: Floats = shapely.get_coordinates(largest.exterior)[:-1]
+    return points if (_signed_area(points) > 0) == (_signed_area(ring) > 0) else points[::-1]
+
+
+def _signed_area(ring: Floats) -> float:
+    x, y = (ring - ring[0]).T
+    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
 def _outline(edge: Floats, closed: bool) -> Outline:
     points = edge[:, :2]
     line = shapely.LinearRing(points) if closed else shapely.LineString(points)
     thinned = shapely.get_coordinates(line.simplify(TOLERANCE)).round(4)
+    area = _signed_area(points)
     return Outline(
         name="",
         closed=closed,
-        room=closed and not shapely.is_ccw(line),
+        room=closed and area < 0,
         z=round(float(np.nanmedian(edge[:, HEIGHT])), 3),
-        area=round(shapely.Polygon(points).area, 5) if closed else None,
+        area=round(abs(area), 5) if closed else None,
         length=round(line.length, 3),
         dimensions=measure(points, closed),
-        points=(thinned[:-1] if closed else thinned).tolist(),
+        points=(_untangled(thinned[:-1]) if closed else thinned).tolist(),
         start=float(np.nanmin(edge[:, TIME])),
         end=float(np.nanmax(edge[:, TIME])),
     )

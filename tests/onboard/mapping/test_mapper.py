@@ -5,6 +5,7 @@ import shapely
 from carom_onboard._mapping import free, sweep
 from carom_onboard._mapping.mapper import Mapper
 from carom_onboard._mapping.obstacles import map_obstacles
+from carom_onboard._mapping.outlines import touched_outlines
 from carom_onboard._vocabulary.events import Event, EventKind
 from carom_onboard._vocabulary.recording import Block
 from support.touching import CHANNELS, XPLORER, mapped, slide_round
@@ -125,3 +126,12 @@ def test_missing_and_wild_samples_are_passed_over():
 def test_free_cells_are_bounded_on_a_long_flight(monkeypatch):
     monkeypatch.setattr(free, "MOST_FREE_CELLS", 50)
     assert len(mapped(slide_round(BOX)).free) == 50
+
+
+def test_faces_that_cross_at_a_corner_still_give_a_valid_solid():
+    corners = [(0, 0), (1, 0), (1, 1.02), (1.02, 1), (0, 1)]
+    points = shapely.get_coordinates(shapely.LinearRing(corners).segmentize(0.01))[:-1]
+    (outline,) = touched_outlines(np.pad(points, ((0, 0), (0, 2))), is_ring=True)
+    shape = shapely.Polygon(outline.points)
+    assert not outline.room and shape.is_valid and shape.exterior.is_ccw
+    assert shape.area == pytest.approx(1, abs=0.001)

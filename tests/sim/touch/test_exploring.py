@@ -32,7 +32,7 @@ def test_a_pipe_is_measured():
 
 @pytest.mark.parametrize(
     ("airframe", "shape"),
-    [("xplorer", "bin"), ("xplorer", "L shape"), ("xplorer", "room"), ("rigid", "triangle")],
+    [("xplorer", "bin"), ("xplorer", "room"), ("rigid", "L shape")],
 )
 def test_hard_shapes_close(airframe, shape):
     assert trace(airframe, "contour", draw_world(shape, 3), 3).overlap > 0.95

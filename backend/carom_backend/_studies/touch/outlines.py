@@ -62,7 +62,7 @@ def overlap(outline: Outline, truth: shapely.Polygon) -> float:
     """Intersection over union."""
     if not outline.closed:
         return 0.0
-    shape = shapely.make_valid(shapely.Polygon(outline.points))
+    shape = shapely.Polygon(outline.points)
     return float((shape & truth).area / (shape | truth).area)
 
 
