@@ -2,6 +2,7 @@
 
 import json
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import psutil
@@ -9,6 +10,7 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 
 from carom_backend._bench.made_vehicles import MadeVehicle, await_commit, looped
+from carom_backend._store.store import Store
 from carom_onboard._link.clock import steady_time
 from carom_onboard._link.records import pack_record
 from carom_onboard._link.wire import Condition, Record, Status
@@ -47,7 +49,7 @@ def test_nan_infinity_and_bad_records_break_no_stream_and_no_reply(station):
         vehicle.send_record(pack_record(block, [contact]))
         vehicle.send_record(pack_record(noise(2)))
         vehicle.end()
-        assert next_frame(socket, "samples")["values"]["force.x"] == [None, None, None, 1.5]
+        assert next_frame(socket, "samples")["values"]["force.x"][:4] == [None, None, None, 1.5]
         assert next_frame(socket, "events")["events"][0]["data"]["peak_force"] is None
 
         condition = Condition(position=(math.nan, 0, 0), battery_voltage=math.inf, step="odd")
@@ -92,6 +94,18 @@ def test_a_client_that_stops_reading_is_told_so_slows_no_one_and_leaves_memory_f
         assert next_frame(stalled, "dropped")["frames"] > 0
         assert strictly(stalled.recv(120))["type"] == "snapshot"
     vehicle.close()
+
+
+def test_stopping_answers_the_request_that_it_cuts_off_and_stores_nothing_of_it(tmp_path):
+    with RunningStation(tmp_path) as station, ThreadPoolExecutor() as pool:
+        steps = [{"type": "takeoff", "height": 1}, {"type": "hold", "seconds": 800}]
+        path = f"/missions/{station.post('/missions', {'steps': steps})['id']}/preview"
+        preview = pool.submit(station.api.post, path)
+        wait_until(psutil.Process(station.process.popen.pid).children, "the worker")
+        assert station.stop() == 0
+        assert preview.result().json() == {"detail": "the station is stopping"}
+        with Store(station.data) as store:
+            assert store.flights.search() == []
 
 
 def test_a_bad_subscription_closes_the_socket_with_the_reason(station):

@@ -1,5 +1,6 @@
 """Stands before every route and the WebSocket: Host, Origin, login, role and size."""
 
+from asyncio import CancelledError
 from urllib.parse import urlsplit
 
 from fastapi import HTTPException
@@ -51,7 +52,7 @@ class Guard:
             if refusal[0] == 401:
                 response.headers["www-authenticate"] = "Bearer"
             return await response(scope, receive, send)
-        size = 0
+        size, answered = 0, scope["type"] != "http"
 
         async def counted() -> Message:
             nonlocal size
@@ -62,11 +63,17 @@ class Guard:
             return message
 
         async def marked(message: Message) -> None:
+            nonlocal answered
             if message["type"] == "http.response.start":
+                answered = True
                 message["headers"] = [*message.get("headers", ()), *_HEADERS]
             await send(message)
 
-        return await self._app(scope, counted, marked)
+        try:
+            return await self._app(scope, counted, marked)
+        except CancelledError:  # the server gives up on slow requests when it stops
+            if not answered:
+                await problem(503, "the station is stopping")(scope, receive, send)
 
     def _foreign(self, connection: HTTPConnection) -> tuple[int, str] | None:
         host, origin = connection.headers.get("host", ""), connection.headers.get("origin")

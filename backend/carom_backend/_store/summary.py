@@ -1,9 +1,10 @@
 """A flight's summary, as `--json` prints it and the API serves it."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from carom_onboard._mapping.document import Outline
 from carom_onboard._vocabulary.events import Event, EventKind, Outcome
@@ -110,7 +111,8 @@ def account_of(events: Iterable[Event], row: FlightRow) -> dict[str, Any]:
             step = steps[-1]
             step.end, step.outcome, step.reason = event.t, data.get("outcome"), data.get("reason")
         elif event.kind == EventKind.CONTACT:
-            contacts.append(ContactSummary.model_validate({**data, "t": event.t}))
+            with suppress(ValidationError):  # a newer agent may tell of kinds that we don't know
+                contacts.append(ContactSummary.model_validate({**data, "t": event.t}))
         elif event.kind == EventKind.IMPACT_RESULT:
             impacts.append(ImpactSummary.model_validate({**data, "t": event.t, "text": event.text}))
         elif event.kind == EventKind.WARNING:

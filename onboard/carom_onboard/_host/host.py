@@ -36,6 +36,7 @@ class Host:
         self.pacer = Pacer()
         self._link = Link(settings, header)
         self._worker = JobWorker()
+        self._unfinished: set[str] = set()  # ids of commands that the agent has
 
     def __enter__(self) -> Self:
         return self
@@ -78,7 +79,8 @@ class Host:
                     now = pacer.wait(TICK / speed)
                 vehicle_time, sensors = port.read()
                 while link.commands:
-                    agent.submit(link.commands.popleft())
+                    agent.submit(command := link.commands.popleft())
+                    self._unfinished.add(command.id)
                 worker.deliver()
                 agent.station_connected = link.connected
                 setpoint, sample, events = agent.tick(vehicle_time, sensors)
@@ -99,6 +101,11 @@ class Host:
                 [Event(agent.flight.t, EventKind.WARNING, f"crashed: {cause}")] if cause else []
             )
             self._hand_over(agent, events + agent.finish("crashed" if cause else "interrupted"))
+            failure = {"state": "failed", "reason": cause or "the agent stopped"}
+            left = [
+                Event(0.0, EventKind.COMMAND, "", {"id": i, **failure}) for i in self._unfinished
+            ]
+            self._hand_over(agent, left)
 
     def _hand_over(self, agent: Agent, events: list[Event], sample: Sample | None = None) -> None:
         """In one piece, so that no receipt leaves without the state that it speaks of."""
@@ -106,6 +113,8 @@ class Host:
         items: list[Sample | Event | Snapshot | Opening] = []
         for event in events:
             items += [Opening(time.time()), event] if event.kind == EventKind.ARMED else [event]
+            if event.kind == EventKind.COMMAND and event.data["state"] != "accepted":
+                self._unfinished.discard(event.data["id"])
         if sample is not None:
             items.append(sample)
         items.append(Snapshot(agent.status(), state.velocity, state.attitude, self.pacer.health))
