@@ -34,7 +34,9 @@ RECORD_SAMPLES = 10
 def looped(block: Block, first: int, count: int) -> Block:
     """Samples of an endless flight that repeats `block`."""
     numbers = np.arange(first, first + count)
-    return Block(block.channels, numbers * TICK, block.values[:, numbers % len(block)])
+    return Block(
+        block.channels, numbers.astype(np.float64) * TICK, block.values[:, numbers % len(block)]
+    )
 
 
 def made_records(block: Block, seconds: float) -> list[bytes]:
@@ -49,7 +51,7 @@ class MadeVehicle:
         self.notice = Notice(id=secrets.token_hex(8), header=replace(header, vehicle=name))
         self.sent = 0
         self.progress: Progress | None = None
-        self._socket = zmq.Context.instance().socket(zmq.DEALER)
+        self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.DEALER)
         self._socket.linger, self._socket.sndhwm = 0, 0
         self._socket.connect(station)
         airframe, session = header.airframe or {}, secrets.token_hex(8)

@@ -70,7 +70,11 @@ def _rerun_rate(block: Block, file: Path) -> float | None:
 
 
 def _ingest(bench: Bench) -> Iterator[Row]:
-    import psutil
+    try:
+        import psutil
+    except ImportError:
+        yield Row("Ingest", "", "", f"psutil is {NO_PEER}", None)
+        return
 
     (header, block), period = exploration(bench.quick), RECORD_SAMPLES * TICK
     count, seconds = (3, 1.0) if bench.quick else (100, 30.0)

@@ -24,7 +24,7 @@ from carom_onboard._vocabulary.recording import Block, FlightHeader
 from carom_onboard._vocabulary.vectors import LEVEL, ZERO
 
 from ..processes import BenchStation, carom, exploration, station, until
-from ..row import Bench, Benchmark, Row
+from ..row import NO_PEER, Bench, Benchmark, Row
 
 
 def _fly(running: BenchStation, *steps: dict[str, Any]) -> None:
@@ -122,7 +122,11 @@ def _demo(bench: Bench) -> Iterator[Row]:
 
 
 def _memory(bench: Bench) -> Iterator[Row]:
-    import psutil
+    try:
+        import psutil
+    except ImportError:
+        yield Row("Memory", "", "", f"psutil is {NO_PEER}", None)
+        return
 
     hour, file = 6.0 if bench.quick else 3600.0, bench.folder / "airframe.json"
     airframe = dict(exploration(True)[0].airframe or {})
