@@ -27,25 +27,28 @@ class Hull:
         else:
             core = airframe.rotor_distance * (_CORE_SHARE if discs else 1.0)
         self._discs = np.array([*discs, (0.0, 0.0, 0.0, core)])
+        guards = self._discs[: 4 * self.guarded, :2]
+        self._outward = guards / np.hypot(*guards.T)[:, None]
 
     def discs(self, position: Floats, attitude: Floats, arms: Floats) -> Floats:
         """[sample, disc] rows of x, y, z, radius. The height is the vehicle's own."""
         body = np.repeat(self._discs[None, :, :3], len(position), axis=0)
-        self._deflect(body, np.nan_to_num(arms))
-        w, axis = attitude[:, None, :1], attitude[:, None, 1:]
-        twice = 2.0 * np.cross(axis, body)
-        world = position[:, None] + body + w * twice + np.cross(axis, twice)
-        world[:, :, 2] = position[:, 2:]
+        self._deflect(body, np.where(np.isfinite(arms), arms, 0.0))
+        w, i, j, k = attitude.T[:, :, None]
+        x, y, z = body[:, :, 0], body[:, :, 1], body[:, :, 2]
+        tx, ty, tz = 2.0 * (j * z - k * y), 2.0 * (k * x - i * z), 2.0 * (i * y - j * x)
+        discs = np.empty((*x.shape, 4))
+        discs[:, :, 0] = position[:, :1] + x + w * tx + j * tz - k * ty
+        discs[:, :, 1] = position[:, 1:2] + y + w * ty + k * tx - i * tz
+        discs[:, :, 2] = position[:, 2:]
         # A tilted ring is an ellipse from above, and only its short axis is sure to be swept.
-        upright = np.abs(1.0 - 2.0 * (attitude[:, 1] ** 2 + attitude[:, 2] ** 2))
-        radii = self._discs[:, 3] * np.maximum(upright, 0.2)[:, None]
-        return np.concatenate([world, radii[:, :, None]], axis=2)
+        discs[:, :, 3] = self._discs[:, 3] * np.maximum(np.abs(1.0 - 2.0 * (i * i + j * j)), 0.2)
+        return discs
 
     def _deflect(self, body: Floats, arms: Floats) -> None:
         if self._airframe is None or not self.guarded:
             return
-        outward = self._discs[:4, :2] / np.hypot(*self._discs[:4, :2].T)[:, None]
-        arms = arms[:, :, None]
+        outward, arms = self._outward, arms[:, :, None]
         if hinge := self._airframe.hinged_arms:
             across = outward[:, ::-1] * (-1.0, 1.0)
             body[:, :4, :2] += hinge.length * ((np.cos(arms) - 1) * outward + np.sin(arms) * across)

@@ -6,6 +6,7 @@ update costs what the vehicle has just flown, however long the flight has been.
 
 import math
 
+import numpy as np
 from pydantic import ValidationError
 
 from .._airframes.airframe import Airframe
@@ -19,6 +20,7 @@ from .surfaces import SLOT, Surfaces
 from .sweep import Floats
 
 _STEEPEST_NORMAL = 0.9  # an upward normal beyond this is a floor
+_GATHERING = 0.3  # s
 _POSES_AT_ONCE = 4096  # bounds the memory of one update
 
 
@@ -28,6 +30,8 @@ class Mapper:
     def __init__(self, airframe: Airframe | None) -> None:
         self._hull = Hull(airframe)
         self._thinner = PoseThinner()
+        self._queued: list[Floats] = []
+        self._taken_at = -math.inf
         self._free = FreeSpace()
         self._surfaces = Surfaces(self._hull)
         self._blows: list[MapPoint] = []
@@ -41,7 +45,11 @@ class Mapper:
         return cls(Airframe.model_validate(header.airframe) if header.airframe else None)
 
     def add(self, block: Block) -> None:
-        self.add_poses(self._thinner.poses(block))
+        self._queued.append(self._thinner.poses(block))
+        # NumPy's cost is nearly all for each call, so short blocks are gathered first.
+        if len(block) and block.t[-1] - self._taken_at >= _GATHERING:
+            self._taken_at = float(block.t[-1])
+            self._take_queued()
 
     def add_poses(self, poses: Floats) -> None:
         for start in range(0, len(poses), _POSES_AT_ONCE):
@@ -68,6 +76,7 @@ class Mapper:
 
     def finish(self) -> None:
         """Takes in the last moments, which `add` holds back to see what follows them."""
+        self._take_queued()
         self._surfaces.add(NO_POSES, last=True)
 
     def changes(self) -> MapChanges | None:
@@ -100,6 +109,10 @@ class Mapper:
     def outlines(self) -> list[Outline]:
         found = sorted(self._surfaces.outlines(), key=lambda o: (o.start, o.points[0]))
         return [o.model_copy(update={"name": f"touched-{n}"}) for n, o in enumerate(found, 1)]
+
+    def _take_queued(self) -> None:
+        poses, self._queued = np.vstack([NO_POSES, *self._queued]), []
+        self.add_poses(poses)
 
     def _sift_blows(self) -> None:
         """An event's point is rough, so it is kept only where the samples gave none."""
