@@ -4,6 +4,7 @@ from .channel import Channel, group
 
 CONTACT = (
     *group("touch.normal", "", "world", "Out of the surface that is being touched.", "xy"),
+    Channel("touch.threshold", "N", "", "The sideways force above which there is contact now."),
     Channel("touch.arm", "", "", "The arm whose guard bears the contact, 1 to 4; 0 for none."),
 )
 

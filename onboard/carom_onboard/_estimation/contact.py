@@ -26,19 +26,19 @@ _STEEPEST_FRICTION = 0.65  # the sine of the angle by which friction can turn a 
 
 
 class ContactDetector:
-    channels: tuple[str, ...] = ("touch.normal.x", "touch.normal.y")
+    channels: tuple[str, ...] = ("touch.normal.x", "touch.normal.y", "touch.threshold")
 
     def __init__(self, airframe: Airframe) -> None:
         self._weight = airframe.weight
         self._drag_doubt = _DRAG_DOUBT * airframe.drag * airframe.mass
         self._baseline = self._recent = self._velocity = (0.0, 0.0)
-        self._normal, self._last_contact = (nan, nan), -inf
+        self._normal, self._threshold, self._last_contact = (nan, nan), nan, -inf
         self._noise = self._flown = self._lasted = self._yielded = self._support = 0.0
 
     def update(self, state: State, sensors: Sensors, parameters: Parameters) -> None:
         if not state.airborne:
             self._baseline, self._flown = (0.0, 0.0), 0.0
-            state.contact, self._normal = False, (nan, nan)
+            state.contact, self._normal, self._threshold = False, (nan, nan), nan
             return
         dt, (fx, fy, fz), (w, i, j, k) = state.dt, state.force, state.attitude
         ux, uy, uz = 2.0 * (i * k + w * j), 2.0 * (j * k - w * i), 1.0 - 2.0 * (i * i + j * j)
@@ -57,7 +57,8 @@ class ContactDetector:
             doubt += self._weight * _ATTITUDE_LAG * hypot(state.rate[0], state.rate[1])
             if self._flown < _FIRST_MOMENTS:
                 doubt += 0.2 * self._weight
-        state.contact = force > hypot(least, doubt)
+        self._threshold = hypot(least, doubt)
+        state.contact = force > self._threshold
         if state.contact:
             self._lasted, self._last_contact = self._lasted + dt, state.time
             self._find_normal(state, fx - bx, fy - by)
@@ -89,4 +90,4 @@ class ContactDetector:
             self._baseline, self._yielded = state.force[:2], 0.0
 
     def values(self) -> tuple[float, ...]:
-        return self._normal
+        return (*self._normal, self._threshold)
