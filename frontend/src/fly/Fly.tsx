@@ -69,7 +69,8 @@ function Cockpit({ vehicle }: { vehicle: Vehicle }) {
   useShortcuts({ Escape: () => (tab === "Arena" ? sketch.choose(null) : setIntent(null)) });
   // A prediction holds for one arena only.
   useEffect(() => intent?.refresh(), [JSON.stringify(arena)]);
-  const names = (arena.obstacles ?? []).flatMap((obstacle) => obstacle.name ?? []);
+  const touched = vehicle.armed ? (flight?.map.value.outlines ?? []) : [];
+  const names = [...new Set([...(arena.obstacles ?? []), ...touched].flatMap((each) => each.name ?? []))];
   return (
     <>
       <LiveScene

@@ -18,8 +18,10 @@ export function SignIn() {
   };
   return (
     <main class="sign-in">
-      <div class="corner"><ThemeSwitch /></div>
-<form class="panel stack" onSubmit={submit}>
+      <div class="corner">
+        <ThemeSwitch />
+      </div>
+      <form class="panel stack" onSubmit={submit}>
         <h1 class="brand">
           <img src="icon.svg" alt="" width={24} height={24} />
           Sign in to Carom

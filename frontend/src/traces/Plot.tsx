@@ -35,6 +35,8 @@ const THRESHOLDS: Record<string, { parameter: string; signs: number[] }> = {
   force: { parameter: "contact_force", signs: [-1, 1] },
   "probe.force": { parameter: "probe_hit_force", signs: [1] },
 };
+/** The agent adapts its contact threshold, and records it. Where it has not, the parameter stands in. */
+const FORCE_THRESHOLD = "touch.threshold";
 /** A touch of 1 N and a blow of 100 N share the force plot, so its axis starts out logarithmic. */
 const logarithmicForce = signal(true);
 const LEAST_FORCE_RANGE = 3; // N
@@ -61,8 +63,11 @@ export function Plot({
   const revision = sources.map((source) => source.flight.revision.value).join();
   const logarithmic = isForce && logarithmicForce.value;
   const rule = THRESHOLDS[groupOf(name)];
-  const threshold = rule && parametersAt(events, moment)[rule.parameter];
-  const look = [colours, channels.join(), sources.length, last, logarithmic];
+  const recorded = isForce && flight.channels.value.includes(FORCE_THRESHOLD);
+  const measured = recorded ? flight.series(FORCE_THRESHOLD, from, to) : undefined;
+  const threshold = rule && !recorded ? parametersAt(events, moment)[rule.parameter] : undefined;
+  const thresholdNow = measured?.at(moment) ?? threshold;
+  const look = [colours, channels.join(), sources.length, last, logarithmic, recorded];
 
   const lines = useMemo(
     () =>
@@ -85,7 +90,8 @@ export function Plot({
     const strokes = sources.flatMap((_, other) =>
       channels.map((_, index) => ({ colour: lineColour(index), dashed: other > 0 })),
     );
-    const made = new Chart(element, strokes, last, logarithmic, colours);
+    const limits = recorded ? Array(2).fill({ colour: colours.text, dashed: true }) : [];
+    const made = new Chart(element, [...strokes, ...limits], last, logarithmic, colours);
     chart.current = made;
     const observer = new ResizeObserver(() => setSize([element.clientWidth, element.clientHeight]));
     observer.observe(element);
@@ -106,11 +112,18 @@ export function Plot({
     }));
     const thresholds =
       typeof threshold === "number" ? (rule?.signs.map((sign) => sign * threshold) ?? []) : [];
+    const [times, above] = measured?.envelope(from, to, Math.max(width / 4, 100)) ?? [[], []];
+    const limits: Envelope[] = recorded
+      ? [
+          [times, above],
+          [times, above.map((value) => value && -value)],
+        ]
+      : [];
     if (width > 0) chart.current?.resize(width, height);
     chart.current?.show({
       from,
       to,
-      lines,
+      lines: [...lines, ...limits],
       bands: first ? bands : [],
       thresholds,
       leastRange: isForce ? LEAST_FORCE_RANGE : 0,
@@ -155,11 +168,11 @@ export function Plot({
               ))}
             </li>
           ))}
-          {typeof threshold === "number" && (
+          {typeof thresholdNow === "number" && (
             <li class="hint">
               <i class="swatch dashed" />
               <span class="grow">threshold</span>
-              <span class="value">{reading(threshold)}</span>
+              <span class="value">{reading(thresholdNow)}</span>
             </li>
           )}
         </ul>

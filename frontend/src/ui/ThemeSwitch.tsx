@@ -2,5 +2,7 @@ import { IconButton } from "./controls";
 import { theme, toggleTheme } from "./theme";
 
 export function ThemeSwitch() {
-  return <IconButton icon={theme.value === "dark" ? "sun" : "moon"} label="Switch theme" onClick={toggleTheme} />;
+  return (
+    <IconButton icon={theme.value === "dark" ? "sun" : "moon"} label="Switch theme" onClick={toggleTheme} />
+  );
 }

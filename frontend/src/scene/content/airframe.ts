@@ -10,7 +10,7 @@ export type Reading = (channel: string) => number;
 type Shape = Pick<Airframe, "rotors"> & Partial<Airframe>;
 
 const CENTRE: Vec3 = [0, 0, 0];
-const LOADED_HINGE = 0.03; // rad
+const LOADED_HINGE = 0.15; // rad; a rotor's own torque bends its arm by less
 const LOADED_SLIDE = 0.002; // m
 
 /** For logs that do not say what flew. */
@@ -28,12 +28,9 @@ const PLAIN_QUADROTOR = {
 export function partsOf(airframe: Airframe | null, read: Reading, colours: Palette): Part[] {
   const shape = airframe ?? PLAIN_QUADROTOR;
   const span = Math.hypot(...shape.rotors.positions[0]);
-  // Hinged arms also swing as the vehicle turns, which is no touch.
-  const armColours =
-    shape.hinged_arms && read("contact") === 0 ? { ...colours, contact: colours.frame } : colours;
   return [
     ...shape.rotors.positions.flatMap((rotor, index) =>
-      arm(shape, rotor, read(`arm.${index + 1}`) || 0, armColours),
+      arm(shape, rotor, read(`arm.${index + 1}`) || 0, read("touch.arm") === index + 1, colours),
     ),
     {
       kind: "rod",
@@ -59,6 +56,7 @@ function arm(
   { hinged_arms, sliding_arms, guards, caged }: Shape,
   rest: Vec3,
   deflection: number,
+  touching: boolean,
   colours: Palette,
 ): Part[] {
   const span = Math.hypot(rest[0], rest[1]);
@@ -73,7 +71,7 @@ function arm(
     rotor = moved(rest, outward, -deflection);
     loaded = deflection > LOADED_SLIDE;
   }
-  const colour = loaded ? colours.contact : colours.frame;
+  const colour = loaded || touching ? colours.contact : colours.frame;
   const blades = guards ? 0.85 * guards.radius : 0.92 * Math.min(Math.abs(rest[0]), Math.abs(rest[1]));
   const top = moved(rotor, [0, 0, 0.1 * span]);
   const parts: Part[] = [
