@@ -10,7 +10,10 @@ from .._vocabulary.events import CommandState
 from .._vocabulary.port import AutopilotStatus, Request
 from .receipts import report_command
 
-_PATIENCE = 6.0  # s. A kill is asked for until it happens.
+_PATIENCE = 6.0  # s. A kill is asked for until it happens, or the link is lost.
+# Time stands still while the link is down. No request may wait for it to come back, perhaps in
+# another flight, so ticks are counted: the port gives 50 a second then.
+_SILENT_TICKS = 100
 
 
 class Authority:
@@ -21,12 +24,12 @@ class Authority:
         self.request: Request | None = None
         self._flight = flight
         self._requesters: list[Command] = []
-        self._asked_at = 0.0
+        self._asked_at, self._silent_ticks = 0.0, 0
 
     def ask(self, request: Request, command: Command | None = None) -> None:
         if request is not self.request:
             self._answer("superseded", f"replaced by {request.name.lower()}")
-            self.request, self._asked_at = request, self._flight.state.time
+            self.request, self._asked_at, self._silent_ticks = request, self._flight.state.time, 0
         if command is not None:
             self._requesters.append(command)
             report_command(self._flight, command, "accepted")
@@ -45,7 +48,7 @@ class Authority:
         before, self.autopilot = self.autopilot, status
         if not status.armed:
             self.in_control, self.released = False, None
-            if self.request not in (None, Request.ARM):
+            if self.request not in (None, Request.ARM) and not status.silent:
                 self._answer("done")
         elif self.request is Request.ARM:
             if status.obeying:
@@ -60,16 +63,21 @@ class Authority:
 
     def give_up(self) -> str | None:
         """Drops a request that the autopilot will not grant, and says why."""
-        overdue = self._flight.state.time - self._asked_at > _PATIENCE
-        # Time stands still while the link is down, and an old `arm` must not outlast that.
-        problems = "; ".join(self.autopilot.problems) if self.request is Request.ARM else ""
-        if self.request is None or self.request is Request.KILL or not (overdue or problems):
+        request, autopilot = self.request, self.autopilot
+        if request is None:
             return None
-        if self.request is Request.LAND and self.autopilot.obeying:
-            return None  # nobody else is flying it
-        cause = problems or self.autopilot.refusal
-        reason = f"the autopilot did not {self.request.name.lower()}"
+        self._silent_ticks += autopilot.silent
+        insistent = request is Request.KILL or (request is Request.LAND and autopilot.obeying)
+        if self._silent_ticks > _SILENT_TICKS or (request is Request.ARM and autopilot.problems):
+            cause = "; ".join(autopilot.problems)
+        elif self._flight.state.time - self._asked_at > _PATIENCE and not insistent:
+            cause = autopilot.refusal
+        else:
+            return None
+        reason = f"the autopilot did not confirm the {request.name.lower()}"
         reason += f": {cause}" if cause else ""
+        if request is Request.KILL and self.in_control:
+            self.release(reason)
         self._answer("failed", reason)
         return reason
 

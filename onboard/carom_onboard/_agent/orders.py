@@ -47,6 +47,7 @@ class Orders:
         self._preflight, self._observe = preflight, observe
         self._inbox: deque[Command] = deque()
         self._pending: _Pending | None = None
+        self._recheck: tuple[Program, Job[tuple[str, ...]]] | None = None
 
     @property
     def waiting(self) -> bool:
@@ -76,6 +77,8 @@ class Orders:
                 self._obey(command)
             except InputError as refusal:
                 report_command(flight, command, "rejected", str(refusal))
+        if self._recheck is not None and self._recheck[1].done:
+            self._judge_recheck(*self._recheck)
         if self._pending is not None and self._pending.checks.done:
             try:
                 self._start(self._pending)
@@ -106,7 +109,7 @@ class Orders:
         elif isinstance(order, Signal):
             return self._obey_signal(command, order.type)
         elif isinstance(order, RunMission):
-            return self._check(command, order.mission.steps, order.mission.within(self.arena))
+            return self._check(command, order.mission.steps, _arena_for(command, self.arena))
         elif order.type == "land" and not self._authority.in_control:
             return self._land_by_autopilot(command)
         else:
@@ -117,14 +120,30 @@ class Orders:
         flight = self._flight
         if flight.real and self._authority.in_control and arena.fence is None:
             raise RefusalError("a real vehicle needs a fence while it is armed")
-        if self._supervisor.program or self._pending:
-            raise RefusalError("a step was checked against the present arena; abort it first")
         x, y, z = flight.state.position
         fence = arena.fence if flight.state.airborne and self._authority.in_control else None
         if fence is not None and not fence.contains((x, y, max(z, fence.min[2]))):
             raise RefusalError("the vehicle is flying outside that fence")
+        program, pending = self._supervisor.program, self._pending
+        flown_in = _arena_for(program.command if program else None, arena)
+        if pending is not None:
+            pending.arena = _arena_for(pending.command, arena)
+            pending.checks = self._request_checks(pending.steps, pending.arena)
+        if program is not None:
+            self._recheck = (program, self._request_checks(program.remaining(), flown_in))
         self.arena = arena
-        self.enter_arena(arena)
+        self.enter_arena(flown_in)
+
+    def _judge_recheck(self, program: Program, checks: Job[tuple[str, ...]]) -> None:
+        self._recheck = None
+        try:
+            checks.result()
+        except RefusalError as refusal:
+            if program is self._supervisor.program and program.command is not None:
+                self._supervisor.end_program("aborted", f"in the new arena, {refusal}")
+
+    def _request_checks(self, steps: tuple[StepFields, ...], arena: Arena) -> Job[tuple[str, ...]]:
+        return self._flight.request(mission_warnings, steps, self._flight.situation(arena))
 
     def _obey_signal(self, command: Command, signal: str) -> None:
         if signal == "arm":
@@ -204,8 +223,7 @@ class Orders:
     def _check(self, command: Command, steps: tuple[StepFields, ...], arena: Arena) -> None:
         self._require_control()
         self.drop_pending("superseded", f"replaced by {command.order.type}")
-        checks = self._flight.request(mission_warnings, steps, self._flight.situation(arena))
-        self._pending = _Pending(command, steps, arena, checks)
+        self._pending = _Pending(command, steps, arena, self._request_checks(steps, arena))
 
     def _start(self, pending: _Pending) -> None:
         flight, authority = self._flight, self._authority
@@ -225,3 +243,9 @@ class Orders:
         program.paused = pending.paused
         self._supervisor.start(program)
         report_command(flight, pending.command, "accepted")
+
+
+def _arena_for(command: Command | None, arena: Arena) -> Arena:
+    if command is not None and isinstance(command.order, RunMission):
+        return command.order.mission.within(arena)
+    return arena

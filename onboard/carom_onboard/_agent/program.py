@@ -57,6 +57,12 @@ class Program:
                 self.end("failed", f"{step.fields.type} broke down: {error!r}")
         return None
 
+    def remaining(self) -> tuple[StepFields, ...]:
+        """The running step and those after it, of the types that missions have."""
+        steps = [*([self.step] if self.step else []), *self._waiting]
+        spelt = (step if isinstance(step, StepFields) else step.fields for step in steps)
+        return tuple(fields for fields in spelt if fields.type in STEP_TYPES)
+
     def judge(self, hit: Hit) -> AfterHit:
         """What the running step makes of a hit."""
         if self.step is None or self._moves is None:

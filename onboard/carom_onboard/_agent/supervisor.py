@@ -79,8 +79,9 @@ class Supervisor:
     def respond(self, alarm: Alarm | None) -> None:
         """Acts on the gravest alarm, up to a landing of the agent's own."""
         response = alarm.response if alarm else Response.WARN
-        # A hold must not keep in the air a vehicle that is already coming down by failsafe.
-        self._holding = response is Response.HOLD and bool(self.program and self.program.command)
+        # A hold must not keep in the air a vehicle that is already coming down.
+        commanded = self.program is not None and self.program.command is not None
+        self._holding = response is Response.HOLD and commanded and not self._landing()
         self.must_land = alarm.text if alarm and response is Response.LAND else None
         if alarm is None or response < Response.ABORT:
             self._answered = None
@@ -111,10 +112,13 @@ class Supervisor:
         self._resting = self._resting or self._rest()
         return next(self._resting)
 
+    def _landing(self) -> bool:
+        step = self.program.step if self.program else None
+        return step is not None and step.fields.type == "land"
+
     def _begin_failsafe(self, alarm: Alarm) -> None:
         retry, self._answered = alarm is self._answered, alarm
-        step = self.program.step if self.program else None
-        if self._flight.wants_disarm or (step and step.fields.type == "land"):
+        if self._landing():
             if self.program is not None and alarm.response > Response.ABORT:
                 self.program.paused = False
             return

@@ -102,7 +102,7 @@ class Controls:
         if command.number == _SET_MODE and not session.obeying:
             summary = f"it stays in mode {session.mode}"
         else:
-            summary = f"the command was {command.result}"
+            summary = f"its answer is '{command.result}'"
         self.refusal = "; ".join([summary, *session.remarks(now)])
 
     def _send(self, now: float, number: int, *parameters: float) -> None:

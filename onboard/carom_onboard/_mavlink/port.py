@@ -128,8 +128,9 @@ class MavlinkPort:
         if self._now >= self._review_due:
             self._review_due, self._problems = self._now + _REVIEW_PERIOD, self.problems()
         if self.session is None:
-            return AutopilotStatus(obeying=False, problems=self._problems)
-        return self.session.status(self._problems, self._controls.refusal if self._controls else "")
+            return AutopilotStatus(obeying=False, problems=self._problems, silent=True)
+        refusal = self._controls.refusal if self._controls else ""
+        return self.session.status(self._problems, self._silent(), refusal)
 
     def _receive(self, timeout: float) -> None:
         telemetry = self.telemetry

@@ -99,9 +99,11 @@ class Session:
             return [*problems, "reading the autopilot's parameters"]
         return problems + [finding.text for finding in self.findings if finding.blocks]
 
-    def status(self, problems: tuple[str, ...], refusal: str) -> AutopilotStatus:
+    def status(self, problems: tuple[str, ...], silent: bool, refusal: str) -> AutopilotStatus:
         airborne = self.armed and self.telemetry.airborne
-        return AutopilotStatus(self.armed, self.obeying, self.mode, airborne, problems, refusal)
+        return AutopilotStatus(
+            self.armed, self.obeying, self.mode, airborne, problems, silent, refusal
+        )
 
     def _apply_parameters(self) -> None:
         firmware, values, telemetry = self.firmware, self.parameters.values, self.telemetry

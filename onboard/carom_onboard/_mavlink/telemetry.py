@@ -21,7 +21,7 @@ _LANDED_STATES = {1: False, 2: True, 4: True}
 
 
 class Telemetry:
-    """`time` runs from the first sample, and never back. `boot_time` is the autopilot's own clock."""
+    """`time` runs from the first sample, and never back. `boot_time` is the autopilot's own."""
 
     def __init__(self, airframe: Airframe) -> None:
         self.frames: deque[tuple[float, Sensors]] = deque()

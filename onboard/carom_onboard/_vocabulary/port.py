@@ -16,6 +16,7 @@ class AutopilotStatus:
     mode: str = ""  # the autopilot's own name for its mode
     airborne: bool | None = None  # its land detector, where it reports one
     problems: tuple[str, ...] = ()  # why it must not be armed
+    silent: bool = False  # the link is down, so all of this is old news
     refusal: str = ""  # why it has not granted the present Request
 
 

@@ -144,3 +144,14 @@ def test_a_pause_that_follows_its_step_at_once_is_kept():
     simulation.wait(1)
     assert simulation.agent.paused
     assert abs(simulation.truth.position[0]) < 0.05
+
+
+def test_a_new_arena_stops_a_running_step_only_if_it_no_longer_fits():
+    simulation = hovering(WALL)
+    goto = send(simulation, "goto", position=[-2.5, 0, 0.7], speed=0.3)
+    for west, state in ((-2.8, "accepted"), (-2, "failed")):
+        simulation.wait(0.2)
+        send(simulation, "set_arena", fence=FENCE | {"min": [west, -3, 0]})
+        simulation.wait(0.2)
+        assert receipt(simulation, goto)["state"] == state
+    assert "outside the fence" in receipt(simulation, goto)["reason"]

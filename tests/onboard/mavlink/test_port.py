@@ -58,7 +58,10 @@ def test_a_mode_that_is_acknowledged_but_not_entered_does_not_lead_to_arming():
     bench = BenchVehicle()
     bench.get_ready()
     bench.vehicle.commander.choose_mode = lambda mode: None
-    assert bench.answer("arm") == ("failed", "the autopilot did not arm: it stays in mode Hold")
+    assert bench.answer("arm") == (
+        "failed",
+        "the autopilot did not confirm the arm: it stays in mode Hold",
+    )
     assert not bench.armed
 
 

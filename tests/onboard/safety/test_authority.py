@@ -164,13 +164,25 @@ def test_an_arm_does_not_outlast_a_broken_link():
     assert not bench.armed
 
 
+def test_a_kill_that_is_not_heard_of_again_is_not_called_done_or_kept_for_later():
+    bench = BenchVehicle()
+    bench.down.tamper = lambda data: b""
+    state, reason = bench.answer("kill")
+    assert (state, "no heartbeat" in reason) == ("failed", True)
+    bench.down.tamper = lambda data: data
+    bench.take_off()
+    bench.down.tamper = lambda data: b""
+    assert bench.answer("kill")[0] == "failed"
+    assert not bench.armed  # the uplink still worked
+
+
 def test_the_autopilots_refusal_to_arm_is_passed_on():
     bench = BenchVehicle()
     bench.get_ready()
     bench.vehicle.commander.arm = lambda *_: (1, "Arming denied: compass not calibrated")
     state, reason = bench.answer("arm")
     assert state == "failed"
-    assert reason.endswith("temporarily rejected; Arming denied: compass not calibrated")
+    assert reason.endswith("'temporarily rejected'; Arming denied: compass not calibrated")
 
 
 def test_an_observer_records_a_pilots_contact_and_sends_no_flight_command():
