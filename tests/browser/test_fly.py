@@ -149,6 +149,8 @@ def test_one_switch_changes_the_stiffness(station, hovering):
 
 def test_traces_share_a_cursor_freeze_and_take_any_channel(hovering):
     page = hovering.page
+    force = page.get_by_role("figure", name="force plot")
+    expect(force).to_contain_text(re.compile(r"threshold\d\.\d"))
     search = page.get_by_role("combobox", name="Add a channel")
     search.fill("battery")
     search.press("Enter")

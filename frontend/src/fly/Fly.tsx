@@ -69,8 +69,7 @@ function Cockpit({ vehicle }: { vehicle: Vehicle }) {
   useShortcuts({ Escape: () => (tab === "Arena" ? sketch.choose(null) : setIntent(null)) });
   // A prediction holds for one arena only.
   useEffect(() => intent?.refresh(), [JSON.stringify(arena)]);
-  const touched = vehicle.armed ? (flight?.map.value.outlines ?? []) : [];
-  const names = [...new Set([...(arena.obstacles ?? []), ...touched].flatMap((each) => each.name ?? []))];
+  const names = (arena.obstacles ?? []).flatMap((obstacle) => obstacle.name ?? []);
   return (
     <>
       <LiveScene

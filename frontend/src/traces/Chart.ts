@@ -22,7 +22,7 @@ export interface Picture {
 }
 
 export const AXIS_WIDTH = 46;
-export const RIGHT_MARGIN = 10;
+export const RIGHT_MARGIN = 16;
 /** A logarithmic axis is linear for sizes under this, so that it can cross zero. */
 const LINEAR_BELOW = 0.5;
 const TIME_STEPS = [
