@@ -40,6 +40,7 @@ class ArduPilot(Firmware):
     attitude_mask = 0  # it takes all three rates or none
     extra_streams = (Stream("HEARTBEAT", 10, 21),)
     rate_advice = "set this port's SERIALn_BAUD to 921, and SCHED_LOOP_RATE to 400"
+    notices_landing = False
     needs_origin = True
 
     def mode_name(self, custom_mode: int) -> str:

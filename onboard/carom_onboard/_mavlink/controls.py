@@ -86,9 +86,11 @@ class Controls:
             return
         if command is not None:
             self._explain(command, now)
-        if request is Request.DISARM:
+        # ArduPilot refuses to disarm until it has seen itself land, and in Guided it never does.
+        unnoticed = session.obeying and session.telemetry.airborne and not firmware.notices_landing
+        if request is Request.DISARM and not unnoticed:
             self._send(now, _ARM_DISARM, 0)
-        elif request is Request.LAND:
+        elif request is not Request.ARM:
             self._send(now, _SET_MODE, *firmware.landing_command)
         elif now - self._asked_at < firmware.lead_time:
             return

@@ -67,6 +67,7 @@ class Firmware(ABC):
     rate_advice: ClassVar[str]
     extra_streams: ClassVar[tuple[Stream, ...]] = ()
     unwanted_streams: ClassVar[tuple[int, ...]] = ()
+    notices_landing: ClassVar[bool] = True  # while it follows our thrust
     needs_origin: ClassVar[bool] = False
     motors_on_any_port: ClassVar[bool] = False
 

@@ -67,7 +67,7 @@ class MavlinkPort:
             self._receive(_LONGEST_WAIT - waited)
         self._fresh = bool(telemetry.frames)
         if self._fresh:
-            then, (self._time, sensors) = self._time, telemetry.frames.popleft()
+            then, (self._time, sensors) = self._time, telemetry.next_frame()
             self._now, self._heard_at = self._now + min(self._time - then, 1.0), self._clock()
             if self.tactile_line is not None:
                 telemetry.tactile.take_bytes(self.tactile_line.read(0.0), sensors)

@@ -1,19 +1,20 @@
 """Turns the autopilot's messages into one set of readings for each IMU sample."""
 
 from collections import deque
+from dataclasses import fields
 from math import inf, isfinite
 
 from .._airframes.airframe import Airframe
 from .._hardware.tactile import TactileDecoder
 from .._vocabulary.port import TICK, Sensors
-from .._vocabulary.vectors import ZERO, Quat, Vec3, body_up, normalised
+from .._vocabulary.vectors import ZERO, Quat, Vec3, add_scaled, body_up, normalised
 from .connection import Message, mavlink
 from .frames import swap_attitude, swap_body, swap_world
 from .thrust import MotorReader, ThrustCurve
 
 _REBOOT = 1.0  # s that the clock must go back; less is a reordered packet
 _REBOOT_GAP = 1.0  # s that a reboot is taken to have lasted
-_LONGEST_BACKLOG = 0.06  # s of samples that are worked through; older ones are skipped
+_LONGEST_BACKLOG = 0.06  # s of samples that are worked through; more are merged
 _OLDEST_POSITION = 0.2  # s
 _CLEAR_OF_FLOOR = 0.04  # m
 _UNKNOWN_VOLTAGE = (0, 0xFFFF)
@@ -55,6 +56,25 @@ class Telemetry:
         """The cosine of the tilt, as far as an autopilot's boost follows it."""
         return max(body_up(self.attitude)[2], 0.1) if self.attitude else 1.0
 
+    def next_frame(self) -> tuple[float, Sensors]:
+        """The oldest set of readings; or, when the agent is far behind, all of them as one."""
+        frames = self.frames
+        if self.time - frames[0][0] <= _LONGEST_BACKLOG:
+            return frames.popleft()
+        merged, accel, gyro = Sensors(), ZERO, ZERO
+        for time, sensors in frames:
+            for field in fields(sensors):
+                if (value := getattr(sensors, field.name)) is not None and field.name != "pose_age":
+                    setattr(merged, field.name, value)
+            if sensors.position is not None:
+                merged.pose_age = sensors.pose_age + self.time - time
+            # One noisy sample, held over the whole gap, would be taken for a push.
+            accel = add_scaled(accel, sensors.accel or ZERO, 1.0 / len(frames))
+            gyro = add_scaled(gyro, sensors.gyro or ZERO, 1.0 / len(frames))
+        merged.accel, merged.gyro = accel, gyro
+        frames.clear()
+        return self.time, merged
+
     def take_debug_array(self, message: Message) -> None:
         name = message.name.lower()
         if kind := self.tactile.kinds.get(name):
@@ -79,8 +99,6 @@ class Telemetry:
         elif self._in_free_flight() and isfinite(sum(accel)) and dt < _LONGEST_BACKLOG:
             self.curve.calibrate(dt, self.motors.share, accel, self._velocity[2])
         self.frames.append((self.time, sensors))
-        if self.time - self.frames[0][0] > _LONGEST_BACKLOG:
-            self.frames = deque([(self.time, sensors)])
 
     def _in_free_flight(self) -> bool:
         if self.position is None or not self.motors.share > 0.0:

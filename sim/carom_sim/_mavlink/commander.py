@@ -22,6 +22,7 @@ class Commander:
     def __init__(self, airframe: Airframe, personality: Personality) -> None:
         self.autopilot = Autopilot(airframe)
         self.mode = self._chosen_mode = personality.resting_mode
+        self.flying = False  # as its land detector has it
         self.share = 0.0  # of full thrust, before any boost
         self._airframe, self._personality = airframe, personality
         self._setpoint, self._setpoint_at = Setpoint(), -inf
@@ -62,7 +63,7 @@ class Commander:
             return self._personality.refusal, "Arming denied: no position estimate"
         if wanted and self.mode == "Land":
             return self._personality.refusal, "Arming denied: Land mode can't arm"
-        if not wanted and force != _FORCE and autopilot.flying:
+        if not wanted and force != _FORCE and self.flying:
             return self._personality.refusal, "Disarming denied: not landed"
         autopilot.control(Setpoint(request=Request.ARM if wanted else Request.KILL))
         self._grounded_since = time
@@ -74,7 +75,9 @@ class Commander:
         if self._chosen_mode == personality.obeying_mode:
             # As PX4 does, it goes back to obeying as soon as setpoints come again.
             self.mode = personality.mode_after_loss() if lost and self.armed else self._chosen_mode
-        if autopilot.flying or not self.armed:
+        blind = self.mode == personality.obeying_mode and not personality.notices_landing
+        self.flying = autopilot.flying or (self.flying and self.armed and blind)
+        if self.flying or not self.armed:
             self._grounded_since = time
         elif 0 < personality.parameters[personality.idle_time] < time - self._grounded_since:
             return autopilot.control(Setpoint(request=Request.KILL))

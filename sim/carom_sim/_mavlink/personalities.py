@@ -22,6 +22,7 @@ class Personality(ABC):
     resting_mode: ClassVar[str]
     loss_time: ClassVar[str]  # the parameters for these two delays
     idle_time: ClassVar[str]
+    notices_landing: ClassVar[bool]  # while it obeys
     refusal: ClassVar[int]  # the result of a plain disarm in the air
     default_rates: ClassVar[Mapping[str, float]]
 
@@ -76,6 +77,7 @@ class Px4Personality(Personality):
     bytewise = True
     obeying_mode, resting_mode = "Offboard", "Hold"
     loss_time, idle_time = "COM_OF_LOSS_T", "COM_DISARM_PRFLT"
+    notices_landing = True
     refusal = mavlink.MAV_RESULT_TEMPORARILY_REJECTED
     default_rates: ClassVar[Mapping[str, float]] = {
         "HIGHRES_IMU": 50,
@@ -162,6 +164,7 @@ class ArduPilotPersonality(Personality):
     bytewise = False
     obeying_mode, resting_mode = "Guided", "Stabilize"
     loss_time, idle_time = "GUID_TIMEOUT", "DISARM_DELAY"
+    notices_landing = False
     refusal = mavlink.MAV_RESULT_FAILED
     default_rates: ClassVar[Mapping[str, float]] = {}
 

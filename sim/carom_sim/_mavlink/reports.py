@@ -121,7 +121,7 @@ class Reports:
         self._send.battery_status_send(0, 1, 1, 0x7FFF, cells, -1, -1, -1, -1)
 
     def _landed_state(self) -> None:
-        self._send.extended_sys_state_send(0, 2 if self._commander.autopilot.flying else 1)
+        self._send.extended_sys_state_send(0, 2 if self._commander.flying else 1)
 
     def _global_position(self) -> None:
         navigator = self._navigator

@@ -72,6 +72,18 @@ def test_it_flies_with_a_fifth_of_its_messages_lost(like):
     assert bench.outcome() == "completed"
 
 
+def test_an_agent_that_falls_behind_now_and_then_feels_no_contact():
+    bench = BenchVehicle(pose=True).take_off()
+    bench.send("goto", position=[-2.5, 0, 0.7], speed=0.4)
+    for _ in range(8):
+        bench.run_vehicle(0.07)
+        end = bench.plant.time + 0.4
+        while bench.plant.time < end:
+            bench.tick()
+            assert not bench.agent.flight.state.contact
+    assert bench.alarms() == []
+
+
 def test_damaged_bytes_and_other_systems_are_passed_over():
     bench = BenchVehicle().take_off()
     stranger = mavlink.MAVLink(bench.down, 2, 1)
