@@ -87,6 +87,7 @@ def _in_the_blow(flight: Flight, hit: Hit) -> bool:
 def _origin(flight: Flight, hit: Hit) -> Vec3:
     """Where to back away from. Height lost since an earlier hit is not given up."""
     x, y, z = flight.state.position
+    # Only a recovery's target sets `max_tilt`.
     if flight.target is not None and not hit.normal[2] and flight.target.max_tilt:
         z = max(z, flight.target.position[2])
     return (x, y, z)

@@ -64,6 +64,8 @@ def test_the_wall_model_names_what_it_cannot_do(name, speed, cause):
     [
         ("tensegrity", {"shell": {"switches": [1, 1]}}, "twice"),
         ("tensegrity", {"shell": {"switches": [13]}}, "switches"),
+        ("tensegrity", {"standing_height": 0.05}, "shell's depth"),
+        ("arq", {"guards": None}, "needs guards"),
         ("s-arq", {"probe": {"length": 0.04}}, "half the probe"),
     ],
 )
