@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from carom_onboard._missions.checking import check_steps
 from carom_onboard._missions.mission import Mission
 from carom_onboard._planning.navigation import Experience, plan_ahead
 from carom_onboard._planning.passage import Journey
+from carom_onboard._planning.path_plan import plan_path
 from carom_onboard._steps.follow_path import FollowPath, FollowPathStep
 from carom_onboard._vocabulary.errors import InputError, RefusalError
 from carom_onboard._vocabulary.schema import parse
@@ -124,3 +126,11 @@ def test_a_path_that_holds_predicts_its_hit_on_a_known_wall():
     (impact,) = FollowPathStep.predict(step, hovering([wall([4, -1], [4, 1])])).impacts
     assert impact.normal == pytest.approx((-1, 0, 0)) and impact.speed == pytest.approx(1)
     assert impact.t == pytest.approx(3.9, abs=0.15)
+
+
+def test_plans_can_cross_to_and_from_a_worker_process():
+    situation, step = hovering([pole(4, 0)]), FollowPath(**LINE)
+    legs, prediction = pickle.loads(pickle.dumps(plan("contact", situation)))
+    assert legs[0].trajectory.at(99)[0] == pytest.approx(prediction.impacts[0].position)
+    (stretch,), _ = pickle.loads(pickle.dumps(plan_path(step.request(), (), situation)))
+    assert stretch.detour.route.points[-1] == pytest.approx(GOAL)
