@@ -299,7 +299,7 @@ class Agent:
         self._failsafes.alarms.reset()
         self.armed = flight.state.airborne = flight.wants_disarm = False
         flight.start_time, flight.target, flight.primitive = None, None, ""
-        flight.arena, flight.touched, flight.hits = self._orders.arena, (), []
+        flight.arena, flight.hits = self._orders.arena, []
         flight.felt = TouchMemory(self.airframe)
         flight.controller = type(flight.controller)(self.airframe)
 

@@ -13,7 +13,6 @@ from .._parameters.table import Parameters
 from .._vocabulary.arena import Arena
 from .._vocabulary.events import Event, EventKind
 from .._vocabulary.port import Setpoint
-from .._vocabulary.shapes import Obstacle
 from .._vocabulary.vectors import ZERO, Vec3
 from .jobs import Job, Result
 from .situation import Situation
@@ -31,7 +30,6 @@ class Flight:
         self.real = real
         self.controller = PositionController(airframe)
         self.arena = Arena()
-        self.touched: tuple[Obstacle, ...] = ()  # found in this flight, and known from then on
         self.felt = TouchMemory(airframe)  # the surfaces that it has slid along or leant on
         self.hits: list[Hit] = []
         self.home: Vec3 = ZERO  # where the vehicle stood when it was armed
@@ -64,7 +62,7 @@ class Flight:
 
     def situation(self, arena: Arena | None = None) -> Situation:
         state, arena = self.state, arena or self.arena
-        if touched := self.touched + self.felt.obstacles:
+        if touched := self.felt.obstacles:
             arena = arena.within(Arena.model_construct(obstacles=touched))
         bends = [abs(angle) for angle in state.arms if not isnan(angle)]
         return Situation(

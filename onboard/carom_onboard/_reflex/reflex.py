@@ -42,7 +42,7 @@ def recover(flight: Flight, hit: Hit) -> Moves:
         yield target
 
     goal = target.position
-    situation = flight.situation() if flight.arena.obstacles or flight.touched else None
+    situation = flight.situation() if flight.arena.obstacles or flight.felt.obstacles else None
     check = situation and flight.request(clear_share, situation, origin, goal)
     while body_up(state.attitude)[2] < _STEEP or hypot(*state.rate[:2]) > _TUMBLING:
         yield target
