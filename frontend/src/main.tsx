@@ -1,5 +1,7 @@
 import "./styles/base.css";
 import "./styles/controls.css";
+import "./styles/notices.css";
+import "./styles/dialogs.css";
 import "./styles/shell.css";
 import "./styles/scene.css";
 import "./styles/views.css";

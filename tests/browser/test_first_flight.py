@@ -31,10 +31,11 @@ def test_explore_maps_the_box_and_the_flight_replays(demo, dashboard):
     dashboard.button("Explore").click()
     dashboard.slide("Slide to take off and explore", share=0.5)
     expect(page.get_by_role("slider")).to_have_attribute("aria-valuenow", "0")
-    assert demo.get("/commands") == []
+    assert ("POST", f"{demo.url}/api/v1/vehicles/xplorer/commands") not in dashboard.requests
     dashboard.slide("Slide to take off and explore")
     expect(dashboard.receipt("Explore")).to_contain_text(re.compile("Done|Failed|Rejected|Expired"))
-    assert [command["state"] for command in demo.get("/commands")] == ["done"]
+    (sent,) = (command for command in demo.get("/commands") if command["type"] == "run_mission")
+    assert sent["state"] == "done", sent
 
     # The live view keeps the finished flight, so nothing here has to be caught in passing.
     flight = demo.closed_flight(demo.get("/flights")[0]["id"])

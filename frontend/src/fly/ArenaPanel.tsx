@@ -29,7 +29,7 @@ export function ArenaPanel({ vehicle, arena, world, draft, sketch }: Props) {
   const apply = async () => {
     const refusal = await send(vehicle, { type: "set_arena", ...shown });
     if (refusal) setProblems(withoutTag(problemsOf(refusal), "set_arena"));
-    else change(null);
+    else if (draft.value === shown) change(null);
   };
   return (
     <div class="stack composer">

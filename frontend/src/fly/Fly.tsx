@@ -67,8 +67,10 @@ function Cockpit({ vehicle }: { vehicle: Vehicle }) {
   const sketch = useMemo(() => new Sketch(), []);
   const draft = useSignal<ArenaDraft | null>(null);
   useShortcuts({ Escape: () => (tab === "Arena" ? sketch.choose(null) : setIntent(null)) });
-  // A prediction holds for one arena only.
-  useEffect(() => intent?.refresh(), [JSON.stringify(arena)]);
+  // A prediction holds for one arena only, and there is none while the vehicle is away.
+  useEffect(() => {
+    if (vehicle.connected) intent?.refresh();
+  }, [JSON.stringify(arena), vehicle.connected]);
   const names = (arena.obstacles ?? []).flatMap((obstacle) => obstacle.name ?? []);
   return (
     <>

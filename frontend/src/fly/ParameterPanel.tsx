@@ -34,11 +34,15 @@ export function ParameterPanel({ vehicle, parameters }: { vehicle: string; param
   };
   const apply = async () => {
     const refusal = await send(vehicle, { type: "set_parameters", parameters: Object.fromEntries(changed) });
-    if (!refusal) return revert();
+    // What has been typed since is kept.
+    if (!refusal)
+      setTyped((now) =>
+        Object.fromEntries(Object.entries(now).filter(([name, value]) => value !== typed[name])),
+      );
     const nameIn = ({ path, message }: Problem) =>
       changed.find(([name]) => path.includes(name) || message.includes(`${name}:`))?.[0];
     setProblems(
-      problemsOf(refusal).map((problem) => ({
+      (refusal ? problemsOf(refusal) : []).map((problem) => ({
         path: [nameIn(problem) ?? []].flat(),
         message: problem.message,
       })),

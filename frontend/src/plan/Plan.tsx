@@ -1,5 +1,5 @@
 import { useSignal } from "@preact/signals";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { catalogue } from "../api/catalogue";
 import { deleteMission, planMission, previewMission, saveMission } from "../api/client";
 import { problemsOf } from "../api/http";
@@ -41,7 +41,7 @@ export function Plan() {
   const [faultyShape, setFaultyShape] = useState(shape);
   shapeNow.current = shape;
   const shown = faultyShape === shape ? problems : [];
-  useEffect(() => {
+  useLayoutEffect(() => {
     selected.value = null;
   }, [id === null ? editing.value.saved : id]);
 

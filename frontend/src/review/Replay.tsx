@@ -1,7 +1,7 @@
 /** A stored flight, on its own clock. Nothing here can reach a vehicle. */
 
 import { effect, useSignal } from "@preact/signals";
-import { useEffect, useMemo } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo } from "preact/hooks";
 import { connection } from "../api/live";
 import { attitudeFrom, vectorFrom } from "../data/flight";
 import { partsOf } from "../scene/content/airframe";
@@ -79,7 +79,7 @@ function Loaded({ flight, other, fault, query }: Props) {
   );
   const address = (time: number, vs = query.get("vs")) => ({ t: time.toFixed(4), ...(vs && { vs }) });
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (query.has("t")) player.stopAt(Number(query.get("t")));
     let timer = 0;
     const opened = player.time.peek();
