@@ -57,7 +57,7 @@ class Writer:
             case "null":
                 return "null"
             case kind:
-                return _PLAIN.get(kind, "unknown")
+                return _PLAIN.get(str(kind), "unknown")
 
     def _object(self, schema: JsonSchema) -> str:
         if "properties" not in schema:
