@@ -16,10 +16,10 @@ FINISHED = ("done", "rejected", "expired", "failed", "superseded")
 class Process:
     """A `carom` command whose output goes to a file."""
 
-    def __init__(self, log, *arguments, **options):
+    def __init__(self, log, *arguments, program=CAROM, **options):
         self.log = log
         with log.open("ab") as output:
-            command = [*CAROM, *map(str, arguments)]
+            command = [*program, *map(str, arguments)]
             self.popen = subprocess.Popen(command, stdout=output, stderr=output, **options)
 
     @property
