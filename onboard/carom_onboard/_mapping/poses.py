@@ -67,7 +67,8 @@ def _completed(table: Floats) -> Floats:
         table[:, TOUCHING] *= np.isfinite(table[:, NORMAL]).all(axis=1)
         table[:, FORCE] = np.linalg.norm(force, axis=1)
         table[~np.isfinite(table[:, ARM]), ARM] = 0.0
-    return table[:, : NO_POSES.shape[1]]
+    poses: Floats = table[:, : NO_POSES.shape[1]]
+    return poses
 
 
 def _unit(rows: Floats) -> Floats:
