@@ -3,10 +3,10 @@
 import json
 
 from pytest import approx
-from support.commands import carom, carom_json, refusal
 
 from carom_backend._store.store import Store
 from carom_onboard._vocabulary.events import EventKind
+from support.commands import carom, carom_json, refusal
 
 
 def results(folder, flight):

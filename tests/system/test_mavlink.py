@@ -4,6 +4,7 @@ import json
 from contextlib import contextmanager
 
 import pytest
+
 from support.bench_vehicle import FENCE
 from support.commands import carom, refusal, wait_until
 from support.ports import free_port

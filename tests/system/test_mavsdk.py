@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+
 from support.ports import free_port
 from support.stations import Process
 

@@ -7,7 +7,8 @@ from .logs import LOGS
 from .touch import TOUCH
 
 CHANNELS: dict[str, Channel] = {
-    channel.name: channel for channel in (*STATE, *ARMS, *LOCK, *TOUCH, *IMPACT, *LOGS, *RAW, *TRUTH)
+    channel.name: channel
+    for channel in (*STATE, *ARMS, *LOCK, *TOUCH, *IMPACT, *LOGS, *RAW, *TRUTH)
 }
 
 
