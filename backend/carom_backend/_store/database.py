@@ -144,4 +144,5 @@ def _postgres(url: URL) -> Engine:
     try:
         return create_engine(url, connect_args=arguments, pool_pre_ping=True, max_overflow=45)
     except ImportError:
-        raise InputError("PostgreSQL needs the extra: pip install 'carom[postgres]'") from None
+        hint = 'run pip install ".[postgres]" in the checkout'
+        raise InputError(f"PostgreSQL needs its extra: {hint}") from None
