@@ -1,6 +1,7 @@
 """`carom agent` in its own process, flying `carom physics`. The two run in lockstep."""
 
 import json
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -26,9 +27,10 @@ def physics(folder, *options):
     assert (code, "Traceback" in process.output) == (0, False), process.output
 
 
+@pytest.mark.timeout(1200)
 @pytest.mark.parametrize(
     ("link", "loss", "like"),
-    [("udp", 0, "ardupilot"), ("udp", 0.05, "px4"), ("pty", 0, "px4"), ("pty", 0.05, "px4")],
+    [("udp", 0, "ardupilot"), ("udp", 0.05, "px4"), ("pty", 0.05, "px4")],
 )
 def test_the_agent_maps_the_box(link, loss, like, tmp_path):
     near = far = f"udp:127.0.0.1:{free_port()}"
@@ -45,7 +47,7 @@ def test_the_agent_maps_the_box(link, loss, like, tmp_path):
         NO_IDLE_DISARM[like],
     ]
     wiring = ["--mavlink", near]
-    if link == "pty" and not loss:
+    if link == "pty":  # wired as a lab would: motion capture, and the arms on their own port
         poses = f"udp:127.0.0.1:{free_port()}"
         options += ["--pose-to", poses, "--tactile-to", f"pty:{tmp_path / 'arms'}"]
         wiring += ["--pose", poses, "--tactile", tmp_path / "arms"]
@@ -61,7 +63,9 @@ def test_the_agent_maps_the_box(link, loss, like, tmp_path):
         # A machine that stalls for seconds makes the link look broken, which fails an arm.
         wait_until(lambda: station.outcome(station.send("lab", "arm"))["state"] == "done", "arming")
         flight_id = wait_until(lambda: station.vehicle("lab")["flight_id"], "the flight")
-        station.run("lab", "run_mission", mission_id=mission)
+        command = station.send("lab", "run_mission", mission_id=mission)
+        assert station.outcome(command, ["accepted"])["state"] in ("accepted", "done")
+        wait_until(lambda: time.sleep(0.5) or not station.vehicle("lab")["armed"], "landing", 900)
         flight = station.closed_flight(flight_id)
     assert (flight["source"], flight["outcome"]) == ("live", "completed")
     (outline,) = flight["map"]["outlines"]

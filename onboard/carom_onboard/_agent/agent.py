@@ -240,6 +240,11 @@ class Agent:
         step = supervisor.program.step if supervisor.program else None
         near_floor = step is None or step.starts_on_ground
         self._failsafes.watch(self.station_connected, supervisor.step_target, near_floor)
+        idling = authority.in_control and not state.airborne and supervisor.program is None
+        self._failsafes.watch_ground(idling and self.flight.real)
+        if authority.force_disarm():
+            text = "the autopilot did not notice the landing, so the motors were stopped by force"
+            self.flight.report(EventKind.WARNING, text)
         alarm = self._failsafes.alarms.gravest()
         if state.airborne and isfinite(sum(state.position)):
             supervisor.trail.extend(state)

@@ -14,6 +14,7 @@ _PATIENCE = 6.0  # s. A kill is asked for until it happens, or the link is lost.
 # Time stands still while the link is down. No request may wait for it to come back, perhaps in
 # another flight, so ticks are counted: the port gives 50 a second then.
 _SILENT_TICKS = 100
+_LANDING_PATIENCE = 4.0  # s; a land detector takes one or two
 
 
 class Authority:
@@ -33,6 +34,14 @@ class Authority:
         if command is not None:
             self._requesters.append(command)
             report_command(self._flight, command, "accepted")
+
+    def force_disarm(self) -> bool:
+        """A vehicle that the agent has put down is stopped even if its autopilot disagrees."""
+        waited = self._flight.state.time - self._asked_at
+        forced = self.request is Request.DISARM and self.in_control and waited > _LANDING_PATIENCE
+        if forced:
+            self.request = Request.KILL
+        return forced
 
     def withdraw_arming(self, by: str) -> None:
         """The autopilot may grant an `arm` that is already on its way, so it is undone too."""

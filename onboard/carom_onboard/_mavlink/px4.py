@@ -116,9 +116,9 @@ class Px4(Firmware):
         )
         yield Rule(
             "MC_AIRMODE",
-            lambda v: v >= 1,
-            "1",
-            "the rotors can't use all their strength to right the vehicle after a hit",
+            lambda v: v == 0,
+            "0",
+            "with no thrust asked for, a shaking frame can lift itself off the floor",
             blocks=False,
         )
         if self.fitting.relays_poses:

@@ -23,6 +23,7 @@ _TILT_SLACK = radians(15.0)
 _FAR_OUTSIDE = 1.5  # m
 _OVERTURNED = radians(80.0)
 _OVERTURNED_TIME = 1.0  # s
+_RUNAWAY_RISE = 0.3  # m
 _AT_REST = 0.3  # m/s
 _AFTER_HOLD = {"land": Response.LAND, "return": Response.RETURN, "hold": Response.HOLD}
 
@@ -31,7 +32,7 @@ class Failsafes:
     def __init__(self, flight: Flight, readings: ReadingScreen) -> None:
         self.alarms = Alarms(flight)
         self._flight, self._readings = flight, readings
-        self._lost_time = self._lost_at = 0.0
+        self._lost_time = self._lost_at = self._standing_at = 0.0
 
     def forgive(self) -> None:
         """What went wrong before the agent took control must not make it let go at once."""
@@ -60,6 +61,16 @@ class Failsafes:
         self._watch_loop()
         self._watch_fence(near_floor)
         self._watch_limits(target)
+
+    def watch_ground(self, idling: bool) -> None:
+        """`idling` is true while the agent asks a vehicle on the ground for no thrust."""
+        height = self._flight.state.position[2]
+        if self.alarms.lasted("idling", idling) <= 0.0:
+            self._standing_at = height
+        elif height - self._standing_at > _RUNAWAY_RISE:
+            self.alarms.raise_(
+                "runaway", "the vehicle rises with no thrust asked for", Response.KILL
+            )
 
     def _recently_lost(self) -> float:
         return self._lost_time * exp((self._lost_at - self._flight.state.time) / _LOST_TIME_MEMORY)

@@ -106,7 +106,7 @@ class Px4Personality(Personality):
             "IMU_INTEG_RATE": 250,
             "EKF2_EV_CTRL": 11,
             "EKF2_HGT_REF": 3,
-            "MC_AIRMODE": 1,
+            "MC_AIRMODE": 0,
             "MC_ROLL_P": 11.0,
             "MC_PITCH_P": 11.0,
             "THR_MDL_FAC": 0.0,

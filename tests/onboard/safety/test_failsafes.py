@@ -272,6 +272,25 @@ def test_an_overturned_vehicle_stops_its_motors():
     assert not bench.armed
 
 
+def test_a_vehicle_that_lifts_itself_at_idle_stops_its_motors():
+    bench = BenchVehicle()
+    bench.get_ready()
+    bench.do("arm")
+    bench.truth.pull((0, 0, 1.2 * bench.airframe.weight))
+    bench.until(lambda: not bench.armed, 2)
+    assert (bench.alarms(), bench.truth.position[2] < 0.5) == (["runaway"], True)
+
+
+def test_an_autopilot_that_misses_the_landing_is_disarmed_by_force():
+    bench = flying()
+    commander = bench.vehicle.commander
+    arm = commander.arm
+    commander.arm = lambda wanted, force, time: arm(wanted, force, time) if force else (1, None)
+    bench.do("land")
+    assert_landed(bench, "completed")
+    assert [e for e in bench.events if e.kind == "warning" and "by force" in e.text]
+
+
 @pytest.mark.parametrize("lines", [False, True])
 def test_silent_arms_raise_an_alarm_and_the_push_goes_on_by_the_imu(lines):
     bench, push = leaning(lines=lines)
