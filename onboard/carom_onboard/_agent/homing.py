@@ -1,6 +1,7 @@
 """`return`: slowly back along the trail, and down where the vehicle was armed."""
 
-from math import dist, radians
+from itertools import pairwise
+from math import dist, radians, sqrt
 
 from .._control.target import Target
 from .._estimation.state import Hit
@@ -14,6 +15,7 @@ from .trail import SPACING, Crumb, Trail
 _OVER_HOME = 0.15  # m
 _LONGEST_LEAD = 0.2  # m; bounds the force on whatever has come into the way
 _CORNER_TIME = 0.15  # s over which the fed-forward velocity turns
+_ACCELERATION = 0.5  # m/s²
 _MOST_HITS = 3
 
 
@@ -57,12 +59,17 @@ class ReturnStep(Step[StepFields]):
         state, start = self.flight.state, resting_target(self.flight)
         place, yaw, velocity = start.position, start.yaw, start.velocity
         turn_rate = radians(self.flight.parameters.turn_rate_deg)
+        way = [place, *(crumb.position for crumb in crumbs)]
+        beyond, pace = sum(dist(a, b) for a, b in pairwise(way)), 0.0
         for crumb in crumbs:
+            beyond -= dist(place, crumb.position)
             while (left := dist(place, crumb.position)) > 1e-6:
                 # The heading is retraced too: the body fitted through at that one.
                 turn = wrap_angle(crumb.yaw - yaw)
                 held_up = dist(place, state.position) > _LONGEST_LEAD or abs(turn) > 0.5
-                speed = 0.0 if held_up else self._speed()
+                braking = sqrt(2.0 * _ACCELERATION * (left + max(beyond, 0.0)))
+                pace = min(self._speed(), pace + _ACCELERATION * state.dt, braking)
+                speed = 0.0 if held_up else pace
                 direction = unit(subtract(crumb.position, place))
                 place = add_scaled(place, direction, min(speed * state.dt, left))
                 yaw = wrap_angle(yaw + clamp(turn, -turn_rate * state.dt, turn_rate * state.dt))
