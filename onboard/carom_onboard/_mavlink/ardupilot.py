@@ -26,6 +26,7 @@ _SET_SERVO = 183
 _CHANNELS = range(1, 17)
 _FIRST_DSHOT = 4  # of MOT_PWM_TYPE; from here on outputs are reported from 1000 to 2000
 _EXTERNAL_NAVIGATION = 6
+_LEAST_TILT_ACCELERATION = 250_000  # centidegrees/s²
 # By FRAME_TYPE: the motors at front right, rear left, front left and rear right.
 _MOTOR_ORDER = {1: (0, 1, 2, 3), 12: (1, 2, 3, 0), 13: (0, 2, 1, 3), 14: (0, 2, 3, 1)}
 
@@ -45,9 +46,6 @@ class ArduPilot(Firmware):
 
     def mode_name(self, custom_mode: int) -> str:
         return MODES.get(custom_mode, str(custom_mode))
-
-    def tilt_time(self, values: Values) -> float:
-        return values.get("ATC_INPUT_TC", 0.0)
 
     def uses_vision(self, values: Values) -> bool:
         return values.get("EK3_SRC1_POSZ") == _EXTERNAL_NAVIGATION
@@ -83,7 +81,7 @@ class ArduPilot(Firmware):
         yield Rule(
             "GUID_OPTIONS",
             lambda v: bool(int(v) & THRUST_AS_THRUST),
-            "8 more",
+            "that plus 8",
             "without bit 3 the agent's thrust is read as a climb rate",
         )
         yield Rule(
@@ -110,9 +108,15 @@ class ArduPilot(Firmware):
             "ATC_INPUT_TC",
             lambda v: v < 0.051,
             "0.05",
-            "smoothing of the attitude makes the agent's position loop sway",
-            blocks=False,
+            "smoothing of the attitude makes the agent's position loop swing ever wider",
         )
+        for axis in "RP":
+            yield Rule(
+                f"ATC_ACCEL_{axis}_MAX",
+                lambda v: v == 0 or v >= _LEAST_TILT_ACCELERATION,
+                f"{_LEAST_TILT_ACCELERATION} or more",
+                "a slower tilt makes the agent's position loop swing ever wider",
+            )
         yield Rule(
             "INS_ACCEL_FILTER",
             lambda v: v >= 40,

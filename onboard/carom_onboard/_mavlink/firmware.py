@@ -87,9 +87,9 @@ class Firmware(ABC):
         """Whether it raises the thrust that it is given, to make up for tilt."""
         return False
 
-    @abstractmethod
     def tilt_time(self, values: Values) -> float:
-        """The seconds by which its tilt follows a setpoint."""
+        """The seconds by which its tilt lags a setpoint, where a larger setpoint would help."""
+        return 0.0
 
     @abstractmethod
     def mode_name(self, custom_mode: int) -> str: ...

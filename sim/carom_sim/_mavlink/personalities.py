@@ -177,6 +177,8 @@ class ArduPilotPersonality(Personality):
             "FRAME_TYPE": 1,
             "ARMING_CHECK": 1,
             "ATC_INPUT_TC": 0.05,
+            "ATC_ACCEL_R_MAX": 250_000.0,
+            "ATC_ACCEL_P_MAX": 250_000.0,
             "ATC_ANGLE_BOOST": 1,
             "INS_ACCEL_FILTER": 40,
             "VISO_TYPE": 3,

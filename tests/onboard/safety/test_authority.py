@@ -58,7 +58,7 @@ def test_a_low_battery_blocks_arming():
         ("px4", "EKF2_EV_CTRL", 3),
         ("ardupilot", "GUID_OPTIONS", 0),
         ("ardupilot", "GUID_TIMEOUT", 3),
-        ("ardupilot", "FRAME_TYPE", 0),
+        ("ardupilot", "ATC_ACCEL_P_MAX", 110_000),
         ("ardupilot", "VISO_TYPE", 0),
     ],
 )
