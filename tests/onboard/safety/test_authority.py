@@ -4,6 +4,8 @@ from math import dist
 
 import pytest
 
+from carom_onboard._mapping.mapper import Mapper
+from carom_onboard._vocabulary.recording import Block
 from carom_onboard._vocabulary.world import World
 from support.bench_vehicle import FENCE, BenchVehicle
 
@@ -202,5 +204,11 @@ def test_an_observer_records_a_pilots_contact_and_sends_no_flight_command():
     assert max(push["peak_force"] for push in pushes) > 1.8
     assert pushes[0]["normal"][0] < -0.9
     assert [e.data["outcome"] for e in observer.events if e.kind == "disarmed"] == ["completed"]
+    mapper = Mapper(observer.airframe)
+    mapper.add(Block.from_samples(observer.agent.channels, observer.samples))
+    mapper.finish()
+    faces = [point.position[0] for point in mapper.document().points]
+    assert faces
+    assert faces == pytest.approx([0.575] * len(faces), abs=0.04)
     assert observer.sent
     assert flight_messages(observer.sent) == []
