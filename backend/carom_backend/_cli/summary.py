@@ -1,5 +1,7 @@
 """Prints a flight's summary."""
 
+from collections.abc import Sequence
+
 from .._store.summary import FlightSummary, Vector
 from .output import print_json, print_table
 
@@ -49,7 +51,7 @@ def print_summary(summary: FlightSummary, as_json: bool) -> None:
         print(printable(f"Warning: {warning}"))
 
 
-def _section(heads: tuple[str, ...], rows: list[tuple[str, str, str, str, str]]) -> None:
+def _section(heads: tuple[str, ...], rows: Sequence[Sequence[str]]) -> None:
     if rows:
         print()
         print_table(heads, [[printable(cell) for cell in row] for row in rows[:_MOST_ROWS]])

@@ -48,8 +48,8 @@ class Trail:
         time, reading = state.time, state.accel
         if time >= self._next_moment:
             self._next_moment = time + _MOMENT
-            motion = (state.position, state.velocity) if state.located else (None, None)
-            self.moments.append(Moment(time, *motion, state.attitude, self.vibration))
+            position, velocity = (state.position, state.velocity) if state.located else (None, None)
+            self.moments.append(Moment(time, position, velocity, state.attitude, self.vibration))
         if reading is self._reading:
             return
         x, y, z = reading

@@ -31,6 +31,7 @@ class ContactEpisodes:
     def __init__(self, airframe: Airframe, *, wary: bool = False) -> None:
         self._airframe, self._wary = airframe, wary
         self._parameters = airframe.parameters
+        self._lift_off: float | None
         self._reset()
 
     def update(self, state: State, parameters: Parameters) -> Sequence[Event]:
@@ -74,7 +75,7 @@ class ContactEpisodes:
         self._trail = Trail()
         self._blows = Blows(self._airframe, self._trail)
         self._leans = Leans(self._airframe, self._trail, self._wary)
-        self._lift_off: float | None = None
+        self._lift_off = None
         self._recovering: Contact | None = None
         self._from_below: list[Contact] = []
         self._bumps: list[Contact] = []  # part of the open lean, unless that comes to nothing
