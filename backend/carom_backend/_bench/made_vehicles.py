@@ -52,8 +52,8 @@ class MadeVehicle:
         self.sent = 0
         self.progress: Progress | None = None
         self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.DEALER)
-        self._socket.linger = 0
-        self._socket.sndhwm = 0
+        self._socket.setsockopt(zmq.LINGER, 0)
+        self._socket.setsockopt(zmq.SNDHWM, 0)
         self._socket.connect(station)
         airframe, session = header.airframe or {}, secrets.token_hex(8)
         self.send(Hello(name=name, session=session, revision=0, simulated=True, airframe=airframe))
