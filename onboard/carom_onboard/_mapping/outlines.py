@@ -18,6 +18,7 @@ WIDEST_GAP = 0.55  # m, straight across
 LONGEST_GAP = 1.1  # m, along the edge
 LEAST_TOUCHED = 0.3  # the share of a closed outline's length that must have been touched
 _STRAY = 6  # points of the edge, about 1 cm apart
+_SLIVER = 3e-4  # m²; a smaller island was only missed between two passes of the guards
 TOLERANCE = 0.001  # m by which thinning the points may move an outline
 
 # Columns of an edge's rows. All but X and Y are the nearest contact's, and NaN without one.
@@ -37,7 +38,11 @@ def touched_outlines(edge: Floats, is_ring: bool) -> list[Outline]:
             runs = [np.vstack([runs[-1][:-1], runs[0]]), *runs[1:-1]]
         elif len(touched) >= LEAST_TOUCHED * len(edge):
             closed = _straightened(ring)[:-1]
-            return [_outline(closed, closed=True)] if len(closed) >= 3 else []
+            return (
+                [_outline(closed, closed=True)]
+                if abs(_signed_area(closed[:, :2])) > _SLIVER
+                else []
+            )
         else:
             longest = np.diff(touched, append=len(edge) + touched[0]).argmax()
             runs = _runs(np.roll(edge, -touched[(longest + 1) % len(touched)], axis=0))

@@ -104,17 +104,24 @@ class ExploreStep(FeelingStep[Explore]):
                 self.progress = "left the outline open"
                 ending = yield from self._tour.run()
                 remark = _REMARKS[ending]
-            remark += f" at {z:g} m" if layered else ""
+            where = f" at {z:g} m" if layered else ""
+            remark += where
             self._remarks.append(remark if ending is Ending.CLOSED else self.warn(remark))
             self._heights.popleft()
             self._tour, self.progress = None, "did not reach every height"
             if ending is not None:
                 yield from part(flight, z)
                 yield from take_in(flight)
+            if ending is Ending.CLOSED and not self._has_closed_outline(z):
+                self._remarks[-1] = self.warn(f"came right round, but no outline closed{where}")
             self.z = z
         if layered:
             yield from self._change_height(self._base, self.z)
         return "; ".join(self._remarks)
+
+    def _has_closed_outline(self, z: float) -> bool:
+        outlines = self.flight.felt.outlines
+        return any(o.closed and abs(o.z - z) < _CLOSEST_HEIGHTS for o in outlines)
 
     def _change_height(self, base: Vec3, z: float) -> Moves:
         flight, speed = self.flight, self.flight.parameters.approach_speed
