@@ -303,3 +303,42 @@ def test_silent_arms_raise_an_alarm_and_the_push_goes_on_by_the_imu(lines):
     assert bench.receipt(push)[0] == "accepted"
     assert bench.agent.flight.state.force[0] == pytest.approx(-2, abs=0.4)
     assert bench.truth.force[0] == pytest.approx(-2, abs=0.6)
+
+
+@pytest.mark.parametrize(
+    ("airframe", "readings"), [("s-arq", ["probe"]), ("tensegrity", ["switches", "hall"])]
+)
+def test_a_silent_probe_or_shell_raises_an_alarm_and_the_flight_goes_on(airframe, readings):
+    bench = flying(airframe=airframe)
+    assert bench.alarms() == []
+    spoil_readings(bench, lambda sensors: [setattr(sensors, name, None) for name in readings])
+    bench.do("goto", position=[0.5, 0, 0.7])
+    assert bench.alarms() == [f"{readings[0]}_silent"]
+
+
+def test_an_estimate_that_is_not_a_number_hands_over_to_the_autopilot():
+    bench = flying()
+    estimator = bench.agent._estimator
+    update = estimator.update
+
+    def diverged(*inputs):
+        state = update(*inputs)
+        state.velocity = (nan, 0.0, 0.0)
+        return state
+
+    estimator.update = diverged
+    bench.run_vehicle(0.06)  # after a gap the failsafes look before the controller does
+    bench.until(lambda: bench.mode == "Land", 1)
+    assert "invalid_estimate" in bench.alarms()
+    assert_landed(bench, "interrupted")
+
+
+def test_a_vehicle_that_is_far_outside_the_fence_lands():
+    bench = flying()
+    bench.do("set_arena", fence=FENCE | {"max": [5, 0.15, 2.5]})
+    bench.truth.pull((0, 10, 0))
+    bench.until(lambda: bench.agent.step == "land")
+    bench.truth.pull((0, 0, 0))
+    assert bench.truth.position[1] > 1.5
+    assert "far outside" in bench.agent.status().alarms["fence"]
+    assert_landed(bench, "aborted")
