@@ -20,7 +20,7 @@ test:
 	$(MAKE) -j2 $(VENV)/tools system-packages
 	command -v chromium || $(BIN)/playwright install --with-deps chromium
 	$(MAKE) -j2 check
-	$(BIN)/pytest --numprocesses auto --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(ARGS)
 
 check: types lint
 

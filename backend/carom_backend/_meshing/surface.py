@@ -51,7 +51,7 @@ def _open3d() -> ModuleType:
     except (ImportError, OSError) as error:
         raise InputError(
             f"a surface mesh needs Open3D, which did not load ({error}). Install it with"
-            " pip install 'carom[mesh]'; on Debian or Ubuntu it also needs the packages"
+            " `pip install '.[mesh]'` in Carom's checkout; on Debian or Ubuntu it also needs"
             " libgl1, libgomp1 and libusb-1.0-0"
         ) from None
     module: ModuleType = open3d

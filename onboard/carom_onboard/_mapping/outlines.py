@@ -38,11 +38,8 @@ def touched_outlines(edge: Floats, is_ring: bool) -> list[Outline]:
             runs = [np.vstack([runs[-1][:-1], runs[0]]), *runs[1:-1]]
         elif len(touched) >= LEAST_TOUCHED * len(edge):
             closed = _straightened(ring)[:-1]
-            return (
-                [_outline(closed, closed=True)]
-                if abs(_signed_area(closed[:, :2])) > _SLIVER
-                else []
-            )
+            solid = len(closed) >= 3 and abs(_signed_area(closed[:, :2])) > _SLIVER
+            return [_outline(closed, closed=True)] if solid else []
         else:
             longest = np.diff(touched, append=len(edge) + touched[0]).argmax()
             runs = _runs(np.roll(edge, -touched[(longest + 1) % len(touched)], axis=0))

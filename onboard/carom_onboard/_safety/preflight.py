@@ -9,7 +9,7 @@ from .._vocabulary.port import AutopilotStatus
 from .._vocabulary.vectors import GRAVITY, body_up, norm
 from .readings import ReadingScreen
 
-NO_FENCE = "no fence is set; send set_arena with one"
+NO_FENCE = "no fence is set; give the arena one (set_arena)"
 _FRESH = 0.5  # s
 _BATTERY_FRESH = 5.0  # s
 _CALM_AFTER_FAULT = 2.0  # s

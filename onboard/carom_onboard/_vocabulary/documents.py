@@ -55,7 +55,7 @@ def parse_document(content: bytes, origin: str) -> dict[str, Any]:
     try:
         if origin.lower().endswith(".toml"):
             document = tomllib.loads(text)
-        elif text.lstrip().startswith(("{", "[")):
+        elif text.lstrip().startswith(("{", "[", "//", "/*")):
             document = json.loads(text, object_pairs_hook=_without_repeats)
         else:
             document = _parse_yaml(text)

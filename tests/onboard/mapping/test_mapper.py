@@ -135,3 +135,10 @@ def test_faces_that_cross_at_a_corner_still_give_a_valid_solid():
     shape = shapely.Polygon(outline.points)
     assert not outline.room and shape.is_valid and shape.exterior.is_ccw
     assert shape.area == pytest.approx(1, abs=0.001)
+
+
+@pytest.mark.parametrize(("width", "outlines"), [(0.002, 0), (0.03, 1)])
+def test_a_sliver_between_two_passes_is_no_obstacle(width, outlines):
+    ring = shapely.box(0, 0, 0.1, width).exterior.segmentize(0.01)
+    edge = np.pad(shapely.get_coordinates(ring)[:-1], ((0, 0), (0, 2)))
+    assert len(touched_outlines(edge, is_ring=True)) == outlines

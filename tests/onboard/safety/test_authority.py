@@ -28,7 +28,7 @@ def test_a_real_vehicle_needs_a_link_a_fence_and_an_arm():
     bench = BenchVehicle()
     assert "pre-flight checks failed" in bench.answer("arm")[1]
     bench.wait(2)
-    assert bench.agent.status().preflight == ("no fence is set; send set_arena with one",)
+    assert bench.agent.status().preflight == ("no fence is set; give the arena one (set_arena)",)
     assert "no fence" in bench.answer("arm")[1]
     bench.do("set_arena", fence=FENCE | {"min": [1, 1, 0]})
     assert "outside the fence" in bench.answer("arm")[1]

@@ -34,6 +34,7 @@ def test_every_encoding_and_line_end_reads_the_same(name, encoding):
         (b'{"a": 1,\n "b": }', "line 2"),
         (b'{"a": 1, "a": 2}', "'a' is given twice"),
         (b"a: 1\na: 2", "'a' is given twice"),
+        (b'// mine\n{"a": 1}', "line 1 column 1"),
         (b"[1, 2]", "named fields"),
         (b"[" * 100_000, "nested too deeply"),
         (b" " * (LARGEST_DOCUMENT + 1), "limit of 8 MB"),
