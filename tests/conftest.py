@@ -15,7 +15,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("support")
 
-_REAL_TIME = [Path(__file__).parent / name for name in ("browser", "system")]
+_REAL_TIME = [Path(__file__).parent / name for name in ("browser", "system", "backend/api")]
 
 
 def pytest_collection_modifyitems(items):

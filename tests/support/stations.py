@@ -5,12 +5,20 @@ import subprocess
 from pathlib import Path
 
 import httpx
+import psutil
 from websockets.sync.client import connect
 
 from .commands import CAROM, wait_until
 from .ports import free_port
 
 FINISHED = ("done", "rejected", "expired", "failed", "superseded")
+
+
+def is_running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 class Process:

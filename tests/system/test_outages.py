@@ -17,7 +17,7 @@ from support.commands import carom_json, wait_until
 from support.made_flights import assert_same_samples
 from support.postgres import Postgres
 from support.relays import TcpRelay
-from support.stations import RunningStation
+from support.stations import RunningStation, is_running
 
 
 def take_off(station, name="sim"):
@@ -164,7 +164,7 @@ def test_a_killed_agent_leaves_an_interrupted_flight_that_its_spool_completes(tm
         assert [step["outcome"] for step in summary["steps"]] == ["completed", "interrupted"]
         height = station.get(f"/flights/{flight}/series", channels="position.z")["position.z"]
         assert height["value"][-1] == pytest.approx(0.7, abs=0.1)
-        wait_until(lambda: not any(map(_is_running, helpers)), "its job worker to end")
+        wait_until(lambda: not any(map(is_running, helpers)), "its job worker to end")
         imported = carom_json("import", spool_of(station, flight), "--data", tmp_path / "other")
         assert imported["outcome"] == "interrupted" and imported["samples"] >= summary["samples"]
 
@@ -176,10 +176,3 @@ def test_a_killed_agent_leaves_an_interrupted_flight_that_its_spool_completes(tm
         )
         assert_equal_to_spool(station, flight)
         assert [row["outcome"] for row in station.get("/flights")] == ["interrupted"]
-
-
-def _is_running(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False

@@ -64,6 +64,8 @@ class _Rerun:
         self._events = events
         armed = next((event.data for event in events if event.kind == EventKind.ARMED), {})
         self._lead_in: list[dict[str, Any]] | None = armed.get("lead_in", [])
+        # On another clock, rounding would move the end of a timer by a tick.
+        self._clock: float = armed.get("clock", 0.0)
         self._settings = [e for e in events if e.kind in (EventKind.ARMED, EventKind.PARAMETERS)]
 
     def blocks(self, stored: Iterable[Block]) -> Iterator[Block]:
@@ -75,7 +77,10 @@ class _Rerun:
                 if name in estimated.channels and not name.startswith(("setpoint.", "raw.")):
                     values[index] = estimated.column(name)
             yield Block(block.channels, block.t, values)
-        self._events += self._episodes.finish(self._estimator.state)
+        self._add(self._episodes.finish(self._estimator.state))
+
+    def _add(self, contacts: Iterable[Event]) -> None:
+        self._events += [replace(contact, t=contact.t - self._clock) for contact in contacts]
 
     def _tick(self, t: float, sensors: Sensors, told: Mapping[str, Any]) -> tuple[float, ...]:
         estimator, state = self._estimator, self._estimator.state
@@ -89,11 +94,11 @@ class _Rerun:
             state.airborne, state.lock = told["airborne"], told["lock"]
             for tick in self._lead_in:
                 readings = parse(Sensors, {k: v for k, v in tick.items() if k != "t"}, "lead_in")
-                estimator.update(tick["t"], readings, self._parameters)
+                estimator.update(self._clock + tick["t"], readings, self._parameters)
             self._lead_in = None
         state.lock = told["lock"]
-        estimator.update(t, sensors, self._parameters)
-        self._events += self._episodes.update(state, self._parameters)
+        estimator.update(self._clock + t, sensors, self._parameters)
+        self._add(self._episodes.update(state, self._parameters))
         state.airborne, state.blocked = told["airborne"], told["blocked"]
         if state.blocked and told["normal"] is not None:
             state.contact_normal = (told["normal"][0], told["normal"][1], 0.0)

@@ -289,6 +289,7 @@ class Agent:
         flight.report(
             EventKind.ARMED,
             parameters=flight.parameters.model_dump(mode="json"),
+            clock=state.time,
             lead_in=self._sampler.take_lead_in(state.time),
         )
         self._orders.enter_arena(flight.arena)

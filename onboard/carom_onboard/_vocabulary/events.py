@@ -12,7 +12,8 @@ CommandState = Literal["sent", "accepted", "done", "rejected", "expired", "faile
 class EventKind(StrEnum):
     """Each comment lists the keys of that kind's `data`."""
 
-    ARMED = "armed"  # parameters, lead_in (the readings just before); opens a flight
+    # parameters, clock (the vehicle's time), lead_in (the readings just before); opens a flight
+    ARMED = "armed"
     DISARMED = "disarmed"  # outcome; closes it
     COMMAND = "command"  # id, type, state, reason
     ARENA = "arena"  # fence, obstacles: what the agent now flies in

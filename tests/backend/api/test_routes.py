@@ -10,7 +10,7 @@ from websockets.exceptions import InvalidStatus
 
 from support.commands import carom, carom_json, refusal, wait_until
 from support.ports import free_port
-from support.stations import RunningStation
+from support.stations import RunningStation, is_running
 
 HOP = {"name": "Hop", "steps": [{"type": "takeoff", "height": 0.5}, {"type": "land"}]}
 WALL = {"type": "wall", "from": [1, -2], "to": [1, 2], "thickness": 0.1, "height": 2}
@@ -24,8 +24,7 @@ def station(tmp_path_factory):
         yield running
         children = psutil.Process(running.process.popen.pid).children(recursive=True)
         assert running.stop() == 0
-        sims = [child for child in children if child.is_running() and "sim" in child.cmdline()]
-        assert sims == []
+        wait_until(lambda: not any(map(is_running, children)), "its vehicles to end with it")
 
 
 @pytest.fixture(scope="module")
