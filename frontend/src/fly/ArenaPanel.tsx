@@ -5,9 +5,9 @@ import type { World } from "../api/schema";
 import { ArenaForm } from "../arena/ArenaForm";
 import type { ArenaDraft } from "../arena/drawing";
 import { type Sketch, SketchTools } from "../arena/Sketch";
+import { GeneralProblems } from "../forms/GeneralProblems";
 import { type Problem, withoutTag } from "../forms/problems";
 import { Button } from "../ui/controls";
-import { Notice } from "../ui/notices";
 import { send } from "./orders";
 
 interface Props {
@@ -48,13 +48,7 @@ export function ArenaPanel({ vehicle, arena, world, draft, sketch }: Props) {
         </Button>
       )}
       <div class="sticky-foot">
-        {problems
-          .filter(({ path }) => path.length === 0)
-          .map(({ message }) => (
-            <Notice key={message} tone="danger">
-              {message}
-            </Notice>
-          ))}
+        <GeneralProblems problems={problems} />
         <div class="row">
           <span class="hint grow">{draft.value && "Not applied"}</span>
           <Button disabled={!draft.value} onClick={() => change(null)}>

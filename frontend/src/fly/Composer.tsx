@@ -2,6 +2,7 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import { formFor } from "../api/catalogue";
 import type { MissionPlan } from "../api/schema";
 import type { Field } from "../forms/fields";
+import { GeneralProblems } from "../forms/GeneralProblems";
 import { SchemaForm } from "../forms/SchemaForm";
 import type { Step } from "../plan/draft";
 import { Slider } from "../ui/Confirmation";
@@ -75,13 +76,7 @@ export function Composer({ intent, names, onClose }: Props) {
         />
       )}
       <div class="sticky-foot">
-        {problems
-          .filter(({ path }) => path.length === 0)
-          .map(({ message }) => (
-            <Notice key={message} tone="danger">
-              {message}
-            </Notice>
-          ))}
+        <GeneralProblems problems={problems} />
         {plan === "waiting" ? (
           <p class="hint">Predicting…</p>
         ) : (
