@@ -87,6 +87,8 @@ class Simulation:
             self._jobs.append((self.time + self._job_delay, job))
         while self._jobs and self._jobs[0][0] <= self.time:
             job, begun = self._jobs.popleft()[1], process_time()
+            if job.cancelled:
+                continue
             job.run()
             self.job_times.append((job.function.__name__, process_time() - begun))
 

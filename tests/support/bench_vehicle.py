@@ -41,6 +41,12 @@ class Wire:
         parts, self.parts = self.parts, []
         return parts
 
+    def messages(self):
+        return [part if isinstance(part, tuple) else (part, "first") for part in self.datagrams()]
+
+    def entrust(self, frames):
+        self.last_words = frames
+
     def read(self, timeout):
         return b"".join(self.datagrams())
 
@@ -112,8 +118,13 @@ class BenchVehicle:
             tactile=self.lines,
             poses=PoseSource(self.poses) if self.poses else None,
             observe=self._observe,
+            watchdog=self.up,
             clock=lambda: self.plant.time + self._waited,
         )
+
+    def kill_agent(self):
+        """Does what the watchdog's process would."""
+        self.up.write(self.up.last_words)
 
     def _wait_for_bytes(self, timeout):
         if timeout > 0:

@@ -14,10 +14,11 @@ def test_a_late_arm_is_refused_and_none_of_1000_commands_runs_twice(tmp_path):
         relay.holding = True
         while not relay.held:
             late = station.send("sim", "arm", expires_in=1)
-            assert "did not confirm" in station.outcome(late)["reason"]
+            assert station.outcome(late, ["unknown"])["state"] == "unknown"
         time.sleep(1)
         relay.holding = False
-        wait_until(lambda: "reached the vehicle" in station.outcome(late)["reason"], "its refusal")
+        wait_until(lambda: station.outcome(late)["state"] == "expired", "its refusal")
+        assert "reached the vehicle" in station.outcome(late)["reason"]
         station.run("sim", "set_parameters", parameters={"on_station_lost": "continue"})
         assert not station.vehicle("sim")["armed"] and station.get("/flights") == []
 

@@ -20,6 +20,7 @@ class Services:
     hosts: frozenset[str] = frozenset()  # the station's names, besides loopback's
     heavy: Workers = field(default_factory=lambda: Workers(2))  # imports, exports and previews
     planners: Workers = field(default_factory=lambda: Workers(1))  # never behind those
+    readers: Workers = field(default_factory=lambda: Workers(1))  # large series
 
     @property
     def store(self) -> Store:

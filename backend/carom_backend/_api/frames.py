@@ -1,5 +1,6 @@
 """The WebSocket's frames: JSON text, told apart by `type`."""
 
+from time import time as unix_time
 from typing import Annotated, Literal
 
 import numpy as np
@@ -25,6 +26,7 @@ class SnapshotFrame(Reply):
     """Comes first, after `dropped`, and when a vehicle comes, goes or changes its settings."""
 
     type: Literal["snapshot"] = "snapshot"
+    time: float = Field(default_factory=unix_time, description="The station's clock.")
     vehicles: list[Vehicle]
     alarms: dict[str, str] = Field(description="The station's own.")
 
@@ -33,6 +35,7 @@ class StatusFrame(Reply):
     """Five times a second, even with no vehicles, so it is also the heartbeat."""
 
     type: Literal["status"] = "status"
+    time: float = Field(default_factory=unix_time, description="The station's clock.")
     vehicles: list[VehicleStatus]
     alarms: dict[str, str] = Field(description="The station's own.")
 

@@ -1,5 +1,6 @@
 """Stands before every route and the WebSocket: Host, Origin, login, role and size."""
 
+import time
 from asyncio import CancelledError
 from urllib.parse import urlsplit
 
@@ -8,6 +9,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from carom_onboard._missions.commands import LARGEST_ORDER
 from carom_onboard._vocabulary.documents import LARGEST_DOCUMENT
 
 from .._access.addresses import is_loopback
@@ -17,7 +19,11 @@ from .problems import problem
 PREFIX = "/api/v1"
 COOKIE = "carom_token"
 LARGEST_LOG = 4_000_000_000  # bytes
-LARGEST_BODY = LARGEST_DOCUMENT + 10_000  # room for a multipart form round the largest mission
+LARGEST_BODY = 2 * LARGEST_ORDER  # room for white space
+_UPLOADS = {
+    f"{PREFIX}/flights/import": LARGEST_LOG,
+    f"{PREFIX}/missions/import": LARGEST_DOCUMENT + 10_000,  # room for the multipart form
+}
 _OPEN = (f"{PREFIX}/health", f"{PREFIX}/session")
 _HEADERS = [
     (b"x-content-type-options", b"nosniff"),
@@ -39,8 +45,8 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
-        connection = HTTPConnection(scope)
-        limit = LARGEST_LOG if scope["path"] == f"{PREFIX}/flights/import" else LARGEST_BODY
+        connection, scope["arrived_at"] = HTTPConnection(scope), time.time()
+        limit = _UPLOADS.get(scope["path"], LARGEST_BODY)
         too_large = f"the request is larger than the limit of {limit // 10**6:,} MB"
         refusal = self._foreign(connection) or await self._unauthorised(connection)
         if refusal is None and int(connection.headers.get("content-length") or 0) > limit:

@@ -1,5 +1,6 @@
 """Commands as clients send them, and what the agent gets instead."""
 
+import time
 from functools import reduce
 from operator import or_
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, cast
@@ -18,7 +19,7 @@ from .._store.known_map import with_known_map
 from .._store.store import Store
 
 DEFAULT_EXPIRY = 5.0  # s
-_DELIVERY = {"id", "expires_in"}
+_DELIVERY = {"id", "expires_in", "issued_at"}
 
 
 class Delivery(Schema):
@@ -29,6 +30,9 @@ class Delivery(Schema):
     )
     expires_in: Number = quantity(
         DEFAULT_EXPIRY, "s", "The vehicle does not start it later than this.", ge=0.1, le=60
+    )
+    issued_at: Number | None = quantity(
+        None, "s", "When it was given, on the station's clock (`time` in /health and in frames)."
     )
 
 
@@ -64,7 +68,7 @@ def as_given(command: Delivery) -> dict[str, Any]:
     return command.model_dump(mode="json", exclude=_DELIVERY, exclude_none=True)
 
 
-def resolve(command: Delivery, store: Store, sender: str) -> CommandRequest:
+def resolve(command: Delivery, store: Store, sender: str, arrived_at: float) -> CommandRequest:
     """Puts the mission in place of its id, and a map's outlines in place of `map_from`."""
     order: Schema = command
     if isinstance(command, RunMissionCommand):
@@ -76,4 +80,5 @@ def resolve(command: Delivery, store: Store, sender: str) -> CommandRequest:
     elif isinstance(command, SetArena):
         order = with_known_map(command, store.flights)
     spelt = order.model_dump(mode="json", exclude=_DELIVERY, exclude_none=True)
-    return CommandRequest(spelt, as_given(command), sender, command.expires_in, command.id)
+    age = time.time() - min(command.issued_at or arrived_at, arrived_at)
+    return CommandRequest(spelt, as_given(command), sender, command.expires_in - age, command.id)

@@ -80,4 +80,5 @@ def serve(services: Services, listener: socket.socket) -> None:
             services.fleet.stop()
         services.heavy.close()
         services.planners.close()
+        services.readers.close()
         services.station.stop()

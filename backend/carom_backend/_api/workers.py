@@ -61,5 +61,5 @@ def _prepare(lifeline: Connection) -> None:
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.nice(5)
+    os.nice(10)
     threading.Thread(target=follow_station, daemon=True).start()

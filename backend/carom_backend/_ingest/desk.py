@@ -4,16 +4,21 @@ import secrets
 import threading
 import time
 from dataclasses import dataclass
+from itertools import accumulate
 from math import inf
 from typing import Any
 
+from pydantic_core import PydanticSerializationError, to_json
+
 from carom_onboard._link.clock import steady_time
 from carom_onboard._link.wire import LARGEST_MESSAGE, Envelope, Orders, Receipt
+from carom_onboard._missions.commands import LARGEST_ORDER, STOPS, UNCANCELLED
+from carom_onboard._vocabulary.errors import InputError
 from carom_onboard._vocabulary.events import CommandState
 
 from .._store.commands import OPEN_STATES, CommandLog, CommandRecord
 from .._store.errors import ConflictError, NotFoundError, StoreUnavailableError
-from .._store.text import storable, to_json
+from .._store.text import storable
 from .feed import CommandFrame, Feed
 from .vehicles import Peer
 
@@ -23,7 +28,8 @@ MOST_WAITING = 1000  # commands to one vehicle that it has not confirmed
 _RESEND_PERIOD = 0.2  # s
 _GRACE = 1.0  # s after its expiry for a command's receipt to come back
 _KEPT = 2000  # finished commands in memory
-_UNANSWERED = "the vehicle did not confirm it in time, and will not start it now"
+_UNANSWERED = "the vehicle has not said whether it got this in time; it will not start it now"
+_UNSENT = "it could not be sent to the vehicle in time"
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,10 +44,12 @@ class CommandRequest:
 @dataclass(slots=True)
 class _Waiting:
     id: str
+    type: str
     order: dict[str, Any] | None  # None after a restart of the station: it is not sent again
     size: int
     expires: float
     sent_at: float = -inf
+    may_have_arrived: bool = False
 
 
 class CommandDesk:
@@ -55,10 +63,12 @@ class CommandDesk:
         self._strays: dict[str, bool] = {}  # ids in receipts but not in memory; True if unknown
         self._waiting: dict[tuple[str, str], dict[str, _Waiting]] = {}  # by vehicle and session
         for record in self._records.values():
-            if record.state == "sent":
-                left = max(record.expires_at - time.time(), 3.0)  # the agent must first reconnect
+            if record.state in ("sent", "unknown"):
+                expires = steady_time() + record.expires_at - time.time()
                 queue = self._waiting.setdefault((record.vehicle, record.session), {})
-                queue[record.id] = _Waiting(record.id, None, 0, steady_time() + left)
+                queue[record.id] = _Waiting(
+                    record.id, record.type, None, 0, expires, may_have_arrived=True
+                )
 
     def get(self, command_id: str) -> CommandRecord:
         if (record := self._records.get(command_id) or self._log.get(command_id)) is None:
@@ -103,7 +113,7 @@ class CommandDesk:
             expires_at=now + request.expires_in,
             request=request.spelt,
         )
-        size = len(to_json(request.order).encode())
+        size = order_size(request.order)
         if not urgent:
             ahead = list(self._waiting.get((name, session), {}).values())
             if (
@@ -119,7 +129,7 @@ class CommandDesk:
             if urgent:
                 self._unsaved[record.id] = record
             queue = self._waiting.setdefault((name, session), {})
-            queue[record.id] = _Waiting(record.id, request.order, size, expires)
+            queue[record.id] = _Waiting(record.id, record.type, request.order, size, expires)
             self._feed.publish(CommandFrame(command=record))
         return record
 
@@ -130,12 +140,20 @@ class CommandDesk:
         """What to send to this vehicle now, if anything."""
         with self._lock:
             queue = self._waiting.get((peer.hello.name, peer.hello.session), {})
-            alive = [w for w in queue.values() if w.order is not None and w.expires > now]
-            if not alive or now - alive[-1].sent_at < _RESEND_PERIOD:
+            batch = _next_batch(list(queue.values()), now)
+            period = _RESEND_PERIOD + sum(w.size for w, whole in batch if whole) / LARGEST_ORDER
+            if not batch or all(now - w.sent_at < period for w, _ in batch):
                 return None
-            alive[-1].sent_at = now
+            for waiting, whole in batch:
+                waiting.sent_at = now
+                waiting.may_have_arrived |= whole
         envelopes = (
-            Envelope(id=w.id, deadline=peer.deadline(w.expires), order=w.order or {}) for w in alive
+            Envelope(
+                id=w.id,
+                deadline=peer.deadline(w.expires),
+                order=w.order if whole and w.order else {"type": w.type, "withdrawn": True},
+            )
+            for w, whole in batch
         )
         return Orders(session=peer.hello.session, commands=tuple(envelopes))
 
@@ -159,8 +177,12 @@ class CommandDesk:
         with self._lock:
             for key, queue in list(self._waiting.items()):
                 for waiting in [w for w in queue.values() if now > w.expires + _GRACE]:
-                    del queue[waiting.id]
-                    self._change(self._records[waiting.id], "expired", _UNANSWERED)
+                    if waiting.may_have_arrived:  # it stays, so that the vehicle is asked
+                        waiting.order, waiting.size = None, 0
+                        self._change(self._records[waiting.id], "unknown", _UNANSWERED)
+                    else:
+                        del queue[waiting.id]
+                        self._change(self._records[waiting.id], "expired", _UNSENT)
                 if not queue:
                     del self._waiting[key]
 
@@ -215,3 +237,33 @@ class CommandDesk:
             record = record.model_copy(update={**news, "updated_at": time.time()})
             self._records[record.id] = self._unsaved[record.id] = record
             self._feed.publish(CommandFrame(command=record))
+
+
+def order_size(order: dict[str, Any]) -> int:
+    """In bytes. Refuses one that could not be sent, and so would hold up those behind it."""
+    try:
+        size = len(to_json(order))
+    except PydanticSerializationError:
+        raise InputError("it holds text that is not valid Unicode") from None
+    if size > LARGEST_ORDER:
+        raise InputError(
+            f"it takes {size / 1e6:.1f} MB, and a vehicle takes at most {LARGEST_ORDER / 1e6:g} MB"
+            " in one command; use fewer points, or split it"
+        )
+    return size
+
+
+def _next_batch(queue: list[_Waiting], now: float) -> list[tuple[_Waiting, bool]]:
+    """The commands to send, and for each whether it goes whole or only asks for a receipt.
+
+    While a stop waits, nothing large travels with it.
+    """
+    overdue = [(w, False) for w in queue if w.expires <= now and w.may_have_arrived]
+    alive = [w for w in queue if w.order is not None and w.expires > now]
+    if stops := [place for place, w in enumerate(alive) if w.type in STOPS]:
+        sent = [w for w in alive[: stops[-1] + 1] if w.type in STOPS or w.type not in UNCANCELLED]
+        return overdue + [(w, w.type in STOPS) for w in sent]
+    sizes = accumulate(w.size for w in alive)
+    return overdue + [
+        (w, True) for w, size in zip(alive, sizes, strict=True) if size <= LARGEST_ORDER
+    ]

@@ -38,6 +38,7 @@ class Vehicle(VehicleStatus):
     airframe_document: dict[str, Any]
     world: dict[str, Any] | None = Field(description="The true world of a simulated vehicle.")
     arena: dict[str, Any] = Field(description="Its `fence` and known `obstacles`.")
+    touched: list[dict[str, Any]] = Field(description="The obstacles that it has found by touch.")
     parameters: dict[str, Any]
 
 
@@ -67,7 +68,7 @@ class Peer:
 
     def detail(self, operator: str | None) -> Vehicle:
         hello = self.hello
-        more = plain(hello.model_dump(include={"steps", "world", "arena", "parameters"}))
+        more = {n: getattr(hello, n) for n in ("steps", "world", "arena", "touched", "parameters")}
         return Vehicle(**self._fields(operator), **more, airframe_document=plain(hello.airframe))
 
     def _fields(self, operator: str | None) -> dict[str, Any]:

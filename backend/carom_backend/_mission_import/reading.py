@@ -71,7 +71,7 @@ def _converted(geographic: GeographicMission, origin: str) -> ImportedMission:
     arena = arena_of(geographic.zones, route.local, top, origin)
     if arena["obstacles"]:
         warnings.append(
-            f"The geofence became obstacles {top:g} m high, wherever it forbids flight"
+            "The geofence became no-fly zones wherever it forbids flight"
             + (" inside a box-shaped fence." if "fence" in arena else ".")
         )
     fields = {"name": title_of(PurePath(origin).stem), "steps": route.steps}

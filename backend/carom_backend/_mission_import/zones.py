@@ -1,7 +1,7 @@
 """Turns a geofence into a fence and obstacles.
 
 Carom's fence is a box. So it is drawn round the allowed area, and what lies between the two
-becomes obstacles, as do the zones to keep out of.
+becomes no-fly zones, as do the zones to keep out of.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,6 +23,7 @@ def arena_of(zones: Sequence[Zone], local: Local, top: float, origin: str) -> di
     """The mission's `fence` and `obstacles`."""
     shapes = [_shape(zone, local, origin) for zone in zones]
     arena: dict[str, Any] = {"obstacles": []}
+    zone_fields = {"height": top, "no_fly": True}
     for number, (zone, shape) in enumerate(zip(zones, shapes, strict=True), 1):
         if not zone.inside:
             fields = _prism(shape)
@@ -32,7 +33,7 @@ def arena_of(zones: Sequence[Zone], local: Local, top: float, origin: str) -> di
                     "center": local(zone.places[0]),
                     "radius": zone.radius,
                 }
-            arena["obstacles"].append({**fields, "name": f"no-fly-{number}", "height": top})
+            arena["obstacles"].append({**fields, "name": f"no-fly-{number}", **zone_fields})
     if inside := [shape for zone, shape in zip(zones, shapes, strict=True) if zone.inside]:
         allowed = reduce(shapely.intersection, inside)
         if allowed.area < _SLIVER:
@@ -41,7 +42,7 @@ def arena_of(zones: Sequence[Zone], local: Local, top: float, origin: str) -> di
         arena["fence"] = {"min": (west, south, 0.0), "max": (east, north, top)}
         corners = shapely.get_parts(shapely.envelope(allowed).difference(allowed))
         arena["obstacles"] += [
-            {**_prism(part), "name": f"beyond-fence-{number}", "height": top}
+            {**_prism(part), "name": f"beyond-fence-{number}", **zone_fields}
             for number, part in enumerate((p for p in corners if p.area > _SLIVER), 1)
         ]
     return arena

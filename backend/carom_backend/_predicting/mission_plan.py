@@ -22,6 +22,9 @@ class MissionPlan(BaseModel):
     duration: float | None = Field(description="Null if any step's is. It leaves out settling.")
     steps: list[StepPlan]
     warnings: list[str]
+    unchecked: list[int] = Field(
+        description="The numbers of the steps whose way is checked only in flight."
+    )
 
 
 def plan_mission(mission: Mission, airframe: Airframe, start: Vec3 = ZERO) -> MissionPlan:
@@ -46,5 +49,13 @@ def plan_from(mission: Mission, situation: Situation) -> MissionPlan:
         start=situation.position,
         duration=sum(known) if len(known) == len(steps) else None,
         steps=steps,
-        warnings=list(checked.warnings),
+        warnings=[*checked.warnings, *(_unchecked(mission, i) for i in checked.unchecked)],
+        unchecked=[index + 1 for index in checked.unchecked],
+    )
+
+
+def _unchecked(mission: Mission, index: int) -> str:
+    return (
+        f"step {index + 1} ({mission.steps[index].type}): its way could not be checked, as its"
+        " start depends on what is touched; it is checked in flight"
     )

@@ -14,7 +14,7 @@ from .summary import Reply
 from .tables import commands
 from .text import plain, storable, to_json
 
-OPEN_STATES = ("sent", "accepted")
+OPEN_STATES = ("sent", "unknown", "accepted")
 
 
 class CommandRecord(Reply):

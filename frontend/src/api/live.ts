@@ -52,6 +52,13 @@ let subscription: { vehicles: string[]; channels: string[] } = { vehicles: [], c
 /** Known before the station restarted, and not heard from since. They stay listed, as disconnected. */
 let awaited = new Set<string>();
 
+let clockOffset: number | undefined;
+
+/** The station's clock in Unix seconds, never ahead of it. Unknown until it has been heard. */
+export function stationTime(): number | undefined {
+  return clockOffset === undefined ? undefined : clockOffset + Date.now() / 1000;
+}
+
 export function onFrame(listener: (frame: Frame) => void): () => void {
   listeners.add(listener);
   return () => listeners.delete(listener);
@@ -128,6 +135,7 @@ function take(frame: Frame): void {
     if (!isFlying(frame.vehicle)) noteFlight(frame.vehicle, frame.flight_id);
   }
   if (frame.type === "snapshot" || frame.type === "status") {
+    clockOffset = frame.time - Date.now() / 1000;
     if (JSON.stringify(frame.alarms) !== JSON.stringify(stationAlarms.value))
       stationAlarms.value = frame.alarms;
     for (const { name, flight_id } of frame.vehicles) {

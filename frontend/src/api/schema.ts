@@ -34,6 +34,7 @@ export type Box = {
   height?: number;
   material?: "acrylic" | "wood" | "concrete" | "mat";
   friction?: number | null;
+  no_fly?: boolean | null;
   type: "box";
   center: [number, number];
   size: [number, number];
@@ -78,7 +79,7 @@ export type CommandRecord = {
   id: string;
   vehicle: string;
   type: string;
-  state: "sent" | "accepted" | "done" | "rejected" | "expired" | "failed" | "superseded";
+  state: "sent" | "accepted" | "done" | "rejected" | "unknown" | "expired" | "failed" | "superseded";
   reason: string | null;
   sender: string;
   sent_at: number;
@@ -120,6 +121,7 @@ export type Cylinder = {
   height?: number;
   material?: "acrylic" | "wood" | "concrete" | "mat";
   friction?: number | null;
+  no_fly?: boolean | null;
   type: "cylinder";
   center: [number, number];
   radius: number;
@@ -342,6 +344,7 @@ export type MissionPlan = {
   duration: number | null;
   steps: StepPlan[];
   warnings: string[];
+  unchecked: number[];
 };
 
 export type NamedDemo = {
@@ -388,6 +391,7 @@ export type Prism = {
   height?: number;
   material?: "acrylic" | "wood" | "concrete" | "mat";
   friction?: number | null;
+  no_fly?: boolean | null;
   type: "prism";
   points: [number, number][];
 };
@@ -407,6 +411,7 @@ export type Rotors = {
   max_thrust: number;
   min_thrust?: number;
   torque_per_thrust?: number;
+  reversed?: boolean;
 };
 
 export type RunningImport = {
@@ -444,6 +449,7 @@ export type SlidingArms = {
 
 export type SnapshotFrame = {
   type: "snapshot";
+  time: number;
   vehicles: Vehicle[];
   alarms: Record<string, string>;
 };
@@ -457,6 +463,7 @@ export type Stamp = {
 
 export type StatusFrame = {
   type: "status";
+  time: number;
   vehicles: VehicleStatus[];
   alarms: Record<string, string>;
 };
@@ -522,6 +529,7 @@ export type Vehicle = {
   airframe_document: Record<string, unknown>;
   world: Record<string, unknown> | null;
   arena: Record<string, unknown>;
+  touched: Record<string, unknown>[];
   parameters: Record<string, unknown>;
 };
 
@@ -558,6 +566,7 @@ export type Wall = {
   height?: number;
   material?: "acrylic" | "wood" | "concrete" | "mat";
   friction?: number | null;
+  no_fly?: boolean | null;
   type: "wall";
   from: [number, number];
   to: [number, number];

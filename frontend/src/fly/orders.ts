@@ -3,7 +3,7 @@
 import { effect, signal } from "@preact/signals";
 import { commandHistory, sendCommand } from "../api/client";
 import { StationError } from "../api/http";
-import { connection, onFrame, vehicles } from "../api/live";
+import { connection, onFrame, stationTime, vehicles } from "../api/live";
 import type { CommandRecord } from "../api/schema";
 import type { Values } from "../forms/fields";
 import type { MissionDraft } from "../plan/draft";
@@ -23,7 +23,7 @@ export interface Receipt extends Pick<CommandRecord, "id" | "vehicle" | "reason"
 /** In seconds. A busy laptop can starve a simulator, and a late command does no harm there. */
 const SIMULATED_EXPIRY = 30;
 const MOST_KEPT = 100;
-const PROGRESS: Record<string, number> = { sent: 0, unconfirmed: 0, accepted: 1 };
+const PROGRESS: Record<string, number> = { sent: 0, unconfirmed: 0, unknown: 0, accepted: 1 };
 
 /** Newest first. */
 export const receipts = signal<Receipt[]>([]);
@@ -59,7 +59,12 @@ export async function send(vehicle: string, order: Order, title = label(order.ty
   const simulated = vehicles.peek().find(({ name }) => name === vehicle)?.simulated;
   try {
     noteRecord(
-      await sendCommand(vehicle, { ...order, id, ...(simulated && { expires_in: SIMULATED_EXPIRY }) }),
+      await sendCommand(vehicle, {
+        ...order,
+        id,
+        issued_at: stationTime(),
+        ...(simulated && { expires_in: SIMULATED_EXPIRY }),
+      }),
     );
     return null;
   } catch (error) {

@@ -152,7 +152,7 @@ export function Plan() {
           </div>
           {plan && (
             <Notice tone={plan.warnings.length > 0 ? "warning" : "good"}>
-              {plan.airframe} can fly it
+              {plan.airframe} {plan.unchecked.length > 0 ? "can fly what could be checked" : "can fly it"}
               {plan.duration === null ? "" : `, in about ${duration(plan.duration)}`}.{" "}
               {plan.warnings.join("; ")}
             </Notice>

@@ -16,6 +16,7 @@ const TONES: Record<string, Tone> = {
   interrupted: "warning",
   expired: "warning",
   unconfirmed: "warning",
+  unknown: "warning",
   crashed: "danger",
   rejected: "danger",
   failed: "danger",

@@ -33,7 +33,9 @@ from .supervisor import Supervisor, report_hit
 
 _WATCH_PERIOD = 0.02  # s
 _CLEAR_OF_FLOOR = 0.08  # m
+_CALM_AFTER_FAULT = 2.0  # s
 _HIGH_UP = 0.2  # m
+_HITS_PUBLISHED = 500
 
 
 class Agent:
@@ -50,7 +52,7 @@ class Agent:
         self.airframe, self.observe = airframe, observe
         self.armed = False
         self.station_connected = True  # kept up to date by the host
-        self._estimator = Estimator(airframe)
+        self._estimator = Estimator(airframe, checks_poses=real and not observe)
         self._estimator.state.airborne = airborne
         self._sampler = Sampler(airframe, self._estimator)
         self._episodes = ContactEpisodes(airframe)
@@ -63,6 +65,7 @@ class Agent:
         self._orders = Orders(flight, self._authority, self._supervisor, self._preflight, observe)
         self._supported = tuple(n for n, s in STEP_TYPES.items() if not s.unsupported(airframe))
         self._time = self._watched_at = -inf
+        self._fault = (-inf, "")
 
     @property
     def busy(self) -> bool:
@@ -108,6 +111,8 @@ class Agent:
             supported_steps=tuple(self.supported_steps()),
             parameters=flight.parameters,
             arena=flight.arena,
+            touched=flight.felt.obstacles,
+            hits=tuple(flight.hits[-_HITS_PUBLISHED:]),
         )
 
     def submit(self, command: Command) -> None:
@@ -129,10 +134,10 @@ class Agent:
         flight, authority = self.flight, self._authority
         fresh, self._time = time > self._time, max(time, self._time)
         if fresh:
-            self._readings.screen(time, sensors, flight.state, flight.parameters, self.armed)
-            self._estimator.update(time, sensors, flight.parameters)
-            if not self.armed:
-                self._sampler.watch(time, sensors)
+            try:
+                self._perceive(time, sensors)
+            except Exception as error:  # whatever broke, the autopilot can still land
+                self._break_down("estimator_fault", f"the estimator broke down: {error!r}")
         # A flight opens only with a sample, but may end in silence.
         if sensors.status is not None and (fresh or self.armed or not sensors.status.armed):
             self._follow(sensors.status)
@@ -143,11 +148,11 @@ class Agent:
                 flight.report(EventKind.WARNING, refusal)
         setpoint, sample = Setpoint(), None
         if self.armed and fresh:
-            self._report_contacts(self._episodes.update(flight.state, flight.parameters))
-            flight.felt.update(flight.state, flight.request)
             setpoint = self._fly()
             aim = flight.target.position if flight.target and flight.state.airborne else None
             sample = self._sampler.sample(flight.t, sensors, aim)
+        elif fresh and self._supervisor.program is not None:
+            self._supervisor.decide()  # a step that needs no motors
         if self.airframe.lock is not None and fresh:
             self._move_lock(setpoint, sensors, self.airframe.lock.travel_time)
         setpoint.request = authority.request
@@ -162,13 +167,38 @@ class Agent:
         events, self.flight.events = self.flight.events, []
         return events
 
+    def _perceive(self, time: float, sensors: Sensors) -> None:
+        flight, state = self.flight, self.flight.state
+        self._readings.screen(time, sensors, state, flight.parameters, self.armed)
+        reckoning = state.reckoning
+        self._estimator.update(time, sensors, flight.parameters, self._authority.in_control)
+        if state.reckoning and not reckoning:
+            state.airborne = True  # poses that are wrong may never have shown the lift-off
+        if self.armed:
+            self._report_contacts(self._episodes.update(state, flight.parameters))
+            flight.felt.update(state, flight.submit)
+        else:
+            self._sampler.watch(time, sensors)
+
+    def _break_down(self, name: str, text: str) -> None:
+        self._fault = (self._time, text)
+        if self.armed:
+            self._failsafes.alarms.raise_(name, text, Response.HAND_OVER)
+            if self._authority.in_control and self._authority.request is not Request.KILL:
+                self._hand_over(text)
+
     def _preflight(self) -> tuple[str, ...]:
         if not self.flight.real:
             return ()
-        return preflight_problems(self.flight, self._readings, self._authority.autopilot)
+        problems = preflight_problems(self.flight, self._readings, self._authority.autopilot)
+        if (check := self._estimator.pose_check) is not None and not self.flight.state.airborne:
+            problems += tuple(check.problems_at_rest(self.airframe.standing_height))
+        failed_at, fault = self._fault
+        return (*problems, fault) if self._time - failed_at < _CALM_AFTER_FAULT else problems
 
     def _follow(self, status: AutopilotStatus) -> None:
         authority = self._authority
+        self.flight.controller.coast_time = status.coast_time
         if status.armed and not self.armed:
             self._open_flight(status)
         elif self.armed and not status.armed:
@@ -198,9 +228,7 @@ class Agent:
             if not isfinite(setpoint.thrust + sum(setpoint.attitude) + sum(setpoint.rates)):
                 raise ArithmeticError("the setpoint is not a number")
         except Exception as error:  # whatever broke, the autopilot can still land
-            text = f"the controller broke down: {error!r}"
-            self._failsafes.alarms.raise_("controller_fault", text, Response.HAND_OVER)
-            self._hand_over(text)
+            self._break_down("controller_fault", f"the controller broke down: {error!r}")
             return Setpoint()
         if flight.wants_disarm:
             flight.wants_disarm = False
@@ -240,6 +268,7 @@ class Agent:
         step = supervisor.program.step if supervisor.program else None
         near_floor = step is None or step.starts_on_ground
         self._failsafes.watch(self.station_connected, supervisor.step_target, near_floor)
+        self._failsafes.watch_autopilot(authority.autopilot)
         idling = authority.in_control and not state.airborne and supervisor.program is None
         self._failsafes.watch_ground(idling and self.flight.real)
         if authority.force_disarm():
@@ -256,7 +285,7 @@ class Agent:
         elif alarm.response is Response.HAND_OVER:
             self._hand_over(alarm.text)
         else:
-            supervisor.spoil("crashed")
+            supervisor.spoil("interrupted" if authority.autopilot.killed else "crashed")
             supervisor.let_go(alarm.text)
             authority.ask(Request.KILL)
 
@@ -286,6 +315,7 @@ class Agent:
         flight.start_time, flight.home = state.time, state.position
         if state.airborne:
             flight.home = (*state.position[:2], self.airframe.standing_height)
+        flight.controller.floor, self._supervisor.outcome = flight.home[2], "completed"
         flight.report(
             EventKind.ARMED,
             parameters=flight.parameters.model_dump(mode="json"),
@@ -305,9 +335,10 @@ class Agent:
         self._failsafes.alarms.reset()
         self.armed = flight.state.airborne = flight.wants_disarm = False
         flight.start_time, flight.target, flight.primitive = None, None, ""
-        flight.arena, flight.hits = self._orders.arena, []
+        flight.hits = []
         flight.felt = TouchMemory(self.airframe)
         flight.controller = type(flight.controller)(self.airframe)
+        self._orders.enter_arena(self._orders.arena)
 
     def _report_contacts(self, contacts: Sequence[Event]) -> None:
         if contacts and (start := self.flight.start_time) is not None:

@@ -7,8 +7,16 @@ from dataclasses import dataclass
 from .._flight.flight import Flight
 from .._flight.jobs import Job
 from .._flight.step import StepFields
-from .._missions.checking import mission_warnings
-from .._missions.commands import Command, RunMission, SetArena, SetParameters, Signal
+from .._missions.checking import Clearance, clear_steps
+from .._missions.commands import (
+    STOPS,
+    UNCANCELLED,
+    Command,
+    RunMission,
+    SetArena,
+    SetParameters,
+    Signal,
+)
 from .._vocabulary.arena import Arena
 from .._vocabulary.errors import InputError, RefusalError
 from .._vocabulary.events import CommandState, EventKind
@@ -28,8 +36,7 @@ class _Pending:
 
     command: Command
     steps: tuple[StepFields, ...]
-    arena: Arena
-    checks: Job[tuple[str, ...]]
+    checks: Job[Clearance]
     paused: bool = False
 
 
@@ -47,20 +54,23 @@ class Orders:
         self._preflight, self._observe = preflight, observe
         self._inbox: deque[Command] = deque()
         self._pending: _Pending | None = None
-        self._recheck: tuple[Program, Job[tuple[str, ...]]] | None = None
+        self._recheck: tuple[Program, Job[Clearance]] | None = None
 
     @property
     def waiting(self) -> bool:
         return bool(self._inbox or self._pending)
 
     def submit(self, command: Command) -> None:
-        if command.order.type == "kill":
-            # What was queued before a kill must not start the motors again after it.
-            kept = [c for c in self._inbox if c.order.type in _NEED_NO_POSITION]
+        if (kind := command.order.type) in STOPS:
+            # What was queued before a stop must not set the vehicle going again after it.
             for queued in self._inbox:
-                if queued.order.type not in _NEED_NO_POSITION:
-                    report_command(self._flight, queued, "superseded", "replaced by kill")
-            self._inbox = deque([command, *kept])
+                if queued.order.type not in UNCANCELLED:
+                    report_command(self._flight, queued, "superseded", f"replaced by {kind}")
+            stops = [c for c in self._inbox if c.order.type in STOPS]
+            rest = [c for c in self._inbox if c.order.type in UNCANCELLED - STOPS]
+            self._inbox = deque(
+                [command, *stops, *rest] if kind == "kill" else [*stops, command, *rest]
+            )
         elif len(self._inbox) < _LONGEST_QUEUE:
             self._inbox.append(command)
         else:
@@ -88,18 +98,18 @@ class Orders:
     def drop_pending(self, state: CommandState, reason: str) -> None:
         if self._pending is not None:
             report_command(self._flight, self._pending.command, state, reason)
-            self._pending = None
+            self._pending.checks.cancelled, self._pending = True, None
 
     def enter_arena(self, arena: Arena) -> None:
         self._flight.arena = arena
+        self._flight.controller.fence.enter(arena)
         if self._flight.start_time is not None:
-            spelt = arena.model_dump(mode="json", include={"fence", "obstacles"})
-            self._flight.report(EventKind.ARENA, **spelt)
+            self._flight.report(EventKind.ARENA, **arena.document)
 
     def _obey(self, command: Command) -> None:
         flight, order = self._flight, command.order
         if isinstance(order, SetArena):
-            self._set_arena(order.within(Arena()))
+            self._set_arena(order)
         elif isinstance(order, SetParameters):
             flight.parameters = flight.parameters.changed(order.parameters)
             values = flight.parameters.model_dump(mode="json", include=set(order.parameters))
@@ -109,11 +119,13 @@ class Orders:
         elif isinstance(order, Signal):
             return self._obey_signal(command, order.type)
         elif isinstance(order, RunMission):
-            return self._check(command, order.mission.steps, _arena_for(command, self.arena))
+            return self._check(command, order.mission.steps)
         elif order.type == "land" and not self._authority.in_control:
             return self._land_by_autopilot(command)
+        elif order.type == "land":
+            return self._land(command, order)
         else:
-            return self._check(command, (order,), self.arena)
+            return self._check(command, (order,))
         return report_command(flight, command, "done")
 
     def _set_arena(self, arena: Arena) -> None:
@@ -124,26 +136,34 @@ class Orders:
         fence = arena.fence if flight.state.airborne and self._authority.in_control else None
         if fence is not None and not fence.contains((x, y, max(z, fence.min[2]))):
             raise RefusalError("the vehicle is flying outside that fence")
-        program, pending = self._supervisor.program, self._pending
-        flown_in = _arena_for(program.command if program else None, arena)
+        self.arena, program, pending = arena, self._supervisor.program, self._pending
         if pending is not None:
-            pending.arena = _arena_for(pending.command, arena)
-            pending.checks = self._request_checks(pending.steps, pending.arena)
-        if program is not None:
-            self._recheck = (program, self._request_checks(program.remaining(), flown_in))
-        self.arena = arena
-        self.enter_arena(flown_in)
+            pending.checks.cancelled = True
+            pending.checks = self._request_checks(pending.command, pending.steps)
+        if self._recheck is not None:
+            self._recheck[1].cancelled, self._recheck = True, None
+        if program is not None and program.command is not None:
+            self._recheck = (program, self._request_checks(program.command, program.remaining()))
+        # A mission's own arena is merged in by its checks, off the loop.
+        self.enter_arena(arena)
 
-    def _judge_recheck(self, program: Program, checks: Job[tuple[str, ...]]) -> None:
+    def _judge_recheck(self, program: Program, checks: Job[Clearance]) -> None:
         self._recheck = None
-        try:
-            checks.result()
-        except RefusalError as refusal:
-            if program is self._supervisor.program and program.command is not None:
+        if program is self._supervisor.program:
+            try:
+                if (arena := checks.result().arena) is not None:
+                    self.enter_arena(arena)
+            except RefusalError as refusal:
                 self._supervisor.end_program("aborted", f"in the new arena, {refusal}")
 
-    def _request_checks(self, steps: tuple[StepFields, ...], arena: Arena) -> Job[tuple[str, ...]]:
-        return self._flight.request(mission_warnings, steps, self._flight.situation(arena))
+    def _request_checks(self, command: Command, steps: tuple[StepFields, ...]) -> Job[Clearance]:
+        flight, own = self._flight, None
+        if isinstance(order := command.order, RunMission):
+            own = Arena.model_construct(
+                fence=order.mission.fence, obstacles=order.mission.obstacles
+            )
+        situation = flight.situation()
+        return flight.submit(clear_steps, steps, situation, own, self.arena, flight.felt.obstacles)
 
     def _obey_signal(self, command: Command, signal: str) -> None:
         if signal == "arm":
@@ -220,32 +240,36 @@ class Orders:
         if self._supervisor.must_land:
             raise RefusalError(f"the vehicle is landing because {self._supervisor.must_land}")
 
-    def _check(self, command: Command, steps: tuple[StepFields, ...], arena: Arena) -> None:
+    def _land(self, command: Command, step: StepFields) -> None:
+        """It needs no check, and so waits for no job."""
+        self._require_control()
+        self.drop_pending("superseded", "replaced by land")
+        self._supervisor.start(Program(self._flight, command, (step,)))
+        report_command(self._flight, command, "accepted")
+
+    def _check(self, command: Command, steps: tuple[StepFields, ...]) -> None:
         self._require_control()
         self.drop_pending("superseded", f"replaced by {command.order.type}")
-        self._pending = _Pending(command, steps, arena, self._request_checks(steps, arena))
+        self._pending = _Pending(command, steps, self._request_checks(command, steps))
 
     def _start(self, pending: _Pending) -> None:
         flight, authority = self._flight, self._authority
-        warnings = pending.checks.result()
+        clearance = pending.checks.result()
         if authority.request is Request.DISARM:
             return
         self._require_control()
-        if not authority.in_control:
+        if not authority.in_control and pending.command.order.type != "set_stiffness":
             authority.ask(Request.ARM)
             return
         self._pending = None
-        for warning in warnings:
+        for warning in clearance.warnings:
             flight.report(EventKind.WARNING, warning)
-        if pending.arena != flight.arena:
-            self.enter_arena(pending.arena)
-        program = Program(flight, pending.command, pending.steps)
+        arena = clearance.arena or self.arena
+        if arena is not flight.arena and (
+            arena.obstacles or arena.document != flight.arena.document
+        ):
+            self.enter_arena(arena)
+        program = Program(flight, pending.command, pending.steps, clearance.unchecked)
         program.paused = pending.paused
         self._supervisor.start(program)
         report_command(flight, pending.command, "accepted")
-
-
-def _arena_for(command: Command | None, arena: Arena) -> Arena:
-    if command is not None and isinstance(command.order, RunMission):
-        return command.order.mission.within(arena)
-    return arena

@@ -7,7 +7,9 @@ from typing import Any
 from .._control.target import Target
 from .._estimation.state import Hit
 from .._flight.flight import Flight, Moves
+from .._flight.moves import stop, wait_for
 from .._flight.step import AfterHit, Step, StepFailedError, StepFields
+from .._missions.checking import clear_steps
 from .._missions.commands import Command
 from .._missions.step_types import STEP_TYPES
 from .._vocabulary.errors import InputError
@@ -19,8 +21,14 @@ class Program:
     """`outcome` is None until its last step has ended, or one has not completed."""
 
     def __init__(
-        self, flight: Flight, command: Command | None, steps: Iterable[StepFields | Step[Any]]
+        self,
+        flight: Flight,
+        command: Command | None,
+        steps: Iterable[StepFields | Step[Any]],
+        unchecked: Iterable[int] = (),
     ) -> None:
+        """The steps at the indices `unchecked` are checked when their turn comes."""
+        self._unchecked, self._index = set(unchecked), -1
         self.command = command
         self.step: Step[Any] | None = None
         self.outcome: StepOutcome | None = None
@@ -43,7 +51,7 @@ class Program:
                 self.end("timeout", f"{step.fields.type} did not end within {self._timeout:.0f} s")
                 break
             self._elapsed += self._flight.state.dt
-            self._moves = self._moves or step.run()
+            self._moves = self._moves or self._run(step)
             try:
                 return next(self._moves)
             except StopIteration as finish:
@@ -56,6 +64,12 @@ class Program:
             except Exception as error:  # a fault in one step must not stop the control loop
                 self.end("failed", f"{step.fields.type} broke down: {error!r}")
         return None
+
+    @property
+    def landing(self) -> bool:
+        step = self.step or (self._waiting[0] if self._waiting else None)
+        fields = step.fields if isinstance(step, Step) else step
+        return fields is not None and fields.type == "land"
 
     def remaining(self) -> tuple[StepFields, ...]:
         """The running step and those after it, of the types that missions have."""
@@ -73,6 +87,7 @@ class Program:
         """Drops the step's behaviour; `advance` starts it anew from wherever the vehicle is."""
         if self._moves is not None:
             self._moves.close()
+            self._flight.cancel_requests()
             self._moves = None
 
     def recovered(self, verdict: AfterHit, hit: Hit) -> None:
@@ -86,7 +101,18 @@ class Program:
         self._end_step(outcome, reason)
         self.outcome, self.reason = outcome, reason
 
+    def _run(self, step: Step[Any]) -> Moves:
+        flight = self._flight
+        if self._index in self._unchecked:
+            yield from stop(flight)
+            yield from wait_for(
+                flight, flight.request(clear_steps, (step.fields,), flight.situation())
+            )
+            self._unchecked.remove(self._index)
+        return (yield from step.run())
+
     def _begin_step(self) -> Step[Any]:
+        self._index += 1
         step = self._waiting.popleft()
         if isinstance(step, StepFields):
             step = STEP_TYPES[step.type](step, self._flight)

@@ -1,10 +1,11 @@
 """What an operator sees of a vehicle between flights and beside its samples."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
+from .._estimation.state import Hit
 from .._parameters.table import Parameters
 from .._vocabulary.arena import Arena
+from .._vocabulary.shapes import Obstacle
 from .._vocabulary.vectors import Vec3
 
 
@@ -27,10 +28,5 @@ class AgentStatus:
     supported_steps: tuple[str, ...]
     parameters: Parameters
     arena: Arena
-
-    def document(self) -> dict[str, Any]:
-        """As plain JSON values."""
-        return {field.name: getattr(self, field.name) for field in fields(self)} | {
-            "parameters": self.parameters.model_dump(mode="json"),
-            "arena": self.arena.model_dump(mode="json", include={"fence", "obstacles"}),
-        }
+    touched: tuple[Obstacle, ...]
+    hits: tuple[Hit, ...]

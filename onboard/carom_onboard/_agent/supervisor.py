@@ -20,6 +20,7 @@ from .receipts import report_command
 from .trail import Trail
 
 _LONGEST_RECOVERY = 15.0  # s
+_RECOVERY_BEFORE_LANDING = 1.0  # s; enough to be upright and clear of the surface
 _INSIDE_FENCE = 0.15  # m
 _COMMAND_STATES: dict[StepOutcome, CommandState] = {
     "completed": "done",
@@ -113,8 +114,7 @@ class Supervisor:
         return next(self._resting)
 
     def _landing(self) -> bool:
-        step = self.program.step if self.program else None
-        return step is not None and step.fields.type == "land"
+        return self.program is not None and self.program.landing
 
     def _begin_failsafe(self, alarm: Alarm) -> None:
         retry, self._answered = alarm is self._answered, alarm
@@ -123,6 +123,8 @@ class Supervisor:
                 self.program.paused = False
             return
         self.end_program("aborted", alarm.text)
+        if self._flight.state.reckoning:
+            self._recovery = self._first_hit = self._flight.target = None
         self._resting = None
         if alarm.response is Response.ABORT:
             return
@@ -147,7 +149,8 @@ class Supervisor:
     def _recover(self, recovery: Moves) -> Target | Setpoint | None:
         move = next(recovery, None)
         flight = self._flight
-        if move is not None and flight.state.time - flight.hits[-1].time < _LONGEST_RECOVERY:
+        longest = _RECOVERY_BEFORE_LANDING if self._landing() else _LONGEST_RECOVERY
+        if move is not None and flight.state.time - flight.hits[-1].time < longest:
             return move
         if self.program is not None and self._first_hit is not None:
             self.program.recovered(*self._first_hit)
@@ -166,13 +169,11 @@ class Supervisor:
     def _rest(self) -> Moves:
         flight = self._flight
         yield from leave_contact(flight)
-        fence, (x, y, z) = flight.arena.fence, flight.state.position
-        if fence is not None and not fence.contains((x, y, max(z, fence.min[2]))):
+        x, y, z = flight.state.position
+        nearest = flight.arena.nearest_allowed((x, y, z))
+        if nearest[:2] != (x, y) or nearest[2] < z:
             flight.enter("fence_return")
-            margin = min(
-                _INSIDE_FENCE, *((b - a) / 2 for a, b in zip(fence.min, fence.max, strict=True))
-            )
-            inside = fence.nearest_inside((x, y, z), margin)
+            inside = flight.arena.nearest_allowed((x, y, z), _INSIDE_FENCE)
             yield from fly_to(flight, inside, flight.parameters.return_speed, settle=False)
         flight.enter("hover")
         return (yield from hover(flight, inf))

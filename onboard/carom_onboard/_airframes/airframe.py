@@ -28,9 +28,18 @@ class Rotors(Schema):
     )
     max_thrust: Positive = quantity(..., "N", "Of one rotor.")
     min_thrust: Number = quantity(0.0, "N", "Of one rotor, while armed.", ge=0)
-    torque_per_thrust: Positive = quantity(
-        0.016, "m", "The first two rotors turn anticlockwise from above, the others clockwise."
+    torque_per_thrust: Positive = quantity(0.016, "m", "Of one rotor's drag.")
+    reversed: bool = Field(
+        False,
+        description="The first two rotors turn anticlockwise from above and the others clockwise,"
+        ' unless this is true ("props out").',
     )
+
+    @cached_property
+    def yaw_levers(self) -> tuple[float, ...]:
+        """Each rotor's reaction torque about body z, for each newton of thrust."""
+        first = self.torque_per_thrust if self.reversed else -self.torque_per_thrust
+        return (first, first, -first, -first)
 
 
 class Guards(Schema):

@@ -10,6 +10,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from .._airframes.loading import load_airframe
+from .._link.settings import VehicleName
 from .._mavlink.examination import Examination
 from .._vocabulary.errors import InputError
 from .options import AirframeName, LockOutput, MavlinkUrl, PoseUrl, TactileUrl, open_port
@@ -21,6 +22,7 @@ Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 def command(
     mavlink: MavlinkUrl,
     airframe: AirframeName = "rigid",
+    name: VehicleName = "vehicle",
     pose: PoseUrl = None,
     tactile: TactileUrl = None,
     lock_output: LockOutput = None,
@@ -31,7 +33,7 @@ def command(
     if not 0 < timeout <= 86_400:
         raise InputError("--timeout must be a positive number of seconds, up to a day")
     frame = load_airframe(airframe)
-    port = open_port(frame, mavlink, tactile, pose, lock_output, name=None, observe=True)
+    port = open_port(frame, mavlink, tactile, pose, lock_output, name=name, observe=True)
     print(f"Listening to {mavlink} …", file=sys.stderr)
     with closing(port):
         examination, deadline = Examination(frame, port), time.monotonic() + timeout

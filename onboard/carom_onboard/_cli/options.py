@@ -8,6 +8,7 @@ from typer import Option
 from .._airframes.airframe import Airframe
 from .._hardware.poses import PoseSource, open_pose_inbox
 from .._hardware.transports import open_transport
+from .._hardware.watchdog import WatchdogProcess
 from .._mavlink.port import MavlinkPort
 from .._vocabulary.errors import InputError
 
@@ -42,7 +43,7 @@ def open_port(
     pose: str | None,
     lock_output: int | None,
     *,
-    name: str | None,
+    name: str,
     observe: bool,
 ) -> MavlinkPort:
     if lock_output is not None and airframe.lock is None:
@@ -56,5 +57,11 @@ def open_port(
         poses = None if pose is None else PoseSource(open_pose_inbox(pose), name)
         opened.pop_all()
     return MavlinkPort(
-        airframe, transport, tactile=line, poses=poses, lock_output=lock_output, observe=observe
+        airframe,
+        transport,
+        tactile=line,
+        poses=poses,
+        lock_output=lock_output,
+        observe=observe,
+        watchdog=None if observe else WatchdogProcess(transport),
     )

@@ -17,3 +17,4 @@ class Target:
     max_tilt: float | None = None  # rad, in place of `max_tilt_deg`; for recovery only
     trimming: bool = True  # False where contact is meant: no trim, and being held back is no hit
     jerk: Vec3 = ZERO  # fed forward, so that the attitude does not trail the acceleration
+    strikes: bool = False  # it is on its way to a planned hit, which will stop it before the fence

@@ -57,7 +57,7 @@ class Trim:
             )
         else:
             x, y = vx, vy
-        if state.contact:
+        if state.contact or state.vertical_contact:
             step *= _THRUST_SHARE_IN_CONTACT
         change = 2.0 * step * clamp(vz - z, -most, most) / GRAVITY
         self.thrust_gain = clamp(self.thrust_gain + change, *_THRUST_GAINS)

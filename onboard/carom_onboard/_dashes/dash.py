@@ -160,6 +160,7 @@ class Dash:
             if switch:
                 switch.advance()
             target = tracker.target(state.time)
+            target.strikes = True
             if left < parameters.dash_lag:
                 # From here only the speed matters: catching up would make the hit harder.
                 behind = dot(subtract(state.position, target.position), hit.normal)

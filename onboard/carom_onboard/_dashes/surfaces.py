@@ -119,7 +119,7 @@ def corners_of(obstacle: Obstacle) -> list[Vec2]:
 
 def surfaces_of(obstacle: Obstacle, label: str, outline: Outline) -> Iterator[Surface]:
     lowest, highest = _hit_heights(obstacle)
-    if lowest > highest:
+    if lowest > highest or obstacle.no_fly:
         return
     if isinstance(obstacle, Cylinder):
         for arc in range(_PIPE_ARCS):

@@ -21,6 +21,8 @@ _ATTITUDE_LAG = 0.015  # s by which the attitude may be out of step with the vel
 _FIRST_MOMENTS = 0.25  # s after lift-off, when only a hard push is believed
 _LONGEST_YIELD = 1.0  # m along a steady force: further than this it is wind, and no surface
 _SLIDING_AFTER = 0.25  # s of contact
+_VERTICAL_LOAD = 0.12  # of the weight
+_THRUST_LEARNT = 1.3  # s after lift-off
 _SLIDING_SPEED = 0.05  # m/s
 _STEEPEST_FRICTION = 0.65  # the sine of the angle by which friction can turn a force
 
@@ -39,6 +41,7 @@ class ContactDetector:
         if not state.airborne:
             self._baseline, self._flown = (0.0, 0.0), 0.0
             state.contact, self._normal, self._threshold = False, (nan, nan), nan
+            state.vertical_contact = 0
             return
         dt, (fx, fy, fz), (w, i, j, k) = state.dt, state.force, state.attitude
         ux, uy, uz = 2.0 * (i * k + w * j), 2.0 * (j * k - w * i), 1.0 - 2.0 * (i * i + j * j)
@@ -46,6 +49,8 @@ class ContactDetector:
         x, y = fx - along * ux - bx, fy - along * uy - by
         force, (vx, vy, _) = hypot(x, y), state.velocity
         self._flown += dt
+        loaded = abs(fz) > _VERTICAL_LOAD * self._weight and abs(state.velocity[2]) < 0.1
+        state.vertical_contact = (1 if fz > 0 else -1) * (loaded and self._flown > _THRUST_LEARNT)
         # A push from below is the floor's, and so is the friction that comes with it.
         self._support = max(fz - 0.15 * self._weight, self._support * (1.0 - 10.0 * dt), 0.0)
         doubt = self._drag_doubt * hypot(vx, vy) + self._support

@@ -10,6 +10,7 @@ from .force import ForceEstimator
 from .hits import HitDetector
 from .impact_sensors import impact_sensors
 from .motion import MotionFilter
+from .pose_check import PoseCheck
 from .state import State
 
 
@@ -25,8 +26,9 @@ class Stage(Protocol):
 
 
 class Estimator:
-    def __init__(self, airframe: Airframe) -> None:
+    def __init__(self, airframe: Airframe, checks_poses: bool = False) -> None:
         self.state = State()
+        self.pose_check = PoseCheck() if checks_poses else None
         self._stages: tuple[Stage, ...] = (
             *impact_sensors(airframe),
             MotionFilter(airframe),
@@ -38,8 +40,12 @@ class Estimator:
         self.channels = tuple(name for stage in self._recording for name in stage.channels)
         self._started = False
 
-    def update(self, time: float, sensors: Sensors, parameters: Parameters) -> State:
+    def update(
+        self, time: float, sensors: Sensors, parameters: Parameters, armed: bool = True
+    ) -> State:
         state = self.state
+        if state.reckoning:  # which also keeps the poses from the autopilot
+            sensors.position = sensors.pose_attitude = sensors.velocity = None
         state.dt = time - state.time if self._started else TICK
         state.time, self._started = time, True
         if sensors.accel is not None:
@@ -54,6 +60,11 @@ class Estimator:
             state.battery_voltage = sensors.battery_voltage
         for stage in self._stages:
             stage.update(state, sensors, parameters)
+            if (check := self.pose_check) is not None and isinstance(stage, MotionFilter):
+                check.update(state, sensors, armed)
+                state.reckoning = check.failed
+                if check.failed:
+                    state.position, state.velocity = check.position, check.velocity
         return state
 
     def values(self) -> tuple[float, ...]:

@@ -97,7 +97,8 @@ class HitDetector:
             toward = rotate_back(state.attitude, scale(normal, -1.0))
             lever = scale(toward, extent(self._airframe, toward))
         speed = max(-dot(self._approach, normal), 0.0)
-        if normal[2] > 0.0 and speed < parameters.climb_speed + _TOUCHDOWN_MARGIN:
+        landing = speed < parameters.climb_speed + _TOUCHDOWN_MARGIN and not state.blocked
+        if normal[2] > 0.0 and landing:
             return None
         if state.time - self._onset < _RINGING and speed < _SLOWEST_SECOND_HIT and not switches:
             return None
@@ -105,7 +106,7 @@ class HitDetector:
 
     def _normal(self, state: State) -> Vec3:
         if state.blocked:
-            return state.contact_normal
+            return state.contact_normal if state.contact else (0.0, 0.0, state.vertical_contact)
         push = self._blow.change
         if norm(push) < _CLEAR_DIRECTION and self._compressed:
             push = ZERO

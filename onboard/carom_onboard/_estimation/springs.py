@@ -8,7 +8,6 @@ from math import cos, hypot, sin
 
 from .._airframes.airframe import Airframe, HingedArms
 from .._vocabulary.vectors import Vec2
-from .torque import ROTOR_TORQUE_SIGNS
 
 _LONGEST_GAP = 0.2  # s between readings, beyond which their differences mean nothing
 
@@ -17,7 +16,7 @@ class ArmSprings:
     def __init__(self, airframe: Airframe, arms: HingedArms) -> None:
         self._arms = arms
         self._locked_stiffness = airframe.lock.stiffness if airframe.lock else arms.stiffness
-        self._drags = [sign * airframe.rotors.torque_per_thrust for sign in ROTOR_TORQUE_SIGNS]
+        self._drags = airframe.rotors.yaw_levers
         self._outward = [
             (x / hypot(x, y), y / hypot(x, y)) for x, y, _ in airframe.rotors.positions
         ]

@@ -21,6 +21,7 @@ class State:
     time: float = 0.0
     dt: float = 0.0  # since the last tick
     located: bool = False  # a position has been measured
+    reckoning: bool = False  # the poses disagreed with the IMU, which now stands alone
     position: Vec3 = ZERO
     velocity: Vec3 = ZERO
     attitude: Quat = LEVEL
@@ -39,6 +40,7 @@ class State:
     torque: Vec3 = ZERO  # N·m, body, external
     contact: bool = False
     contact_normal: Vec3 = ZERO  # out of the surface; keeps its last value after contact ends
+    vertical_contact: int = 0  # 1 while something below bears on it, -1 for something above
     contact_arm: int = 0  # 1 to 4: the guard that bears the contact
     hit: Hit | None = None  # only on the tick of its onset
     switches: int = 0  # bit i is set while the shell's vertex i + 1 touches something

@@ -8,7 +8,6 @@ from .._airframes.airframe import Airframe
 from .._vocabulary.vectors import ZERO, Vec3, blend, norm, subtract
 
 ROTOR_LAG = 0.03  # s from the mixer's command to a rotor's thrust
-ROTOR_TORQUE_SIGNS = (-1.0, -1.0, 1.0, 1.0)  # of each rotor's reaction, about body z
 _TIME_CONSTANT = 0.08  # s
 _FIRST_LESSON = 1.0  # s in which any torque is taken for the rotors' own
 _CALM = 0.015  # of the weight times the arm; after that, only less than this is
@@ -18,8 +17,10 @@ class TorqueObserver:
     def __init__(self, airframe: Airframe) -> None:
         self._inertia = airframe.inertia
         self._levers = [
-            (y, -x, sign * airframe.rotors.torque_per_thrust)
-            for (x, y, _), sign in zip(airframe.rotors.positions, ROTOR_TORQUE_SIGNS, strict=True)
+            (y, -x, yaw)
+            for (x, y, _), yaw in zip(
+                airframe.rotors.positions, airframe.rotors.yaw_levers, strict=True
+            )
         ]
         self.thrusts = [airframe.weight / 4] * 4
         self._calm, self._learnt = _CALM * airframe.weight * airframe.rotor_distance, 0.0

@@ -40,6 +40,7 @@ class Flight:
         self.primitive = ""
         self.events: list[Event] = []
         self.jobs: list[Job[Any]] = []
+        self._step_jobs: list[Job[Any]] = []
 
     @property
     def t(self) -> float:
@@ -55,15 +56,24 @@ class Flight:
             self.primitive = primitive
             self.report(EventKind.PRIMITIVE, name=primitive)
 
-    def request(self, function: Callable[..., Result], *arguments: Any) -> Job[Result]:
+    def submit(self, function: Callable[..., Result], *arguments: Any) -> Job[Result]:
         job = Job(function, arguments)
         self.jobs.append(job)
         return job
 
-    def situation(self, arena: Arena | None = None) -> Situation:
-        state, arena = self.state, arena or self.arena
-        if touched := self.felt.obstacles:
-            arena = arena.within(Arena.model_construct(obstacles=touched))
+    def request(self, function: Callable[..., Result], *arguments: Any) -> Job[Result]:
+        """A job of the running step, which is cancelled when that ends."""
+        job = self.submit(function, *arguments)
+        self._step_jobs = [*(each for each in self._step_jobs if not each.done), job]
+        return job
+
+    def cancel_requests(self) -> None:
+        for job in self._step_jobs:
+            job.cancelled = True
+        self._step_jobs = []
+
+    def situation(self) -> Situation:
+        state, arena = self.state, self.arena.with_obstacles(self.felt.obstacles)
         bends = [abs(angle) for angle in state.arms if not isnan(angle)]
         return Situation(
             self.airframe,
@@ -76,4 +86,5 @@ class Flight:
             self.wants_lock,
             self.real,
             arm_deflection=max(bends, default=0.0) if self.airframe.hinged_arms else 0.0,
+            hits=tuple(self.hits),
         )

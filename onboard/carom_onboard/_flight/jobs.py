@@ -26,6 +26,7 @@ class Job(Generic[Result]):
 
     function: Callable[..., Result]
     arguments: tuple[Any, ...]
+    cancelled: bool = False  # nobody waits for it any more, so its host may drop it
     _answer: Answer | None = None
 
     @property

@@ -112,12 +112,16 @@ def settle_at(flight: Flight, goal: Vec3, yaw: float) -> Moves:
     return None
 
 
-def leave_contact(flight: Flight) -> Moves:
+def leave_contact(flight: Flight, leaves_floor: bool = True) -> Moves:
     """Backs off the surface that the vehicle leans on, or else just stops."""
     state = flight.state
-    if not state.contact:
+    if not (
+        state.contact or (state.vertical_contact and leaves_floor) or state.vertical_contact < 0
+    ):
         return (yield from stop(flight))
-    clear = add_scaled(state.position, state.contact_normal, flight.parameters.retreat_distance)
-    if flight.arena.fence:
-        clear = flight.arena.fence.nearest_inside(clear)
+    x, y, _ = state.contact_normal if state.contact else ZERO
+    away = unit((x, y, state.vertical_contact if leaves_floor else min(state.vertical_contact, 0)))
+    flight.target = Target(state.position, state.yaw)  # the last one may lie inside the surface
+    clear = add_scaled(state.position, away, flight.parameters.retreat_distance)
+    clear = flight.arena.nearest_allowed(clear)
     return (yield from fly_to(flight, clear, 0.4, settle=False))

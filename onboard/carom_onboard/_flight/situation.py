@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from shapely import LineString, Point
 
 from .._airframes.airframe import Airframe
+from .._estimation.state import Hit
 from .._parameters.table import Parameters
 from .._vocabulary.arena import Arena
 from .._vocabulary.errors import RefusalError
@@ -25,6 +26,7 @@ class Situation:
     real: bool = False
     position_known: bool = True  # False after a step that ends wherever touch leads it
     arm_deflection: float = 0.0  # rad, of the hinged arm that is bent most
+    hits: tuple[Hit, ...] = ()  # of this flight so far
 
     def resting_at(self, position: Vec3) -> "Situation":
         return replace(self.somewhere(), position=position, position_known=True)

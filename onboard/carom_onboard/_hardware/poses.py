@@ -1,11 +1,12 @@
 """Raw poses from motion capture: one JSON object in each UDP datagram or ZeroMQ message."""
 
 import json
+import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from math import hypot, inf, radians
-from typing import Protocol
+from typing import Any, Protocol
 
 import zmq
 from pydantic import ConfigDict, Field, ValidationError, field_validator
@@ -29,6 +30,8 @@ _OLDEST = 0.2  # s
 _FLIP = radians(30.0)
 _RELEARN_TIME = 1.0  # s, on the ground
 _MOST_QUEUED = 64
+_SILENCE = 0.5  # s, after which a sender counts as gone
+_RIVAL_MEMORY = 2.0  # s
 _CLOCK_STEP = 0.5  # s; more than this is a clock that has been set, or a restart
 _CLOCK_PULL = 0.005  # s, the most that one early or late pose counts for
 _CLOCK_MEMORY = 200  # poses
@@ -63,7 +66,8 @@ def format_pose(position: Vec3, attitude: Quat, age: float, t: float) -> bytes:
 
 
 class Inbox(Protocol):
-    def datagrams(self) -> list[bytes]: ...
+    def messages(self) -> list[tuple[bytes, Any]]:
+        """What has arrived, each with its sender."""
 
     def close(self) -> None: ...
 
@@ -71,16 +75,27 @@ class Inbox(Protocol):
 class _Subscriber:
     def __init__(self, address: NetworkAddress) -> None:
         self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
+        self._url = f"tcp://{address.host}:{address.port}"
+        self._connect()
+
+    def _connect(self) -> None:
         self._socket = self._context.socket(zmq.SUB)
         self._socket.setsockopt(zmq.RCVHWM, _MOST_QUEUED)
         self._socket.setsockopt(zmq.SUBSCRIBE, b"")
-        self._socket.connect(f"tcp://{address.host}:{address.port}")
+        self._socket.connect(self._url)
+        self._heard_at = time.monotonic()
 
-    def datagrams(self) -> list[bytes]:
+    def messages(self) -> list[tuple[bytes, Any]]:
         messages = []
         with suppress(zmq.Again):
             for _ in range(4 * _MOST_QUEUED):
-                messages.append(self._socket.recv_multipart(zmq.NOBLOCK)[-1])
+                messages.append((self._socket.recv_multipart(zmq.NOBLOCK)[-1], self._url))
+        if messages:
+            self._heard_at = time.monotonic()
+        elif time.monotonic() - self._heard_at > _SILENCE:
+            # A subscriber never writes, so TCP would never notice that its peer has vanished.
+            self._socket.close(linger=0)
+            self._connect()
         return messages
 
     def close(self) -> None:
@@ -129,6 +144,8 @@ class PoseSource:
         self._turn: Quat | None = None  # from the autopilot's attitude to the captured one
         self._last_at = self._captured_at = -inf
         self._clock = _CaptureClock()
+        self._sender: Any = None
+        self._sender_at = self._rival_at = -inf
         self._waiting: deque[tuple[float, Pose]] = deque(maxlen=_MOST_QUEUED)
 
     def latest(
@@ -155,17 +172,26 @@ class PoseSource:
         self.accepted, self._last, self._last_at = self.accepted + 1, pose, time
         return pose.model_copy(update={"age": time - self._captured_at})
 
-    def collect(self, time: float) -> None:
+    def contested(self, time: float) -> bool:
+        """Whether a second sender has lately offered poses of this vehicle."""
+        return time - self._rival_at < _RIVAL_MEMORY
+
+    def collect(self, time: float, armed: bool) -> None:
         """Reads what has arrived. `time` is the vehicle's newest."""
-        for message in self._inbox.datagrams()[-_MOST_QUEUED:]:
+        for message, sender in self._inbox.messages()[-_MOST_QUEUED:]:
             try:
                 pose = Pose.model_validate_json(message)
             except ValidationError as error:
                 self._refuse(describe_problems(error.errors()))
                 continue
             if pose.name is not None and self._name not in (None, pose.name):
-                self.complaint = f"the poses are of '{pose.name}', not of '{self._name}'"
+                self.complaint = f"the poses are of '{pose.name}', and --name is '{self._name}'"
                 continue
+            rival = self._sender not in (None, sender)
+            if rival and (armed or time - self._sender_at < _SILENCE):
+                self._rival_at = time
+                continue
+            self._sender, self._sender_at = sender, time
             arrival = time if pose.t is None else self._clock.usual_arrival(pose.t, time)
             self._waiting.append((arrival - pose.age, pose))
 

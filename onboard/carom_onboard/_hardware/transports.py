@@ -1,5 +1,6 @@
 """Byte links that never block a writer, and mend themselves when they break."""
 
+import errno
 import os
 import select
 import socket
@@ -19,6 +20,7 @@ _MOST_READS = 2000  # in one call, so that a flood can't hold the loop for ever
 _MOST_UNSENT = 2048  # bytes; a setpoint that has waited longer is better lost
 _MOST_PEERS = 4
 _REOPEN_PERIOD = 0.5  # s
+_LONGEST_CONNECTING = 2.0  # s
 
 
 class Transport(Protocol):
@@ -34,6 +36,9 @@ class Transport(Protocol):
         """All that has arrived. It waits up to `timeout` seconds for the first of it."""
 
     def write(self, data: bytes) -> None: ...
+
+    def handle(self) -> tuple[int, list[Any]] | None:
+        """Its descriptor and the datagram peers, if any. None while it is down."""
 
     def close(self) -> None: ...
 
@@ -79,16 +84,20 @@ class UdpLink:
             raise
 
     def read(self, timeout: float) -> bytes:
-        return b"".join(self.datagrams(timeout))
+        return b"".join(data for data, _ in self.messages(timeout))
 
-    def datagrams(self, timeout: float = 0.0) -> list[bytes]:
+    def handle(self) -> tuple[int, list[Any]] | None:
+        return self._socket.fileno(), list(self._peers) if self._listens else []
+
+    def messages(self, timeout: float = 0.0) -> list[tuple[bytes, Any]]:
+        """Each datagram with its sender."""
         if timeout > 0.0:
             select.select([self._socket], [], [], timeout)
         parts = []
         with suppress(OSError):  # there are no more, or nobody listens yet
             for _ in range(_MOST_READS):
                 data, peer = self._socket.recvfrom(_CHUNK)
-                parts.append(data)
+                parts.append((data, peer))
                 if self._listens:
                     self._peers.pop(peer, None)
                     self._peers[peer] = None
@@ -120,7 +129,8 @@ class ByteStream(ABC):
         self._reopen_at = 0.0
 
     @abstractmethod
-    def _open(self) -> int: ...
+    def _open(self) -> int | None:
+        """None while it is still opening."""
 
     @abstractmethod
     def _release(self) -> None: ...
@@ -156,13 +166,17 @@ class ByteStream(ABC):
         except OSError as error:
             self._fail(error)
 
+    def handle(self) -> tuple[int, list[Any]] | None:
+        return None if self._descriptor is None else (self._descriptor, [])
+
     def close(self) -> None:
         self._release()
 
     def _current(self) -> int | None:
         if self._descriptor is None and time.monotonic() >= self._reopen_at:
             try:
-                self._descriptor, self.fault = self._open(), None
+                self._descriptor = self._open()
+                self.fault = None if self._descriptor is not None else self.fault or "connecting"
             except (OSError, ValueError) as error:
                 self._fail(error)
         return self._descriptor
@@ -214,8 +228,20 @@ class TcpClient(_TcpStream):
         super().__init__()
         self._place = (socket.gethostbyname(address.host), address.port)
 
-    def _open(self) -> int:
-        return self._adopt(socket.create_connection(self._place, timeout=_REOPEN_PERIOD))
+        self._give_up_at = 0.0
+
+    def _open(self) -> int | None:
+        if (connection := self._connection) is None:
+            self._adopt(connection := socket.socket())
+            self._give_up_at = time.monotonic() + _LONGEST_CONNECTING
+        code = connection.connect_ex(self._place)
+        if code in (0, errno.EISCONN):
+            return connection.fileno()
+        if code not in (errno.EINPROGRESS, errno.EALREADY):
+            raise OSError(code, os.strerror(code))
+        if time.monotonic() > self._give_up_at:
+            raise TimeoutError("the other end does not answer")
+        return None
 
 
 class TcpServer(_TcpStream):

@@ -55,6 +55,8 @@ class Host:
         # A full collection over the imported modules would take many ticks.
         gc.collect()
         gc.freeze()
+        # So would one over a large mission, so those wait until the vehicle is disarmed.
+        gc.set_threshold(*gc.get_threshold()[:2], 2**30)
 
     def run(
         self,
@@ -94,6 +96,8 @@ class Host:
                     self._hand_over(agent, events, sample)
                 elif sample is not None:
                     link.outgoing.append(sample)
+                if events and events[-1].kind == EventKind.DISARMED:
+                    gc.collect()
                 if wreck is not None:
                     cause = wreck.crash
         finally:

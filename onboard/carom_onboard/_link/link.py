@@ -4,15 +4,17 @@ import logging
 import secrets
 import threading
 from collections import deque
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from math import inf
+from operator import is_not
 from typing import Any
 
 import zmq
 
 from .._agent.status import AgentStatus
-from .._missions.commands import Command, RunMission
+from .._missions.commands import Command
 from .._vocabulary.events import Event, EventKind
 from .._vocabulary.recording import FlightHeader, Sample
 from .._vocabulary.vectors import Quat, Vec3
@@ -38,6 +40,7 @@ from .wire import (
 )
 
 _STATUS_PERIOD = 0.1  # s
+_READING_POLL = 0.002  # s
 _QUEUED_MESSAGES = 250  # beyond it a record is not sent, and later comes from the spool
 _LONGEST_RECORD = 2000  # samples
 _log = logging.getLogger("carom.link")
@@ -68,11 +71,12 @@ class Link:
         self._settings, self._header = settings, header
         self._session = secrets.token_hex(8)
         self._spool = Spool(settings.spool, settings.spool_limit)
-        self._outbox, self._inbox = Outbox(self._spool, self._send), Inbox(self._session)
-        self._missions: dict[str, RunMission] = {}
+        self._reader = ThreadPoolExecutor(1, "commands")
+        self._outbox = Outbox(self._spool, self._send)
+        self._inbox = Inbox(self._session, self._reader)
         self._snapshot: Snapshot | None = None
         self._hello: Hello | None = None
-        self._described: object = None
+        self._described: tuple[object, ...] = (None,) * 4
         self._context = zmq.Context()
         self._socket: zmq.Socket[bytes] | None = None
         self._heard_at = self._reported_at = self._greeted_at = -inf
@@ -92,7 +96,8 @@ class Link:
         while True:
             stopping = self._stop_at < inf
             try:
-                self._receive(due)
+                self._receive(min(due, steady_time() + _READING_POLL) if self._inbox.busy else due)
+                self.commands.extend(self._inbox.take())
                 if (now := steady_time()) >= due:
                     due = max(due + RECORD_PERIOD, now)
                     self._turn(now)
@@ -103,6 +108,7 @@ class Link:
                 _log.exception("the link failed, and carries on")
             if steady_time() > self._stop_at and not self.outgoing:
                 break
+        self._reader.shutdown(cancel_futures=True)
         self._outbox.close()
         self._spool.close()
         self._context.destroy(linger=0)
@@ -135,15 +141,17 @@ class Link:
 
     def _note_command(self, event: Event) -> None:
         self._inbox.note(event, self._outbox.flight_id)
-        order = self._missions.pop(event.data["id"], None)
-        if order is not None and event.data["state"] == "accepted":
-            self._outbox.name_after(order.mission.model_dump(mode="json", exclude_none=True))
+        mission = self._inbox.missions.pop(event.data["id"], None)
+        if mission is not None and event.data["state"] == "accepted":
+            self._outbox.name_after(mission)
 
     def _report(self, now: float) -> None:
         if self._snapshot is None:
             return
         self._reported_at, status = now, self._snapshot.status
-        if (described := (status.arena, status.parameters)) != self._described:
+        last_hit = status.hits[-1] if status.hits else None
+        described = (status.arena, status.parameters, status.touched, last_hit)
+        if any(map(is_not, described, self._described)):
             self._described, self._hello = described, self._introduction(status)
             self._send(self._hello)
         report = Status(
@@ -165,7 +173,9 @@ class Link:
             airframe=self._header.airframe or {},
             world=self._header.world,
             steps=status.supported_steps,
-            arena=status.arena.model_dump(mode="json", include={"fence", "obstacles"}),
+            arena=status.arena.document,
+            touched=tuple(obstacle.model_dump(mode="json") for obstacle in status.touched),
+            hits=tuple(map(asdict, status.hits)),
             parameters=status.parameters.model_dump(mode="json"),
         )
 
@@ -191,10 +201,7 @@ class Link:
 
     def _hear(self, message: Message, now: float) -> None:
         if isinstance(message, Orders):
-            for command in self._inbox.admit(message, now):
-                if isinstance(command.order, RunMission):
-                    self._missions[command.id] = command.order
-                self.commands.append(command)
+            self._inbox.admit(message, now)
         elif isinstance(message, Refusal):
             self._say(f"the station refuses this agent for now: {message.reason}")
         elif isinstance(message, Answer) and self._hello is not None:

@@ -42,6 +42,8 @@ class Hello(Part):
     steps: tuple[str, ...] = ()
     arena: dict[str, Any] = {}
     parameters: dict[str, Any] = {}
+    touched: tuple[dict[str, Any], ...] = ()  # the obstacles that it has found by touch
+    hits: tuple[dict[str, Any], ...] = ()
 
 
 class LoopHealth(Part):
@@ -133,7 +135,11 @@ class Envelope(Part):
 
 
 class Orders(Part):
-    """Every command that has no receipt yet, oldest first, so that none can overtake another."""
+    """The commands that have no receipt yet, oldest first.
+
+    One that must not run any more, being overdue or overtaken by a stop, has only its `type`
+    and `withdrawn`, which no agent can read as an order.
+    """
 
     session: str
     commands: tuple[Envelope, ...]

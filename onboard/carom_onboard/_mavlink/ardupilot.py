@@ -29,6 +29,8 @@ _EXTERNAL_NAVIGATION = 6
 _LEAST_TILT_ACCELERATION = 250_000  # centidegrees/s²
 # By FRAME_TYPE: the motors at front right, rear left, front left and rear right.
 _MOTOR_ORDER = {1: (0, 1, 2, 3), 12: (1, 2, 3, 0), 13: (0, 2, 1, 3), 14: (0, 2, 3, 1)}
+_REVERSED_FRAME = 18  # Betaflight's X, with each rotor turning the other way
+_MOTOR_ORDER[_REVERSED_FRAME] = _MOTOR_ORDER[12]
 
 
 class ArduPilot(Firmware):
@@ -38,7 +40,9 @@ class ArduPilot(Firmware):
     obeying_command = (1, 4)
     landing_command = (1, 9)
     lead_time = 0.0
-    attitude_mask = 0  # it takes all three rates or none
+    attitude_mask = 7  # it would keep turning a dead agent's last attitude by any rates
+    loss_timeout = "GUID_TIMEOUT"
+    imu_advice = "; that needs ArduCopter 4.6 or later, on a board with over 1 MB of flash"
     extra_streams = (Stream("HEARTBEAT", 10, 21),)
     rate_advice = "set this port's SERIALn_BAUD to 921, and SCHED_LOOP_RATE to 400"
     notices_landing = False
@@ -77,6 +81,10 @@ class ArduPilot(Firmware):
     def _channel(self) -> int:
         return self.fitting.lock_output or LOCK_CHANNEL
 
+    def _rotors_reversed(self, values: Values) -> bool | None:
+        frame = values.get("FRAME_TYPE")
+        return frame == _REVERSED_FRAME if frame in _MOTOR_ORDER else None
+
     def _rules(self) -> Iterator[Rule]:
         yield Rule(
             "GUID_OPTIONS",
@@ -84,26 +92,17 @@ class ArduPilot(Firmware):
             "that plus 8",
             "without bit 3 the agent's thrust is read as a climb rate",
         )
-        yield Rule(
-            "GUID_TIMEOUT",
-            lambda v: 0.499 < v < 1.001,
-            "0.5 to 1",
-            "a stopped agent's last attitude is flown for this long",
-        )
+        yield self._loss_rule()
         yield Rule("FRAME_CLASS", lambda v: v == 1, "1 (Quad)", "Carom flies quadrotors")
         yield Rule(
             "FRAME_TYPE",
             lambda v: v in _MOTOR_ORDER,
-            "that of an X frame: 1, 12, 13 or 14",
+            "that of an X frame: 1, 12, 13, 14 or 18",
             "the agent must know which motor is where",
         )
-        yield Rule(
-            "ARMING_CHECK",
-            lambda v: v != 0,
-            "1",
-            "the autopilot's own pre-arm checks are off",
-            blocks=False,
-        )
+        unchecked = "the autopilot's own pre-arm checks are off"
+        newer = Rule("ARMING_SKIPCHK", lambda v: v != -1, "0", unchecked, blocks=False)
+        yield Rule("ARMING_CHECK", lambda v: v != 0, "1", unchecked, blocks=False, renamed=newer)
         yield Rule(
             "ATC_INPUT_TC",
             lambda v: v < 0.051,
@@ -111,12 +110,8 @@ class ArduPilot(Firmware):
             "smoothing of the attitude makes the agent's position loop swing ever wider",
         )
         for axis in "RP":
-            yield Rule(
-                f"ATC_ACCEL_{axis}_MAX",
-                lambda v: v == 0 or v >= _LEAST_TILT_ACCELERATION,
-                f"{_LEAST_TILT_ACCELERATION} or more",
-                "a slower tilt makes the agent's position loop swing ever wider",
-            )
+            newer = _agility_rule(f"ATC_ACC_{axis}_MAX", _LEAST_TILT_ACCELERATION // 100)
+            yield _agility_rule(f"ATC_ACCEL_{axis}_MAX", _LEAST_TILT_ACCELERATION, newer)
         yield Rule(
             "INS_ACCEL_FILTER",
             lambda v: v >= 40,
@@ -157,3 +152,8 @@ class ArduPilot(Firmware):
                 " thrust, and there is no torque estimate"
             )
             yield Finding("motor outputs", text, blocks=False)
+
+
+def _agility_rule(name: str, least: int, renamed: Rule | None = None) -> Rule:
+    why = "a slower tilt makes the agent's position loop swing ever wider"
+    return Rule(name, lambda v: v == 0 or v >= least, f"{least} or more", why, renamed=renamed)

@@ -1,7 +1,9 @@
 """Carries out the agent's setpoints and requests. Nothing else sends a flight command."""
 
-from math import inf
+from math import acos, inf
 
+from .._control.last_setpoint import steepest_tilt
+from .._hardware.watchdog import Watchdog
 from .._vocabulary.port import Mode, Request, Setpoint
 from .._vocabulary.vectors import (
     Quat,
@@ -22,7 +24,7 @@ from .session import Session
 
 _SET_MODE, _ARM_DISARM, _REQUEST_MESSAGE = 176, 400, 512
 _FORCE = 21196  # never with arming: ArduPilot would skip its checks
-_IGNORE_ATTITUDE = 128
+_IGNORE_RATES = 7
 _REPEAT_PERIOD = 0.4  # s
 _KILL_PERIOD = 0.05  # s
 _HEARTBEAT_DELAY = 0.1  # s that an autopilot is given to act, before it is asked for its state
@@ -30,10 +32,12 @@ _TILT_TIME = 0.09  # s, that the position loop is tuned for
 _MOST_HASTE = 1.5
 _LONGEST_LEAD = 0.25  # rad
 _STREAMING = 0.5  # s since the last setpoint
+_BRIEFING_PERIOD = 0.1  # s
 
 
 class Controls:
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, watchdog: Watchdog | None) -> None:
+        self._watchdog, self._briefed_at = watchdog, -inf
         self.refusal = ""
         self._session = session
         self._request: Request | None = None
@@ -47,6 +51,8 @@ class Controls:
         session = self._session
         if setpoint.request is not self._request:
             self._begin(setpoint.request, now)
+        if self._watchdog is not None:
+            self._brief(self._watchdog, now)
         if setpoint.request is Request.ARM and setpoint.mode is Mode.NONE:
             if session.armed and not session.obeying and session.telemetry.airborne is not False:
                 self.refusal = "it may be flying, and the agent is not ready to hover"
@@ -65,6 +71,28 @@ class Controls:
             for _ in range(3):  # there is no time left to wait for an answer
                 session.commands.replace(_SET_MODE, *session.firmware.landing_command)
                 session.commands.advance(now)
+
+    def _brief(self, watchdog: Watchdog, now: float) -> None:
+        """Leaves it the messages that level and land the vehicle, while the agent is flying it."""
+        session, telemetry = self._session, self._session.telemetry
+        flying = session.armed and session.obeying and now - self._setpoint_at < _STREAMING
+        if not flying:
+            if self._briefed_at > -inf:
+                self._briefed_at = -inf
+                watchdog.entrust(b"")
+        elif now - self._briefed_at >= _BRIEFING_PERIOD:
+            self._briefed_at, send = now, session.connection.send
+            level = swap_attitude(from_yaw(yaw_of(telemetry.attitude or from_yaw(0.0))))
+            # A vehicle on the ground must not be given the thrust to leave it.
+            share = telemetry.curve.hover_share() if telemetry.airborne else 0.0
+            landing = (*session.firmware.landing_command, *(0,) * 7)[:7]
+            messages = (
+                send.set_attitude_target_encode(
+                    0, *session.target, _IGNORE_RATES, level, 0, 0, 0, share
+                ),
+                send.command_long_encode(*session.target, _SET_MODE, 0, *landing),
+            )
+            watchdog.entrust(b"".join(message.pack(send) for message in messages))
 
     def _begin(self, request: Request | None, now: float) -> None:
         self._request, self._asked_at, self._sent_at = request, now, -inf
@@ -112,21 +140,20 @@ class Controls:
         self._confirm_at = min(self._confirm_at, now + _HEARTBEAT_DELAY)
 
     def _send_setpoint(self, setpoint: Setpoint, now: float) -> None:
+        """Always as an attitude: the last rates of a dead agent would flip the vehicle."""
         session, telemetry = self._session, self._session.telemetry
         share, attitude = telemetry.curve.share(setpoint.thrust), setpoint.attitude
         if setpoint.mode is Mode.IDLE:
             share, attitude = 0.0, from_yaw(yaw_of(telemetry.attitude or attitude))
-        if setpoint.mode is Mode.ATTITUDE and telemetry.attitude is not None:
-            attitude = _hastened(attitude, telemetry.attitude, session.tilt_time)
-        else:
-            telemetry.motors.take_collective(share, telemetry.time, telemetry.pending)
-        mask = _IGNORE_ATTITUDE if setpoint.mode is Mode.RATES else session.firmware.attitude_mask
+        elif telemetry.attitude is not None:
+            attitude = _hastened(attitude, telemetry.attitude, session)
+        telemetry.motors.take_collective(share, telemetry.time, telemetry.pending)
         session.connection.send.set_attitude_target_send(
             int(telemetry.boot_time * 1000) & 0xFFFF_FFFF,
             *session.target,
-            mask,
+            session.firmware.attitude_mask,
             swap_attitude(attitude),
-            *swap_body(setpoint.rates),
+            *swap_body((0.0, 0.0, setpoint.rates[2])),
             share * telemetry.upright if telemetry.boosts_tilt else share,
         )
         self._setpoint_at = now
@@ -144,11 +171,9 @@ class Controls:
         self._lock, self._lock_at = (locked, session.commands.replace(number, *parameters)), now
 
 
-def _hastened(wanted: Quat, present: Quat, tilt_time: float) -> Quat:
-    """Overstates the tilt still to go, so that a gently tuned autopilot follows in time.
-
-    Rate setpoints would do it too, but the last one of a dead agent would flip the vehicle.
-    """
-    haste = clamp(tilt_time / _TILT_TIME - 1.0, 0.0, _MOST_HASTE)
-    lead = limited(scale(cross(body_up(present), body_up(wanted)), haste), _LONGEST_LEAD)
-    return multiply(from_rotation_vector(lead), wanted)
+def _hastened(wanted: Quat, present: Quat, session: Session) -> Quat:
+    """Overstates the tilt still to go, so that a gently tuned autopilot follows in time."""
+    haste = clamp(session.tilt_time / _TILT_TIME - 1.0, 0.0, _MOST_HASTE)
+    room = steepest_tilt(session.coast_time) - acos(clamp(body_up(wanted)[2], -1.0, 1.0))
+    lead = scale(cross(body_up(present), body_up(wanted)), haste)
+    return multiply(from_rotation_vector(limited(lead, clamp(room, 0.0, _LONGEST_LEAD))), wanted)

@@ -16,6 +16,7 @@ class Fitting:
     relays_poses: bool = False
     has_lock: bool = False
     lock_output: int | None = None
+    reversed_rotors: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,9 +33,12 @@ class Rule:
     wanted: str
     why: str
     blocks: bool = True
+    renamed: "Rule | None" = None  # the same rule in newer firmware
 
     def finding(self, values: Values) -> Finding | None:
         name, value = self.parameter, values.get(self.parameter)
+        if value is None and self.renamed and self.renamed.parameter in values:
+            return self.renamed.finding(values)
         if value is None:
             return Finding(name, f"{name} can't be read", True) if self.blocks else None
         if self.holds(value):
@@ -65,6 +69,9 @@ class Firmware(ABC):
     lead_time: ClassVar[float]  # s of setpoints before the mode is asked for
     attitude_mask: ClassVar[int]
     rate_advice: ClassVar[str]
+    loss_timeout: ClassVar[str]  # the parameter that says how long the last setpoint is flown
+    imu_advice: ClassVar[str] = ""
+    flags_position: ClassVar[bool] = False  # it streams a position even when that is not valid
     extra_streams: ClassVar[tuple[Stream, ...]] = ()
     unwanted_streams: ClassVar[tuple[int, ...]] = ()
     notices_landing: ClassVar[bool] = True  # while it follows our thrust
@@ -77,11 +84,29 @@ class Firmware(ABC):
 
     def parameter_names(self, values: Values) -> Iterator[str]:
         yield from (rule.parameter for rule in self.rules)
+        yield from (rule.renamed.parameter for rule in self.rules if rule.renamed)
         yield from self._other_parameters(values)
 
     def findings(self, values: Values) -> list[Finding]:
         ruled = (rule.finding(values) for rule in self.rules)
-        return [*filter(None, ruled), *self._other_findings(values)]
+        return [*filter(None, ruled), *self._spin_findings(values), *self._other_findings(values)]
+
+    def _spin_findings(self, values: Values) -> Iterator[Finding]:
+        found = self._rotors_reversed(values)
+        if found is not None and found != self.fitting.reversed_rotors:
+            text = (
+                f"the autopilot turns the front right rotor {'' if found else 'anti'}clockwise;"
+                f" set rotors.reversed to {str(found).lower()} in the airframe"
+            )
+            yield Finding("rotors", text, blocks=True)
+
+    def _loss_rule(self) -> Rule:
+        return Rule(
+            self.loss_timeout,
+            lambda v: 0.199 < v < 0.501,
+            "0.2 to 0.5",
+            "when the link is cut, the last attitude is flown for this long",
+        )
 
     def boosts_tilt(self, values: Values) -> bool:
         """Whether it raises the thrust that it is given, to make up for tilt."""
@@ -104,6 +129,9 @@ class Firmware(ABC):
 
     @abstractmethod
     def lock_command(self, locked: bool, values: Values) -> tuple[int, tuple[float, ...]]: ...
+
+    @abstractmethod
+    def _rotors_reversed(self, values: Values) -> bool | None: ...
 
     @abstractmethod
     def _rules(self) -> Iterator[Rule]: ...

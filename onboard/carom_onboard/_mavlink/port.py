@@ -8,6 +8,7 @@ from math import inf
 from .._airframes.airframe import Airframe
 from .._hardware.poses import PoseSource
 from .._hardware.transports import Transport
+from .._hardware.watchdog import Watchdog
 from .._vocabulary.port import AutopilotStatus, Sensors, Setpoint
 from .connection import ONBOARD_COMPUTER, Connection, Message, mavlink
 from .controls import Controls
@@ -37,6 +38,7 @@ class MavlinkPort:
         poses: PoseSource | None = None,
         lock_output: int | None = None,
         observe: bool = False,
+        watchdog: Watchdog | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.connection = Connection(transport, 1, ONBOARD_COMPUTER)
@@ -45,7 +47,10 @@ class MavlinkPort:
         self.session: Session | None = None
         self.round_trip: float | None = None  # s
         self.tactile_line = tactile
-        self._fitting = Fitting(poses is not None, airframe.lock is not None, lock_output)
+        self._fitting = Fitting(
+            poses is not None, airframe.lock is not None, lock_output, airframe.rotors.reversed
+        )
+        self._watchdog = watchdog
         self._observe, self._clock = observe, clock
         self._controls: Controls | None = None
         self._heartbeat: Message | None = None
@@ -101,6 +106,8 @@ class MavlinkPort:
         if self._controls is not None:
             self._controls.hand_back(self._now)
         self.connection.flush()
+        if self._watchdog is not None:
+            self._watchdog.close()
         self.connection.transport.close()
         if self.tactile_line is not None:
             self.tactile_line.close()
@@ -118,7 +125,7 @@ class MavlinkPort:
             )
             return (f"no heartbeat from an autopilot{fault}{garbled}",)
         if self._silent():
-            return (f"no HIGHRES_IMU from the autopilot{fault}",)
+            return (f"no HIGHRES_IMU from the autopilot{fault or self.session.silence_advice()}",)
         return (*self.session.problems(), *(self.vision.problems() if self.vision else ()))
 
     def _silent(self) -> bool:
@@ -173,7 +180,7 @@ class MavlinkPort:
         """After a reboot the vehicle is disarmed, and everything is asked for and read again."""
         arrays = self.tactile_line is None and bool(self.telemetry.tactile.kinds)
         self.session = Session(self.connection, heartbeat, self._fitting, self.telemetry, arrays)
-        self._controls = None if self._observe else Controls(self.session)
+        self._controls = None if self._observe else Controls(self.session, self._watchdog)
         self.telemetry.armed, self._review_due = False, self._now
         return self.session
 

@@ -5,6 +5,7 @@ from math import nan
 
 from .firmware import Finding, Firmware, MotorOutput, Rule
 from .parameters import Values
+from .streams import VALIDITY
 
 MAIN_MODES = {
     1: "Manual",
@@ -37,7 +38,9 @@ class Px4(Firmware):
     # both POSITION_TARGETs, ALTITUDE, WIND_COV, ESC_INFO, ESC_STATUS and ODOMETRY.
     unwanted_streams = (30, 33, 65, 74, 85, 87, 141, 231, 290, 291, 331)
     rate_advice = "set this port's MAV_n_MODE to Onboard, MAV_n_RATE to 0 and its baud to 921600"
-    motors_on_any_port = True
+    motors_on_any_port = flags_position = True
+    loss_timeout = "COM_OF_LOSS_T"
+    extra_streams = (VALIDITY,)
 
     def mode_name(self, custom_mode: int) -> str:
         main, sub = (custom_mode >> 16) & 0xFF, custom_mode >> 24
@@ -72,6 +75,10 @@ class Px4(Firmware):
     def _actuator(self) -> int:
         return self.fitting.lock_output or 1
 
+    def _rotors_reversed(self, values: Values) -> bool | None:
+        moment = values.get(f"CA_ROTOR{_rotor_order(values)[0]}_KM")  # positive is anticlockwise
+        return moment < 0 if moment else None
+
     def _rules(self) -> Iterator[Rule]:
         yield Rule("MAV_FWDEXTSP", lambda v: v == 1, "1", "setpoints are ignored without it")
         yield Rule(
@@ -80,12 +87,7 @@ class Px4(Firmware):
             "4 (Land) or 5 (Hold)",
             "if the agent stops, any other action sinks, climbs or drops the vehicle",
         )
-        yield Rule(
-            "COM_OF_LOSS_T",
-            lambda v: 0.499 < v < 1.001,
-            "0.5 to 1",
-            "a stopped agent's last attitude is flown for this long",
-        )
+        yield self._loss_rule()
         yield Rule(
             "CBRK_FLIGHTTERM",
             lambda v: v == _TERMINATION_OFF,
@@ -134,7 +136,7 @@ class Px4(Firmware):
 
     def _other_parameters(self, values: Values) -> Iterator[str]:
         yield from ("THR_MDL_FAC", "EKF2_EV_CTRL", "DSHOT_MIN", "MC_ROLL_P", "MC_PITCH_P")
-        yield from (f"CA_ROTOR{rotor}_P{axis}" for rotor in range(4) for axis in "XY")
+        yield from (f"CA_ROTOR{n}_{name}" for n in range(4) for name in ("PX", "PY", "KM"))
         for group, n in _OUTPUTS:
             if n == 1 or f"{group}_FUNC1" in values:
                 yield f"{group}_FUNC{n}"

@@ -4,6 +4,7 @@ from collections import deque
 from math import inf
 
 from .._vocabulary.port import AutopilotStatus
+from .._vocabulary.vectors import norm
 from .ardupilot import ArduPilot
 from .commands import CommandSender
 from .connection import Connection, Message, mavlink
@@ -29,6 +30,8 @@ FIRMWARES: dict[int, type[Firmware]] = {
 }
 _REMARK_LIFE = 6.0  # s
 _HEARTBEAT_TIMEOUT = 5.0  # s of the autopilot's time
+_UNAIDED = "needs GPS, optical flow or --pose"
+_SIGNING = "the autopilot uses MAVLink signing, and so ignores the agent; turn it off, or use USB"
 
 
 class Session:
@@ -55,7 +58,9 @@ class Session:
         self.streams = Streams(self.commands, budgeted, firmware.unwanted_streams)
         self.findings: list[Finding] = []
         self.armed, self.mode = False, ""
-        self.tilt_time = 0.0  # s
+        self.tilt_time = self.coast_time = 0.0  # s
+        self._terminated = self._signs = False
+        telemetry.flags_position = firmware.flags_position
         self.version: str | None = None
         self._remarks: deque[tuple[float, str]] = deque(maxlen=3)
         self._revision, self._heartbeat_at = -1, -inf
@@ -71,6 +76,8 @@ class Session:
             self.armed = self.telemetry.armed = armed
             self.mode = self.firmware.mode_name(message.custom_mode)
             self._heartbeat_at = self.telemetry.time
+            self._terminated = message.system_status == mavlink.MAV_STATE_FLIGHT_TERMINATION
+            self._signs = bool(message.get_header().incompat_flags & mavlink.MAVLINK_IFLAG_SIGNED)
         elif kind == "COMMAND_ACK":
             self.commands.acknowledge(message, now)
         elif kind == "PARAM_VALUE":
@@ -91,8 +98,23 @@ class Session:
         """The autopilot's latest warnings, which say why it refuses to arm."""
         return list(dict.fromkeys(text for at, text in self._remarks if now - at < _REMARK_LIFE))
 
+    def silence_advice(self) -> str:
+        """Why an autopilot that sends heartbeats may send no IMU."""
+        return f"; {_SIGNING}" if self._locked_out else self.firmware.imu_advice
+
+    @property
+    def _locked_out(self) -> bool:
+        return self._signs and not self.parameters.values
+
     def problems(self) -> list[str]:
+        if self._locked_out:
+            return [_SIGNING]
         problems = list(self.streams.problems(self.connection.transport.baud))
+        if self._terminated:
+            problems.append("the kill switch is on, or the flight has been terminated")
+        if not self.telemetry.position_valid:
+            cure = "has not taken up the poses" if self.firmware.fitting.relays_poses else _UNAIDED
+            problems.append(f"the autopilot has no valid position: it {cure}")
         if self.telemetry.time - self._heartbeat_at > _HEARTBEAT_TIMEOUT:
             problems.append("no heartbeat from the autopilot")
         if not self.parameters.complete:
@@ -102,7 +124,12 @@ class Session:
     def status(self, problems: tuple[str, ...], silent: bool, refusal: str) -> AutopilotStatus:
         airborne = self.armed and self.telemetry.airborne
         return AutopilotStatus(
-            self.armed, self.obeying, self.mode, airborne, problems, silent, refusal
+            *(self.armed, self.obeying, self.mode, airborne, problems, silent, refusal),
+            killed=self._terminated or self.telemetry.motors.cut,
+            coast_time=self.coast_time,
+            position_shift=0.0
+            if self.firmware.fitting.relays_poses
+            else norm(self.telemetry.shift),
         )
 
     def _apply_parameters(self) -> None:
@@ -110,6 +137,7 @@ class Session:
         if not self.parameters.complete:
             return
         self.findings, self.tilt_time = firmware.findings(values), firmware.tilt_time(values)
+        self.coast_time = values.get(firmware.loss_timeout, 1.0)
         telemetry.motors.outputs = firmware.motor_outputs(values)
         telemetry.motors.any_port = firmware.motors_on_any_port
         telemetry.boosts_tilt = firmware.boosts_tilt(values)

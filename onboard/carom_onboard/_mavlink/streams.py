@@ -31,7 +31,9 @@ ATTITUDE = Stream("ATTITUDE_QUATERNION", 125, 60, 40)
 POSITION = Stream("LOCAL_POSITION_NED", 50, 40, 15)
 MOTORS = Stream("SERVO_OUTPUT_RAW", 125, 49)
 THRUST = Stream("ATTITUDE_TARGET", 25, 49)
-TACTILE = Stream("DEBUG_FLOAT_ARRAY", 125, 48)
+VALIDITY = Stream("ESTIMATOR_STATUS", 10, 54, 2)
+TACTILE = Stream("DEBUG_FLOAT_ARRAY", 125, 264)  # PX4 budgets a whole array, however few are used
+_SLOWEST_TACTILE = 25.0  # Hz
 STATUS = (Stream("SYS_STATUS", 5, 43), Stream("EXTENDED_SYS_STATE", 5, 14))
 
 
@@ -41,8 +43,12 @@ def serial_budget(baud: int) -> float:
 
 
 def within_budget(streams: Sequence[Stream], baud: int | None) -> list[Stream]:
-    needed = sum(stream.rate * stream.size for stream in streams)
-    share = 1.0 if baud is None else min(max(serial_budget(baud) - _OVERHEAD, 50.0) / needed, 1.0)
+    """Tactile arrays get what the others leave. If that is too little, all are slowed together."""
+    budget = inf if baud is None else max(serial_budget(baud) - _OVERHEAD, 50.0)
+    spare = budget - sum(s.rate * s.size for s in streams if s is not TACTILE)
+    tactile = replace(TACTILE, rate=min(max(spare / TACTILE.size, _SLOWEST_TACTILE), TACTILE.rate))
+    streams = [tactile if stream is TACTILE else stream for stream in streams]
+    share = min(round(budget / sum(s.rate * s.size for s in streams), 6), 1.0)
     # ArduPilot takes whole milliseconds only.
     return [replace(s, rate=1000 / ceil(1000 / max(s.rate * share, 1.0))) for s in streams]
 

@@ -7,7 +7,17 @@ from math import inf, isfinite
 from .._airframes.airframe import Airframe
 from .._hardware.tactile import TactileDecoder
 from .._vocabulary.port import TICK, Sensors
-from .._vocabulary.vectors import ZERO, Quat, Vec3, add_scaled, body_up, normalised
+from .._vocabulary.vectors import (
+    ZERO,
+    Quat,
+    Vec3,
+    add,
+    add_scaled,
+    body_up,
+    norm,
+    normalised,
+    subtract,
+)
 from .connection import Message, mavlink
 from .frames import swap_attitude, swap_body, swap_world
 from .thrust import MotorReader, ThrustCurve
@@ -19,6 +29,11 @@ _OLDEST_POSITION = 0.2  # s
 _CLEAR_OF_FLOOR = 0.04  # m
 _UNKNOWN_VOLTAGE = (0, 0xFFFF)
 _LANDED_STATES = {1: False, 2: True, 4: True}
+# ESTIMATOR_STATUS: the horizontal position is valid, and a sensor still aids it.
+_POSITION_VALID = mavlink.ESTIMATOR_POS_HORIZ_REL | mavlink.ESTIMATOR_PRED_POS_HORIZ_REL
+_VALIDITY_TIMEOUT = 1.0  # s
+_SMALLEST_RESET = 0.08  # m that the velocity does not explain
+_LARGEST_SHIFT = 1.0  # m; beyond it the fence is no longer where the agent believes
 
 
 class Telemetry:
@@ -35,6 +50,10 @@ class Telemetry:
         self.attitude: Quat | None = None
         self.position: Vec3 | None = None
         self.position_at = -inf
+        self.flags_position = False  # a position counts only while ESTIMATOR_STATUS vouches for it
+        self.shift = ZERO  # the sum of the estimator's resets in this flight
+        self._vouched_at = -inf
+        self._reported: Vec3 | None = None
         self.curve = ThrustCurve(airframe)
         self.motors = MotorReader(self.curve)
         self.tactile = TactileDecoder(airframe)
@@ -48,6 +67,7 @@ class Telemetry:
             mavlink.MAVLINK_MSG_ID_SERVO_OUTPUT_RAW: self._outputs,
             mavlink.MAVLINK_MSG_ID_ATTITUDE_TARGET: self._collective,
             mavlink.MAVLINK_MSG_ID_SYS_STATUS: self._battery,
+            mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS: self._validity,
             mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: self._landed_state,
         }
 
@@ -55,6 +75,10 @@ class Telemetry:
     def upright(self) -> float:
         """The cosine of the tilt, as far as an autopilot's boost follows it."""
         return max(body_up(self.attitude)[2], 0.1) if self.attitude else 1.0
+
+    @property
+    def position_valid(self) -> bool:
+        return not self.flags_position or self.time - self._vouched_at < _VALIDITY_TIMEOUT
 
     def next_frame(self) -> tuple[float, Sensors]:
         """The oldest set of readings; or, when the agent is far behind, all of them as one."""
@@ -115,8 +139,15 @@ class Telemetry:
             self.pending.attitude = self.attitude = normalised(attitude)
 
     def _position(self, m: Message) -> None:
-        (x, y, z), velocity = swap_world((m.x, m.y, m.z)), swap_world((m.vx, m.vy, m.vz))
-        valid = isfinite(x + y + z + sum(velocity))
+        if not self.position_valid:
+            self.position = self._reported = None
+            return
+        reported, velocity = swap_world((m.x, m.y, m.z)), swap_world((m.vx, m.vy, m.vz))
+        if valid := isfinite(sum(reported) + sum(velocity)):
+            self._follow_resets(reported, velocity, m.time_boot_ms * 1e-3 - self._position_stamp)
+        if norm(self.shift) > _LARGEST_SHIFT:
+            return
+        x, y, z = subtract(reported, self.shift)
         if valid and self.levels_floor and not self.armed:
             self._floor = self._standing_height - z
         position = (x, y, z + self._floor if self.levels_floor else z)
@@ -126,6 +157,19 @@ class Telemetry:
             self.position, self._velocity, self.position_at = position, velocity, self.time
             if not self.armed:
                 self._armed_height = position[2]
+
+    def _follow_resets(self, position: Vec3, velocity: Vec3, dt: float) -> None:
+        """In flight a reset moves the frame and not the vehicle, as in PX4's own controller."""
+        before, self._reported = self._reported, position
+        if not self.armed:
+            self.shift = ZERO
+        elif before is not None and 0.0 < dt < _OLDEST_POSITION:
+            step = subtract(position, add_scaled(before, add(velocity, self._velocity), dt / 2))
+            if norm(step) > _SMALLEST_RESET + norm(subtract(velocity, self._velocity)) * dt:
+                self.shift = add(self.shift, step)
+
+    def _validity(self, m: Message) -> None:
+        self._vouched_at = self.time if m.flags & _POSITION_VALID == _POSITION_VALID else -inf
 
     def _outputs(self, m: Message) -> None:
         self.motors.take_outputs(m, self.time, self.pending)

@@ -21,6 +21,7 @@ _STALE = 0.1  # s
 _COMPARED_ABOVE = 0.15  # share of thrust
 _DISAGREEING = 0.15
 _COMPARISON_SHARE = 0.05
+_CUT_AFTER = 3  # reports in a row of stopped motors
 
 
 class ThrustCurve:
@@ -31,6 +32,9 @@ class ThrustCurve:
 
     def share(self, thrust: float) -> float:
         return clamp(thrust / self.full_thrust, 0.0, 1.0)
+
+    def hover_share(self) -> float:
+        return self.share(self._airframe.weight)
 
     def restart(self) -> None:
         self._newtons = self._shares = self._time = 0.0
@@ -63,6 +67,10 @@ class MotorReader:
         self.any_port = False
         self.share = 0.0  # of full thrust
         self.read_at = -inf
+        self.cut = False  # motors that carried the vehicle stand still, though thrust is asked
+        self._stopped: int | None = None  # reports since they last carried it
+        self._port: int | None = None
+        self._unmoved: dict[int, list[int]] = {}  # each port's first outputs, until they change
         self._curve = curve
         self._collective = 0.0
         self._mismatch: dict[int, float] = {}
@@ -71,6 +79,12 @@ class MotorReader:
         if self.outputs is None or (message.port and not self.any_port):
             return
         raw = [getattr(message, f"servo{output.channel}_raw") for output in self.outputs]
+        if message.port == self._port:
+            self._watch_for_cut(all(v < o.low for o, v in zip(self.outputs, raw, strict=True)))
+        # An IO chip reports a steady 1000 on unused pins, which on the DShot scale is a hover.
+        if self._unmoved.setdefault(message.port, raw) == raw:
+            return
+        self._unmoved[message.port] = []
         if not all(raw):
             return
         shares = [output.share(value) for output, value in zip(self.outputs, raw, strict=True)]
@@ -78,7 +92,9 @@ class MotorReader:
         if self.any_port and not self._agrees(message.port, share):
             return
         each = self._curve.full_thrust / 4
-        self.share, self.read_at = share, time
+        self.share, self.read_at, self._port = share, time, message.port
+        if share > _COMPARED_ABOVE:
+            self._stopped = 0
         sensors.motors, sensors.thrust = tuple(each * s for s in shares), 4 * each * share
 
     def take_collective(self, share: float, time: float, sensors: Sensors) -> None:
@@ -88,7 +104,15 @@ class MotorReader:
 
     def stop(self, sensors: Sensors) -> None:
         self.share = self._collective = sensors.thrust = 0.0
-        sensors.motors = None
+        sensors.motors, self.cut, self._stopped = None, False, None
+
+    def _watch_for_cut(self, stopped: bool) -> None:
+        """A kill switch shows here at once, and on ArduCopter nowhere else."""
+        if self._collective < _COMPARED_ABOVE:
+            self._stopped = None
+        elif stopped and self._stopped is not None:
+            self._stopped += 1
+            self.cut = self.cut or self._stopped >= _CUT_AFTER
 
     def _agrees(self, port: int, share: float) -> bool:
         mismatch = self._mismatch.get(port, 0.0)

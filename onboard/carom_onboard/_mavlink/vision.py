@@ -31,7 +31,7 @@ class Vision:
         """Puts the captured pose in the place of the autopilot's estimate."""
         telemetry = self._telemetry
         airborne = telemetry.armed and telemetry.airborne is not False
-        self.source.collect(telemetry.time)
+        self.source.collect(telemetry.time, telemetry.armed)
         pose = self.source.latest(time, telemetry.attitude, telemetry.armed, airborne)
         sensors.position = sensors.velocity = None
         if pose is not None:
@@ -67,6 +67,8 @@ class Vision:
             yield "no poses from motion capture" + (f": {complaint}" if complaint else "")
             return
         position, attitude = self._pose
+        if self.source.contested(telemetry.time):
+            yield "poses come from two senders; stop one, or give each pose its vehicle's name"
         if telemetry.position and (apart := dist(position, telemetry.position)) > _AGREED_DISTANCE:
             yield f"the autopilot's position is {apart:.2f} m from motion capture's"
         if telemetry.attitude is not None:

@@ -1,11 +1,13 @@
 """Checks a whole mission before any of it flies."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._flight.situation import Situation
 from .._flight.step import StepFields
+from .._vocabulary.arena import Arena
 from .._vocabulary.errors import RefusalError
+from .._vocabulary.shapes import Obstacle
 from .step_types import STEP_TYPES
 
 
@@ -13,6 +15,7 @@ from .step_types import STEP_TYPES
 class CheckedSteps:
     starts: tuple[Situation, ...]  # where each step is expected to begin
     warnings: tuple[str, ...]
+    unchecked: tuple[int, ...]  # the indices of steps whose way depends on what is touched first
 
 
 def check_steps(steps: Sequence[StepFields], situation: Situation) -> CheckedSteps:
@@ -27,12 +30,36 @@ def check_steps(steps: Sequence[StepFields], situation: Situation) -> CheckedSte
             raise RefusalError(f"{label}: {refusal}") from None
         if warning:
             warnings.append(f"{label}: {warning}")
-    return CheckedSteps(tuple(starts), tuple(warnings))
+    unchecked = tuple(
+        index
+        for index, (fields, start) in enumerate(zip(steps, starts, strict=True))
+        if STEP_TYPES[fields.type].needs_start and not start.position_known
+    )
+    return CheckedSteps(tuple(starts), tuple(warnings), unchecked)
 
 
-def mission_warnings(steps: Sequence[StepFields], situation: Situation) -> tuple[str, ...]:
-    """The same checks as a job, whose answer stays small."""
-    return check_steps(steps, situation).warnings
+@dataclass(frozen=True, slots=True)
+class Clearance:
+    """What the agent needs to fly steps that have passed their checks."""
+
+    warnings: tuple[str, ...]
+    unchecked: tuple[int, ...]
+    arena: Arena | None  # None where the steps add nothing to the vehicle's
+
+
+def clear_steps(
+    steps: Sequence[StepFields],
+    situation: Situation,
+    own: Arena | None = None,
+    outer: Arena | None = None,
+    touched: tuple[Obstacle, ...] = (),
+) -> Clearance:
+    """The checks as a job. `own` is a mission's arena, inside the vehicle's `outer` one."""
+    arena = own and own.within(outer or Arena())
+    if known := arena or outer:
+        situation = replace(situation, arena=known.with_obstacles(touched))
+    checked = check_steps(steps, situation)
+    return Clearance(checked.warnings, checked.unchecked, arena and arena.prepared())
 
 
 def _check_step(fields: StepFields, start: Situation, last: bool) -> tuple[Situation, str | None]:

@@ -6,9 +6,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from .._vocabulary.arena import Arena
-from .._vocabulary.schema import Schema
+from .._vocabulary.schema import Name, Schema
 from .mission import Mission
 from .step_types import StepUnion
+
+STOPS = frozenset({"kill", "abort", "land"})  # they overtake, and cancel waiting flight commands
+UNCANCELLED = STOPS | {"disarm", "set_arena", "set_parameters"}
+LARGEST_ORDER = 1_000_000  # bytes of JSON; reading a larger one would hold up the control loop
 
 
 class RunMission(Schema):
@@ -34,7 +38,7 @@ class SetParameters(Schema):
     """Change parameters, all or none."""
 
     type: Literal["set_parameters"] = "set_parameters"
-    parameters: dict[str, bool | float | str] = Field(min_length=1)
+    parameters: dict[Name, bool | float | Name] = Field(min_length=1, max_length=300)
 
 
 Order = Annotated[

@@ -1,9 +1,11 @@
 """The mission file."""
 
+from typing import Annotated
+
 from pydantic import Field
 
 from .._vocabulary.arena import Arena
-from .._vocabulary.schema import FormatVersion, Name
+from .._vocabulary.schema import FormatVersion, Name, long_list
 from .step_types import AnyStep
 
 MOST_STEPS = 5000
@@ -15,4 +17,6 @@ class Mission(Arena):
     version: FormatVersion = 1
     name: Name | None = None
     description: str | None = Field(None, max_length=2000, pattern=r"^[^\x00]*$")
-    steps: tuple[AnyStep, ...] = Field(min_length=1, max_length=MOST_STEPS)
+    steps: Annotated[
+        tuple[AnyStep, ...], Field(min_length=1, max_length=MOST_STEPS), long_list(MOST_STEPS)
+    ]

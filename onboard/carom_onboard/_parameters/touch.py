@@ -30,6 +30,9 @@ class ForceParameters(Schema):
 
 class ContourParameters(Schema):
     approach_speed: Number = quantity(0.3, "m/s", "Toward a surface not yet found.", ge=0.05, le=1)
+    search_distance: Number = quantity(
+        5.0, "m", "How far `explore` and `push` look where there is no fence.", ge=0.1, le=100
+    )
     slide_speed: Number = quantity(0.3, "m/s", "Asked for along a surface.", ge=0.2, le=0.5)
     slide_press: Number = quantity(
         0.9, "m/s²", "Force on a surface while sliding, for each kilogram.", ge=0.5, le=2

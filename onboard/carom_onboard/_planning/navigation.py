@@ -1,6 +1,7 @@
 """Planning with what has been sensed and hit so far, and the forecast of a whole journey."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import atan2, degrees, dist, sqrt
 
@@ -49,6 +50,8 @@ def plan_ahead(
     journey: Journey, experience: Experience, situation: Situation, moving: Motion | None = None
 ) -> tuple[list[Leg], Prediction]:
     """The plan for what is known now, and its picture."""
+    if journey.planner == "auto":
+        return _quicker_plan(journey, experience, situation, moving)
     journey = replace(journey, speed=speed_within_sight(journey, situation))
     known, hidden = _sensed(journey, experience, situation)
     surprises = _unexplained(experience.earlier, situation) + experience.surprises
@@ -68,6 +71,19 @@ def plan_ahead(
     return legs, _picture(journey, [(leg, leg.trajectory.duration) for leg in legs], situation)
 
 
+def _quicker_plan(
+    journey: Journey, experience: Experience, situation: Situation, moving: Motion | None
+) -> tuple[list[Leg], Prediction]:
+    clear = plan_ahead(replace(journey, planner="astar"), experience, situation, moving)
+    airframe, straight = situation.airframe, dist(situation.position, journey.goal) / journey.speed
+    # A hit costs its recovery at least, so a short detour can't be beaten.
+    if (airframe.guards or airframe.shell) and (clear[1].duration or 0) > straight + _RECOVERY_TIME:
+        with suppress(RefusalError):
+            hitting = plan_ahead(replace(journey, planner="contact"), experience, situation, moving)
+            return min(clear, hitting, key=lambda plan: plan[1].duration or 0.0)
+    return clear
+
+
 def speed_within_sight(journey: Journey, situation: Situation) -> float:
     """No faster than it can stop short of what it has just sensed."""
     if journey.sensing_range is None:
@@ -85,7 +101,7 @@ def speed_within_sight(journey: Journey, situation: Situation) -> float:
 def forecast(journey: Journey, situation: Situation) -> Prediction:
     """Replans on paper wherever the flight would, as obstacles come within range."""
     flown: list[tuple[Leg, float]] = []
-    experience, moving, now = Experience(), None, situation
+    experience, moving, now = Experience(earlier=situation.hits), None, situation
     for _ in range(_MOST_REPLANS):
         try:
             legs = plan_ahead(journey, experience, now, moving)[0]
@@ -207,6 +223,8 @@ def _picture(
 
 
 def _reason(journey: Journey, hits: int) -> str:
+    if journey.planner == "auto":
+        return "hits, as that is quicker" if hits else "no hit would be quicker"
     if journey.planner != "contact":
         return f"{'A*' if journey.planner == 'astar' else 'RRT*'} keeps clear of known obstacles"
     if not hits:

@@ -22,7 +22,7 @@ from .spline import Floats, arc_lengths
 from .timing import straight, timed
 from .trajectory import Motion, Trajectory
 
-Planner = Literal["contact", "astar", "rrtstar"]
+Planner = Literal["auto", "contact", "astar", "rrtstar"]
 
 _CAREFUL_SPEED = 0.5  # m/s, close to a surface
 _MARGIN_KEPT = 0.5  # of `planning_margin`; a trajectory may cut a corner by the rest
@@ -134,6 +134,7 @@ class _Crossing:
         low, high = min(heights) - headroom, max(heights) + headroom
         self._space = Space([obstacle for obstacle in obstacles if obstacle.spans(low, high)])
         self._hittable = (self._space.bases <= max(low, 0.0)) & (self._space.tops >= high)
+        self._hittable &= np.array([not o.no_fly for o in self._space.obstacles], dtype=bool)
         self._limits = Limits.of(situation.airframe, situation.parameters, journey.speed)
 
     def legs(

@@ -43,7 +43,7 @@ def recover(flight: Flight, hit: Hit) -> Moves:
 
     goal = target.position
     situation = flight.situation() if flight.arena.obstacles or flight.felt.obstacles else None
-    check = situation and flight.request(clear_share, situation, origin, goal)
+    check = situation and flight.submit(clear_share, situation, origin, goal)
     while body_up(state.attitude)[2] < _STEEP or hypot(*state.rate[:2]) > _TUMBLING:
         yield target
 
@@ -105,5 +105,4 @@ def _goal(flight: Flight, hit: Hit, origin: Vec3, peak_force: float) -> Vec3:
     distance = min(distance, room_between_hits(flight.hits, hit, origin, airframe.reach))
     x, y, z = add_scaled(origin, hit.normal, distance)
     goal = (x, y, max(z, min(origin[2], flight.home[2] + _LEAST_HEIGHT)))
-    fence = flight.arena.fence
-    return fence.nearest_inside(goal, _FENCE_MARGIN) if fence else goal
+    return flight.arena.nearest_allowed(goal, _FENCE_MARGIN)

@@ -4,7 +4,8 @@ from math import acos, degrees, dist, exp, hypot, isfinite, radians
 
 from .._control.target import Target
 from .._flight.flight import Flight
-from .._vocabulary.vectors import body_up, clamp, norm
+from .._vocabulary.port import AutopilotStatus
+from .._vocabulary.vectors import Vec3, body_up, clamp, norm
 from .alarms import Alarms, Response
 from .readings import ReadingScreen
 
@@ -21,6 +22,7 @@ _LIMIT_TIME = 0.5  # s; an impact exceeds the limits for less
 _SPEED_SLACK = 0.5  # m/s
 _TILT_SLACK = radians(15.0)
 _FAR_OUTSIDE = 1.5  # m
+_LONGEST_RECKONING = 10.0  # s
 _OVERTURNED = radians(80.0)
 _OVERTURNED_TIME = 1.0  # s
 _RUNAWAY_RISE = 0.3  # m
@@ -51,6 +53,13 @@ class Failsafes:
             self.alarms.raise_("loop_stalled", text, Response.HAND_OVER)
         return True
 
+    def watch_autopilot(self, status: AutopilotStatus) -> None:
+        if status.killed:
+            self.alarms.raise_("kill_switch", "the pilot has stopped the motors", Response.KILL)
+        if status.position_shift:
+            text = f"the autopilot has reset its position by {status.position_shift:.2f} m"
+            self.alarms.raise_("estimator_reset", text)
+
     def watch(self, station_connected: bool, target: Target | None, near_floor: bool) -> None:
         """`target` is None unless a step flies through the position loop."""
         self._watch_estimate()
@@ -59,8 +68,8 @@ class Failsafes:
         self._watch_battery()
         self._watch_station(station_connected)
         self._watch_loop()
-        self._watch_fence(near_floor)
-        self._watch_limits(target)
+        self._watch_fence(target, near_floor)
+        self._watch_limits(target, near_floor)
 
     def watch_ground(self, idling: bool) -> None:
         """`idling` is true while the agent asks a vehicle on the ground for no thrust."""
@@ -96,6 +105,12 @@ class Failsafes:
         else:
             self.alarms.clear("pose_jump")
         silence = min(state.time - readings.position_at, self._flight.t)
+        if state.reckoning:
+            # The autopilot was given the same poses, so its own landing would fly away too.
+            overdue = self.alarms.lasted("reckoning", True) > _LONGEST_RECKONING
+            text = "the poses do not move as the IMU does; check their axes, heading and body"
+            self.alarms.raise_("pose_wrong", text, Response.HAND_OVER if overdue else Response.LAND)
+            silence = 0.0
         if silence > limits.pose_timeout + limits.pose_coast_time:
             self.alarms.raise_("pose_stale", "the position is lost", Response.HAND_OVER)
         elif silence > limits.pose_timeout:
@@ -145,26 +160,33 @@ class Failsafes:
         if self._recently_lost() > _MOST_LOST_TIME:
             self.alarms.raise_("loop_overrun", "the control loop can't keep up", Response.LAND)
 
-    def _watch_fence(self, near_floor: bool) -> None:
-        flight = self._flight
-        fence, position = flight.arena.fence, flight.state.position
-        outside = 0.0
-        if fence is not None and flight.state.airborne and not fence.contains(position):
-            inside = fence.nearest_inside(position)
-            # A fence that starts above the floor must still let the vehicle take off and land.
-            under = near_floor and position[2] < inside[2]
-            outside = dist(position[:2], inside[:2]) if under else dist(position, inside)
+    def _beyond_fence(self, point: Vec3, near_floor: bool) -> float:
+        inside = self._flight.arena.nearest_allowed(point)
+        # A fence that starts above the floor must still let the vehicle take off and land.
+        under = near_floor and point[2] < inside[2]
+        return dist(point[:2], inside[:2]) if under else dist(point, inside)
+
+    def _watch_fence(self, target: Target | None, near_floor: bool) -> None:
+        flight, outside, aimed = self._flight, 0.0, 0.0
+        if flight.state.airborne:
+            outside = self._beyond_fence(flight.state.position, near_floor)
+            if target is not None and target.trimming and not target.strikes:
+                aimed = self._beyond_fence(target.position, near_floor)
         if outside > _FAR_OUTSIDE:
             self.alarms.raise_("fence", "the vehicle is far outside the fence", Response.LAND)
         elif outside > flight.parameters.fence_margin:
             self.alarms.raise_("fence", "the vehicle has crossed the fence", Response.ABORT)
+        elif aimed > flight.parameters.fence_margin:
+            self.alarms.raise_("fence", "the step would cross the fence", Response.ABORT)
         elif outside == 0.0:
             self.alarms.clear("fence")
 
-    def _watch_limits(self, target: Target | None) -> None:
+    def _watch_limits(self, target: Target | None, near_floor: bool) -> None:
         state, limits = self._flight.state, self._flight.parameters
         speed, tilt = norm(state.velocity), acos(clamp(body_up(state.attitude)[2], -1.0, 1.0))
-        force = hypot(state.force[0], state.force[1]) if state.contact else 0.0
+        (x, y, z), vertical = state.force, state.vertical_contact
+        counts = vertical < 0 or (vertical > 0 and not near_floor)
+        force = hypot(x * state.contact, y * state.contact, z * counts)
         most_tilt = (target and target.max_tilt) or radians(limits.max_tilt_deg)
         for name, value, unit, limit, exceeded in (
             ("speed", speed, " m/s", "max_speed", speed > limits.max_speed + _SPEED_SLACK),

@@ -57,6 +57,8 @@ def _place_problems(flight: Flight, readings: ReadingScreen) -> Iterator[str]:
     x, y, z = state.position
     if fence is not None and not fence.contains((x, y, max(z, fence.min[2]))):
         yield f"the vehicle, at {describe_point(state.position)}, is outside the fence"
+    elif flight.arena.nearest_allowed(state.position)[:2] != (x, y):
+        yield f"the vehicle, at {describe_point(state.position)}, is in a no-fly zone"
 
 
 def _battery_problems(flight: Flight, readings: ReadingScreen) -> Iterator[str]:

@@ -29,10 +29,15 @@ class Bounce(StepFields):
     type: Literal["bounce"] = "bounce"
     goal: Point3 = quantity(..., "m", "Where to stop.")
     via: tuple[Name, ...] = Field(
-        min_length=1, max_length=MOST_HITS, description="Names of obstacles, hit in this order."
+        min_length=1,
+        max_length=MOST_HITS,
+        fail_fast=True,
+        description="Names of obstacles, hit in this order.",
     )
     modes: tuple[Stiffness, ...] | None = Field(
-        None, description="The stiffness for each hit. Default: the planner chooses."
+        None,
+        max_length=MOST_HITS,
+        description="The stiffness for each hit. Default: the planner chooses.",
     )
 
     @model_validator(mode="after")
@@ -44,6 +49,7 @@ class Bounce(StepFields):
 
 class BounceStep(Step[Bounce]):
     schema = Bounce
+    needs_start = True
 
     def __init__(self, fields: Bounce, flight: Flight) -> None:
         super().__init__(fields, flight)

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Generator
 from dataclasses import replace
-from math import atan2, dist, inf
+from math import atan2, dist
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -12,7 +12,15 @@ from .._control.target import Target
 from .._flight.flight import Flight, Moves
 from .._flight.situation import Situation
 from .._flight.step import StepFailedError, StepFields
-from .._touch.approach import Reached, feel_ahead, feel_to, part, take_in, widest_yaw
+from .._touch.approach import (
+    Reached,
+    feel_ahead,
+    feel_to,
+    part,
+    search_distance,
+    take_in,
+    widest_yaw,
+)
 from .._touch.axis import AxisFollower, fly_forward
 from .._touch.contour import Contour
 from .._touch.feeling import FeelingStep
@@ -166,7 +174,7 @@ class ExploreStep(FeelingStep[Explore]):
             if outline.closed and outline.end > self._begun
         ]
         if not known or known[-1].room:
-            return [(heading, inf)]
+            return [(heading, search_distance(self.flight))]
         (x, y), farthest = known[-1].dimensions.center, max(dist(here, p) for p in known[-1].points)
         return [(atan2(y - here[1], x - here[0]), farthest), (heading, farthest)]
 

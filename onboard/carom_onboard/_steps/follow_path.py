@@ -37,7 +37,9 @@ class FollowPath(StepFields):
     """Fly a smooth path through the points, and find a way round whatever is hit."""
 
     type: Literal["follow_path"] = "follow_path"
-    points: tuple[Point3, ...] = quantity(..., "m", "In the order flown.", max_length=10_000)
+    points: tuple[Point3, ...] = quantity(
+        ..., "m", "In the order flown.", max_length=10_000, fail_fast=True
+    )
     speed: Number = quantity(..., "m/s", "Bends may lower it.", ge=0.01, le=20)
     closed: bool = Field(False, description="Join the last point to the first.")
     laps: int = quantity(1, "", "Of a closed path.", ge=1, le=1000)
@@ -67,6 +69,7 @@ class FollowPath(StepFields):
 
 class FollowPathStep(Step[FollowPath]):
     schema = FollowPath
+    needs_start = True
 
     def __init__(self, fields: FollowPath, flight: Flight) -> None:
         super().__init__(fields, flight)
@@ -97,7 +100,7 @@ class FollowPathStep(Step[FollowPath]):
 
     @classmethod
     def predict(cls, fields: FollowPath, situation: Situation) -> Prediction:
-        return plan_path(fields.request(), (), situation)[1]
+        return plan_path(fields.request(), situation.hits, situation)[1]
 
     def default_timeout(self) -> float:
         fields = self.fields

@@ -26,6 +26,7 @@ class Goto(StepFields):
 
 class GotoStep(Step[Goto]):
     schema = Goto
+    needs_start = True
 
     @classmethod
     def check(cls, fields: Goto, situation: Situation) -> Situation:

@@ -4,10 +4,11 @@ from dataclasses import replace
 from typing import Literal
 
 from .._control.target import Target
+from .._estimation.state import Hit
 from .._flight.flight import Flight, Moves
 from .._flight.moves import leave_contact, resting_target
 from .._flight.situation import Situation
-from .._flight.step import Step, StepFields
+from .._flight.step import AfterHit, Step, StepFields
 from .._vocabulary.port import Mode, Setpoint
 from .._vocabulary.prediction import Prediction
 from .._vocabulary.vectors import clamp, from_yaw
@@ -16,6 +17,7 @@ _SLOW_BELOW = 0.3  # m above the take-off point
 _LEFT_BEHIND = 0.12  # m that the target has sunk below a vehicle that no longer follows it
 _STILL = 0.08  # m/s
 _SPOOL_DOWN = 0.3  # s
+_BORNE = 0.15  # of the weight
 
 
 class Land(StepFields):
@@ -51,6 +53,9 @@ class LandStep(Step[Land]):
         height = abs(self.flight.state.position[2] - self.flight.home[2])
         return 30.0 + 2.0 * height / self.flight.parameters.landing_speed
 
+    def on_hit(self, hit: Hit) -> AfterHit:
+        return AfterHit.RESUME
+
     def run(self) -> Moves:
         return (yield from land(self.flight))
 
@@ -59,7 +64,7 @@ def land(flight: Flight) -> Moves:
     """Comes down on whatever is below, and asks to disarm there."""
     state, parameters = flight.state, flight.parameters
     if state.airborne:
-        yield from leave_contact(flight)
+        yield from leave_contact(flight, leaves_floor=False)
         flight.enter("descent")
         start = resting_target(flight)
         (x, y, z), sink, still_for = start.position, 0.0, 0.0
@@ -70,7 +75,10 @@ def land(flight: Flight) -> Moves:
             sink += clamp(wanted - sink, -step, step)
             z = max(z - sink * state.dt, state.position[2] - 2.0 * _LEFT_BEHIND)
             yield Target((x, y, z), start.yaw, (0.0, 0.0, -sink), trimming=False)
-            held_up = state.position[2] - z > _LEFT_BEHIND and abs(state.velocity[2]) < _STILL
+            # A position from dead reckoning drifts, but the floor's push still shows.
+            borne = state.force[2] > _BORNE * flight.airframe.weight
+            resting = abs(state.velocity[2]) < _STILL or (borne and state.reckoning)
+            held_up = state.position[2] - z > _LEFT_BEHIND and resting
             still_for = still_for + state.dt if held_up else 0.0
         state.airborne = False
         flight.enter("spool_down")

@@ -49,7 +49,9 @@ class Navigate(StepFields):
     type: Literal["navigate"] = "navigate"
     goal: Point3 = quantity(..., "m", "Where to stop.")
     planner: Planner = Field(
-        "contact", description="contact hits what is in the way; astar and rrtstar keep clear."
+        "auto",
+        description="contact hits what is in the way; astar and rrtstar keep clear; auto hits only"
+        " where that is predicted to be quicker.",
     )
     speed: Number | None = quantity(None, "m/s", "Default: cruise_speed.", ge=0.01, le=20)
     sensing_range: Length | None = quantity(
@@ -62,6 +64,7 @@ class Navigate(StepFields):
 
 class NavigateStep(Step[Navigate]):
     schema = Navigate
+    needs_start = True
 
     def __init__(self, fields: Navigate, flight: Flight) -> None:
         super().__init__(fields, flight)
@@ -157,7 +160,15 @@ class NavigateStep(Step[Navigate]):
                     return self._handed_over(job)
             if turning:
                 facing.turn(leg.trajectory.at(t + _LOOK_AHEAD)[1], state.dt)
-            yield Target(position, facing.yaw, velocity, acceleration, facing.rate, jerk=jerk)
+            yield Target(
+                position,
+                facing.yaw,
+                velocity,
+                acceleration,
+                facing.rate,
+                jerk=jerk,
+                strikes=leg.strike is not None,
+            )
             t += state.dt
             if self._planned_hit is None and (block := watch.update(position)) is not None:
                 if leg.strike is not None and self._as_planned():

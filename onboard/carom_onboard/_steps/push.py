@@ -1,13 +1,13 @@
 """The `push` step."""
 
-from math import inf, radians, tan
+from math import radians, tan
 from typing import Literal
 
 from .._flight.flight import Flight, Moves
 from .._flight.moves import fly_to, resting_target
 from .._flight.situation import Situation
 from .._flight.step import LONGEST_STEP, StepFailedError, StepFields
-from .._touch.approach import Reached, feel_ahead, part, take_in
+from .._touch.approach import Reached, feel_ahead, part, search_distance, take_in
 from .._touch.feeling import FeelingStep
 from .._touch.leaning import lean
 from .._vocabulary.errors import RefusalError
@@ -72,8 +72,12 @@ class PushStep(FeelingStep[Push]):
             if not flight.state.contact:
                 yield from fly_to(flight, here, speed, heading, settle=False)
             way = heading_vector(heading)
-            if (yield from feel_ahead(flight, way, inf, speed, heading, self.z)) is Reached.FENCE:
-                raise StepFailedError(f"push reached the fence and {self.progress}")
+            reached = yield from feel_ahead(
+                flight, way, search_distance(flight), speed, heading, self.z
+            )
+            if reached is not Reached.SURFACE:
+                end = "the fence" if reached is Reached.FENCE else "search_distance"
+                raise StepFailedError(f"push reached {end} and {self.progress}")
             flight.enter("pushing")
             self.progress = "had lost the surface"
             for target in lean(flight, self.fields.force, self.z):

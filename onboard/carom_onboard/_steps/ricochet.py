@@ -28,6 +28,7 @@ class Ricochet(StepFields):
 
 class RicochetStep(Step[Ricochet]):
     schema = Ricochet
+    needs_start = True
 
     def __init__(self, fields: Ricochet, flight: Flight) -> None:
         super().__init__(fields, flight)

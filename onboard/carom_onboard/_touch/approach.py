@@ -34,6 +34,11 @@ def room_ahead(fence: Fence | None, position: Vec3, direction: Vec3) -> float:
     return max(room, 0.0)
 
 
+def search_distance(flight: Flight) -> float:
+    """How far to look for a surface: to the fence, where there is one."""
+    return inf if flight.arena.fence else flight.parameters.search_distance
+
+
 def widest_yaw(flight: Flight, heading: float) -> float:
     """The nearest yaw that puts a guard in front and one to each side: the widest sweep."""
     airframe, yaw = flight.airframe, flight.state.yaw

@@ -1,13 +1,15 @@
 """Where a vehicle may fly, and the obstacles it has been told of."""
 
-from typing import Annotated, Self
+from functools import cached_property
+from typing import Annotated, Any, Self
 
+import shapely
 from pydantic import AfterValidator, Field, model_validator
 
 from .errors import RefusalError
-from .schema import Name, Point3, Schema
+from .schema import Name, Point3, Schema, long_list
 from .shapes import Obstacle
-from .vectors import Vec3, clamp
+from .vectors import Vec3, add_scaled, clamp, subtract, unit
 
 MOST_OBSTACLES = 2000
 
@@ -22,7 +24,10 @@ def _names_differ(obstacles: tuple[Obstacle, ...]) -> tuple[Obstacle, ...]:
 
 
 Obstacles = Annotated[
-    tuple[Obstacle, ...], Field(max_length=MOST_OBSTACLES), AfterValidator(_names_differ)
+    tuple[Obstacle, ...],
+    Field(max_length=MOST_OBSTACLES),
+    long_list(MOST_OBSTACLES),
+    AfterValidator(_names_differ),
 ]
 
 
@@ -50,6 +55,7 @@ class Fence(Schema):
 
     def nearest_inside(self, point: Vec3, margin: float = 0.0) -> Vec3:
         low, high = self.min, self.max
+        margin = min(margin, *((b - a) / 2 for a, b in zip(low, high, strict=True)))
         return (
             clamp(point[0], low[0] + margin, high[0] - margin),
             clamp(point[1], low[1] + margin, high[1] - margin),
@@ -71,15 +77,48 @@ class Arena(Schema):
     obstacles: Obstacles = ()
     map_from: Name | None = Field(None, description="A flight whose tactile map is known too.")
 
+    @cached_property
+    def zones(self) -> Any:
+        """The footprints of its no-fly zones as one geometry, or None."""
+        footprints = [obstacle.footprint() for obstacle in self.obstacles if obstacle.no_fly]
+        return shapely.union_all(footprints) if footprints else None
+
+    @cached_property
+    def document(self) -> dict[str, Any]:
+        return {
+            "fence": self.fence and self.fence.model_dump(mode="json"),
+            "obstacles": [obstacle.model_dump(mode="json") for obstacle in self.obstacles],
+        }
+
+    def prepared(self) -> Self:
+        """Works out now what would be too slow in a tick."""
+        _ = self.zones, self.document
+        return self
+
+    def nearest_allowed(self, point: Vec3, margin: float = 0.0) -> Vec3:
+        """The point itself, or the nearest that is `margin` inside the fence and out of zones."""
+        if self.zones is not None and shapely.contains_xy(self.zones, *point[:2]):
+            line = shapely.shortest_line(self.zones.boundary, shapely.Point(point[:2]))
+            edge = (line.coords[0][0], line.coords[0][1], point[2])
+            point = add_scaled(edge, unit(subtract(edge, point)), margin)
+        return self.fence.nearest_inside(point, margin) if self.fence else point
+
+    def with_obstacles(self, more: tuple[Obstacle, ...]) -> "Arena":
+        """Unlike `within`, it looks at no obstacle, so it is quick enough for a tick."""
+        if not more:
+            return self
+        return Arena.model_construct(fence=self.fence, obstacles=self.obstacles + more)
+
     def within(self, outer: "Arena") -> "Arena":
         """This arena inside `outer`: the tighter fence, and the obstacles of both."""
         fence = self.fence or outer.fence
         if self.fence and outer.fence:
             fence = self.fence.overlap(outer.fence)
         renamed = {obstacle.name for obstacle in self.obstacles if obstacle.name}
+        own = set(self.obstacles) if outer.obstacles else set()
         kept = tuple(
             o.model_copy(update={"name": None}) if o.name in renamed else o
             for o in outer.obstacles
-            if o not in self.obstacles
+            if o not in own
         )
         return Arena.model_construct(fence=fence, obstacles=self.obstacles + kept, map_from=None)

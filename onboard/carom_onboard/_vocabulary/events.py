@@ -6,7 +6,9 @@ from typing import Any, Literal
 
 Outcome = Literal["flying", "completed", "aborted", "crashed", "timeout", "interrupted", "unknown"]
 StepOutcome = Literal["completed", "failed", "aborted", "timeout", "interrupted", "superseded"]
-CommandState = Literal["sent", "accepted", "done", "rejected", "expired", "failed", "superseded"]
+CommandState = Literal[
+    "sent", "accepted", "done", "rejected", "unknown", "expired", "failed", "superseded"
+]
 
 
 class EventKind(StrEnum):

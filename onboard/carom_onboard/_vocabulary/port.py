@@ -18,6 +18,9 @@ class AutopilotStatus:
     problems: tuple[str, ...] = ()  # why it must not be armed
     silent: bool = False  # the link is down, so all of this is old news
     refusal: str = ""  # why it has not granted the present Request
+    killed: bool = False  # the pilot's kill switch has stopped the motors, though it stays armed
+    coast_time: float = 0.0  # s for which it flies the last setpoint when no other comes
+    position_shift: float = 0.0  # m by which its estimator has been reset in this flight
 
 
 @dataclass(slots=True)

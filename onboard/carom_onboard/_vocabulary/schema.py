@@ -1,14 +1,25 @@
 """The base of everything that users write in a file or send to the API."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    WrapValidator,
+    model_validator,
+)
 
 from .errors import InputError
 
 FARTHEST = 100_000.0  # m from the origin; beyond it float32 samples lose their centimetres
 _PROBLEMS_SHOWN = 5
+_MOST_FIELDS = 300
+_CHUNK = 50  # items
 _Parsed = TypeVar("_Parsed")
 
 
@@ -38,6 +49,34 @@ class Schema(BaseModel):
         validate_by_name=True,
         serialize_by_alias=True,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_few_fields(cls, fields: Any) -> Any:
+        """Each unknown field would be an error of its own."""
+        if isinstance(fields, dict) and len(fields) > _MOST_FIELDS:
+            raise ValueError(f"it has over {_MOST_FIELDS} fields")
+        return fields
+
+
+def long_list(most: int) -> WrapValidator:
+    """Stops at the first few bad items of a tuple, as listing a million errors takes gigabytes."""
+
+    def validate(items: Any, handler: Callable[[Any], tuple[Any, ...]]) -> tuple[Any, ...]:
+        if not isinstance(items, list | tuple) or len(items) <= _CHUNK:
+            return handler(items)
+        if len(items) > most:
+            raise ValueError(f"it has {len(items):,} items, and may have at most {most:,}")
+        done: list[Any] = []
+        for start in range(0, len(items), _CHUNK):
+            chunk = items[start : start + _CHUNK]
+            try:
+                done += handler(chunk)
+            except ValidationError:
+                handler([*done, *chunk])  # raises again, with each item's true place
+        return tuple(done)
+
+    return WrapValidator(validate)
 
 
 def quantity(default: Any, unit: str, description: str, **limits: Any) -> Any:

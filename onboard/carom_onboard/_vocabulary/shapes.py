@@ -1,7 +1,8 @@
 """The four obstacle shapes. Each is a footprint in the world's x-y plane, raised from `base`."""
 
+import re
 from math import cos, dist, radians, sin
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 from shapely import LineString, Point, Polygon
@@ -17,12 +18,26 @@ MATERIAL_FRICTION: dict[Material, float] = {
 }
 
 
+_IMPORTED_ZONE = re.compile(r"(no-fly|beyond-fence)-\d+")
+
+
 class _Shape(Schema):
     name: Name | None = None
     base: Coordinate = quantity(0.0, "m", "Height of the underside above the floor.")
     height: Length = quantity(2.0, "m", "From the underside to the top.")
     material: Material = "wood"
     friction: Number | None = quantity(None, "", "Overrides the material's.", ge=0, le=2)
+
+    no_fly: bool | None = Field(
+        None, description="Not a thing but a zone, which the fence failsafe enforces at any height."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mark_imported_zones(cls, fields: Any) -> Any:
+        """Missions imported by release 0.1 mark their zones by name alone."""
+        named = isinstance(fields, dict) and _IMPORTED_ZONE.fullmatch(str(fields.get("name")))
+        return {"no_fly": True, **fields} if named else fields
 
     @property
     def top(self) -> float:
@@ -79,7 +94,7 @@ class Wall(_Shape):
 
 class Prism(_Shape):
     type: Literal["prism"] = "prism"
-    points: tuple[Point2, ...] = Field(min_length=3, max_length=2000)
+    points: tuple[Point2, ...] = Field(min_length=3, max_length=2000, fail_fast=True)
 
     @model_validator(mode="after")
     def _is_simple(self) -> Self:

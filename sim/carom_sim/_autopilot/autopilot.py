@@ -22,6 +22,7 @@ class Autopilot:
         self.navigator = Navigator(airframe.sensor_rates.pose)
         self.status = _ARMED if flying else _DISARMED
         self.flying = flying
+        self.holds_place = True  # or else it only levels, and drifts
         self.thrusts: Thrusts = (airframe.weight / 4,) * 4 if flying else _STOPPED
         self._airframe, self._flying_thrust = airframe, _FLYING_THRUST * airframe.weight
         self._idle = (max(_IDLE_THRUST * airframe.weight / 4, airframe.rotors.min_thrust),) * 4
@@ -67,7 +68,7 @@ class Autopilot:
             if landing and self._own_flight.landed:
                 self._disarm()
                 return _STOPPED
-            setpoint = self._own_flight.setpoint(self._dt, landing)
+            setpoint = self._own_flight.setpoint(self._dt, landing, self.holds_place)
         else:
             self._own_flight = None
             self._detect_flight(setpoint)

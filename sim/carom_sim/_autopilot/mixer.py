@@ -9,8 +9,6 @@ import numpy as np
 from carom_onboard._airframes.airframe import Airframe
 from carom_onboard._vocabulary.vectors import Vec3
 
-from .._physics.model import ROTOR_TORQUE_SIGNS
-
 Thrusts = tuple[float, float, float, float]
 
 
@@ -18,9 +16,7 @@ class Mixer:
     def __init__(self, airframe: Airframe) -> None:
         rotors = airframe.rotors
         x, y, _ = np.array(rotors.positions).T
-        effect = np.array(
-            [np.ones(4), y, -x, np.multiply(ROTOR_TORQUE_SIGNS, rotors.torque_per_thrust)]
-        )
+        effect = np.array([np.ones(4), y, -x, rotors.yaw_levers])
         self._lift, self._roll, self._pitch, self._yaw = np.linalg.pinv(effect).T.tolist()
         self._low, self._high = rotors.min_thrust, rotors.max_thrust
         self.saturated = False

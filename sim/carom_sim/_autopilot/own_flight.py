@@ -32,12 +32,14 @@ class OwnFlight:
     def landed(self) -> bool:
         return self._trim < _LANDED_TRIM and abs(self._navigator.velocity[2]) < _SINK / 2
 
-    def setpoint(self, dt: float, landing: bool) -> Setpoint:
+    def setpoint(self, dt: float, landing: bool, holds_place: bool) -> Setpoint:
         (x, y, z), (vx, vy, vz) = self._navigator.position, self._navigator.velocity
         to_x, to_y, to_z = self._place
         ax = _SPEED_GAIN * (_PLACE_GAIN * (to_x - x) - vx)
         ay = _SPEED_GAIN * (_PLACE_GAIN * (to_y - y) - vy)
-        ax, ay, _ = limited((ax, ay, 0.0), _HARDEST_BRAKING)
+        ax, ay, _ = limited((ax, ay, 0.0), _HARDEST_BRAKING if holds_place else 0.0)
+        if not holds_place:
+            self._place = (x, y, to_z)
         error = (-_SINK if landing else _PLACE_GAIN * (to_z - z)) - vz
         self._trim += _TRIM_GAIN * clamp(error, -_SINK, _SINK) * dt
         self._trim = clamp(self._trim, -0.5 * GRAVITY, 0.3 * GRAVITY)

@@ -5,8 +5,15 @@ from math import inf, isfinite
 from carom_onboard._airframes.airframe import Airframe
 from carom_onboard._mavlink.connection import Message, mavlink
 from carom_onboard._mavlink.frames import swap_attitude, swap_body
-from carom_onboard._vocabulary.port import Mode, Request, Setpoint
-from carom_onboard._vocabulary.vectors import body_up, clamp, normalised
+from carom_onboard._vocabulary.port import TICK, Mode, Request, Setpoint
+from carom_onboard._vocabulary.vectors import (
+    body_up,
+    clamp,
+    from_rotation_vector,
+    multiply,
+    normalised,
+    scale,
+)
 
 from .._autopilot.autopilot import Autopilot
 from .._autopilot.mixer import Thrusts
@@ -24,6 +31,8 @@ class Commander:
         self.mode = self._chosen_mode = personality.resting_mode
         self.flying = False  # as its land detector has it
         self.share = 0.0  # of full thrust, before any boost
+        self.kill_switch = False  # it stops the motors, and leaves the vehicle armed
+        self.aided = True  # False takes its GPS or vision away
         self._airframe, self._personality = airframe, personality
         self._setpoint, self._setpoint_at = Setpoint(), -inf
         self._grounded_since = 0.0
@@ -69,12 +78,23 @@ class Commander:
         self._grounded_since = time
         return mavlink.MAV_RESULT_ACCEPTED, None
 
+    @property
+    def has_position(self) -> bool:
+        return self.aided and self.autopilot.navigator.located
+
     def control(self, time: float) -> Thrusts:
+        thrusts = self._fly(time)
+        if self.kill_switch:
+            thrusts = self.autopilot.thrusts = (0.0, 0.0, 0.0, 0.0)
+        return thrusts
+
+    def _fly(self, time: float) -> Thrusts:
         personality, autopilot = self._personality, self.autopilot
         lost = time - self._setpoint_at > personality.parameters[personality.loss_time]
         if self._chosen_mode == personality.obeying_mode:
             # As PX4 does, it goes back to obeying as soon as setpoints come again.
             self.mode = personality.mode_after_loss() if lost and self.armed else self._chosen_mode
+        autopilot.holds_place = self.aided and self.mode != personality.obeying_mode
         blind = self.mode == personality.obeying_mode and not personality.notices_landing
         self.flying = autopilot.flying or (self.flying and self.armed and blind)
         if self.flying or not self.armed:
@@ -85,6 +105,9 @@ class Commander:
             self._chosen_mode = self.mode
             return autopilot.control(Setpoint(request=Request.LAND))
         if self.mode == personality.obeying_mode and not lost:
+            if personality.integrates_rates:
+                turn = from_rotation_vector(scale(self._setpoint.rates, TICK))
+                self._setpoint.attitude = multiply(self._setpoint.attitude, turn)
             return autopilot.control(self._setpoint)
         self.share = sum(autopilot.thrusts) / self._airframe.max_thrust
         return autopilot.control(Setpoint())

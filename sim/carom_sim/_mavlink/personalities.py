@@ -10,6 +10,7 @@ from carom_onboard._mavlink.connection import mavlink
 from carom_onboard._vocabulary.errors import InputError
 
 _PX4_LOSS_MODES = {0: "Position", 4: "Land", 5: "Hold"}
+_IDLE_PIN = 1000
 
 
 class Personality(ABC):
@@ -25,9 +26,12 @@ class Personality(ABC):
     notices_landing: ClassVar[bool]  # while it obeys
     refusal: ClassVar[int]  # the result of a plain disarm in the air
     default_rates: ClassVar[Mapping[str, float]]
+    integrates_rates: ClassVar[bool]  # it keeps turning its last attitude by the last rates
+    streams_invalid_position: ClassVar[bool]
 
     def __init__(self, changes: Mapping[str, float]) -> None:
         self.parameters = self._defaults()
+        self.indoors = False  # relayed poses are all that it has
         for name, value in changes.items():
             if name not in self.parameters:
                 known = ", ".join(self.parameters)
@@ -52,8 +56,8 @@ class Personality(ABC):
     def mode_after_loss(self) -> str: ...
 
     @abstractmethod
-    def outputs(self, shares: Sequence[float], armed: bool) -> tuple[int, list[int]]:
-        """The port, and its 16 raw outputs."""
+    def outputs(self, shares: Sequence[float], armed: bool) -> dict[int, list[int]]:
+        """The 16 raw outputs of each port."""
 
     @abstractmethod
     def lock_of(self, command: int, values: Sequence[float]) -> bool | None: ...
@@ -77,7 +81,8 @@ class Px4Personality(Personality):
     bytewise = True
     obeying_mode, resting_mode = "Offboard", "Hold"
     loss_time, idle_time = "COM_OF_LOSS_T", "COM_DISARM_PRFLT"
-    notices_landing = True
+    notices_landing = streams_invalid_position = True
+    integrates_rates = False
     refusal = mavlink.MAV_RESULT_TEMPORARILY_REJECTED
     default_rates: ClassVar[Mapping[str, float]] = {
         "HIGHRES_IMU": 50,
@@ -91,13 +96,14 @@ class Px4Personality(Personality):
         "SYS_STATUS": 5,
         "EXTENDED_SYS_STATE": 5,
         "BATTERY_STATUS": 0.5,
+        "ESTIMATOR_STATUS": 1,
     }
 
     def _defaults(self) -> dict[str, float]:
         parameters: dict[str, float] = {
             "MAV_FWDEXTSP": 1,
             "COM_OBL_RC_ACT": 5,
-            "COM_OF_LOSS_T": 1.0,
+            "COM_OF_LOSS_T": 0.5,
             "COM_DISARM_PRFLT": 10.0,
             "COM_DISARM_LAND": 2.0,
             "COM_RC_OVERRIDE": 3,
@@ -114,6 +120,7 @@ class Px4Personality(Personality):
         }
         for n, (ahead, right) in enumerate(((1, 1), (-1, -1), (1, -1), (-1, 1))):
             parameters |= {f"CA_ROTOR{n}_PX": 0.1 * ahead, f"CA_ROTOR{n}_PY": 0.1 * right}
+            parameters[f"CA_ROTOR{n}_KM"] = 0.05 * ahead * right
         for group in ("PWM_MAIN", "PWM_AUX"):
             parameters |= {f"{group}_TIM{timer}": 400 for timer in range(5)}
             for n in range(1, 9):
@@ -132,9 +139,11 @@ class Px4Personality(Personality):
         return next(main for main, name in px4.MAIN_MODES.items() if name == mode) << 16
 
     def mode_after_loss(self) -> str:
-        return _PX4_LOSS_MODES.get(int(self.parameters["COM_OBL_RC_ACT"]), "Land")
+        mode = _PX4_LOSS_MODES.get(int(self.parameters["COM_OBL_RC_ACT"]), "Land")
+        # Hold needs a global position, which vision does not give.
+        return "Land" if mode == "Hold" and self.indoors else mode
 
-    def outputs(self, shares: Sequence[float], armed: bool) -> tuple[int, list[int]]:
+    def outputs(self, shares: Sequence[float], armed: bool) -> dict[int, list[int]]:
         values, port, raw = self.parameters, 0, [0] * 16
         for number, group in enumerate(("PWM_MAIN", "PWM_AUX")):
             for n in range(1, 9):
@@ -145,7 +154,7 @@ class Px4Personality(Personality):
                     throttle = _throttle(shares[motor], values["THR_MDL_FAC"])
                     raw[n - 1] = round(low + (high - low) * throttle) if armed else stopped
                     port = number
-        return port, raw
+        return {0: [_IDLE_PIN] * 8 + [0] * 8, port: raw}  # an IO chip reports its unused pins
 
     def lock_of(self, command: int, values: Sequence[float]) -> bool | None:
         moves = command == mavlink.MAV_CMD_DO_SET_ACTUATOR and abs(values[0]) <= 1.0
@@ -164,14 +173,15 @@ class ArduPilotPersonality(Personality):
     bytewise = False
     obeying_mode, resting_mode = "Guided", "Stabilize"
     loss_time, idle_time = "GUID_TIMEOUT", "DISARM_DELAY"
-    notices_landing = False
+    notices_landing = streams_invalid_position = False
+    integrates_rates = True
     refusal = mavlink.MAV_RESULT_FAILED
     default_rates: ClassVar[Mapping[str, float]] = {}
 
     def _defaults(self) -> dict[str, float]:
         parameters: dict[str, float] = {
             "GUID_OPTIONS": ardupilot.THRUST_AS_THRUST,
-            "GUID_TIMEOUT": 1.0,
+            "GUID_TIMEOUT": 0.5,
             "DISARM_DELAY": 10,
             "FRAME_CLASS": 1,
             "FRAME_TYPE": 1,
@@ -203,7 +213,7 @@ class ArduPilotPersonality(Personality):
     def mode_after_loss(self) -> str:
         return self.obeying_mode
 
-    def outputs(self, shares: Sequence[float], armed: bool) -> tuple[int, list[int]]:
+    def outputs(self, shares: Sequence[float], armed: bool) -> dict[int, list[int]]:
         values, raw = self.parameters, [0] * 16
         low, high = values["MOT_SPIN_MIN"], values["MOT_SPIN_MAX"]
         least, span = values["MOT_PWM_MIN"], values["MOT_PWM_MAX"] - values["MOT_PWM_MIN"]
@@ -211,7 +221,7 @@ class ArduPilotPersonality(Personality):
             if 0 <= (motor := int(values[f"SERVO{n + 1}_FUNCTION"]) - ardupilot.FIRST_MOTOR) < 4:
                 spin = low + (high - low) * _throttle(shares[motor], values["MOT_THST_EXPO"])
                 raw[n] = round(least + span * spin * armed)
-        return 0, raw
+        return {0: raw}
 
     def lock_of(self, command: int, values: Sequence[float]) -> bool | None:
         moves = command == mavlink.MAV_CMD_DO_SET_SERVO and values[0] == ardupilot.LOCK_CHANNEL

@@ -19,6 +19,8 @@ _SHORTEST_INTERVAL = 0.004  # s; like PX4, it accepts less and sends no more
 _ROUNDING = 1e-6  # s
 _ARRAY_LENGTH = 58
 _ACCEL_AND_GYRO = 0x3F
+_AIDED, _UNAIDED = 303, 37  # PX4's estimator flags in the air
+_UNAIDED_DRIFT = 0.086  # m/s², from half a degree of tilt error
 _HEALTHY_SENSORS = 0x1000_002F  # gyro, accelerometer, compass, barometer, GPS, pre-arm checks
 _CAPABILITIES = 0x2050  # MAVLink 2, attitude targets, parameters as bytes
 _CAPABILITIES_CAST = 0x22040  # the same, with parameters cast to floats
@@ -38,6 +40,7 @@ class Reports:
             "SYS_STATUS": self._system_status,
             "BATTERY_STATUS": self._battery,
             "EXTENDED_SYS_STATE": self._landed_state,
+            "ESTIMATOR_STATUS": self._validity,
             "GLOBAL_POSITION_INT": self._global_position,
             "LOCAL_POSITION_NED": self._local_position,
             "ATTITUDE": self._euler,
@@ -56,6 +59,7 @@ class Reports:
         self._time, self._volts, self._rates = 0.0, 0.0, ZERO
         self._accel_sum, self._accel_count = ZERO, 0
         self._touch: dict[str, Sequence[float]] = {}
+        self._aided_at = 0.0
 
     def set_interval(self, number: int, microseconds: float) -> bool:
         if number not in self._senders or not abs(microseconds) < inf:
@@ -98,12 +102,16 @@ class Reports:
 
     def _heartbeat(self) -> None:
         personality, armed = self._personality, self._commander.armed
+        state = mavlink.MAV_STATE_ACTIVE if armed else mavlink.MAV_STATE_STANDBY
+        terminated = (
+            self._commander.kill_switch and personality.autopilot == mavlink.MAV_AUTOPILOT_PX4
+        )
         self._send.heartbeat_send(
             mavlink.MAV_TYPE_QUADROTOR,
             personality.autopilot,
             mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | armed * mavlink.MAV_MODE_FLAG_SAFETY_ARMED,
             personality.custom_mode(self._commander.mode),
-            mavlink.MAV_STATE_ACTIVE if armed else mavlink.MAV_STATE_STANDBY,
+            mavlink.MAV_STATE_FLIGHT_TERMINATION if terminated else state,
         )
 
     def _version(self) -> None:
@@ -134,11 +142,20 @@ class Reports:
             )
 
     def _local_position(self) -> None:
-        navigator = self._navigator
-        if navigator.located:
+        navigator, commander = self._navigator, self._commander
+        if commander.has_position or not commander.armed:
+            self._aided_at = self._time
+        if commander.has_position or self._personality.streams_invalid_position:
+            adrift = self._time - self._aided_at
+            position = add(navigator.position, (_UNAIDED_DRIFT * adrift**2 / 2, 0.0, 0.0))
+            velocity = add(navigator.velocity, (_UNAIDED_DRIFT * adrift, 0.0, 0.0))
             self._send.local_position_ned_send(
-                self._milliseconds, *swap_world(navigator.position), *swap_world(navigator.velocity)
+                self._milliseconds, *swap_world(position), *swap_world(velocity)
             )
+
+    def _validity(self) -> None:
+        flags = _AIDED if self._commander.has_position else _UNAIDED
+        self._send.estimator_status_send(round(self._time * 1e6), flags, *(0.0,) * 8)
 
     def _euler(self) -> None:
         angles = euler_angles(swap_attitude(self._navigator.attitude))
@@ -155,9 +172,10 @@ class Reports:
     def _outputs(self) -> None:
         commander, most = self._commander, self._airframe.rotors.max_thrust
         shares = [thrust / most for thrust in commander.autopilot.thrusts]
-        port, raw = self._personality.outputs(shares, commander.armed)
-        raw = [min(max(value, 0), 0xFFFF) for value in raw]
-        self._send.servo_output_raw_send(round(self._time * 1e6) & 0xFFFF_FFFF, port, *raw)
+        running = commander.armed and not commander.kill_switch
+        for port, raw in self._personality.outputs(shares, running).items():
+            values = [min(max(value, 0), 0xFFFF) for value in raw]
+            self._send.servo_output_raw_send(round(self._time * 1e6) & 0xFFFF_FFFF, port, *values)
 
     def _tactile(self) -> None:
         for name, values in self._touch.items():

@@ -8,8 +8,8 @@ from carom_onboard._airframes.airframe import Airframe
 from carom_onboard._hardware.transports import Transport
 from carom_onboard._mavlink.connection import ONBOARD_COMPUTER, Connection, Message, mavlink
 from carom_onboard._mavlink.frames import swap_attitude, swap_world
-from carom_onboard._vocabulary.port import TICK, Setpoint
-from carom_onboard._vocabulary.vectors import clamp, from_euler
+from carom_onboard._vocabulary.port import TICK, Sensors, Setpoint
+from carom_onboard._vocabulary.vectors import clamp, from_euler, from_yaw, multiply, yaw_of
 
 from .._plant import Plant
 from .commander import Commander
@@ -45,9 +45,9 @@ class MavlinkVehicle:
         self.answered: float | None = None
         self._airframe, self._outlets = airframe, outlets or Outlets()
         self._loss, self._chance = loss, Random(0)
-        self._steps = 0
+        self._steps, personality.indoors = 0, self._outlets.poses is not None
         self._vision: Message | None = None
-        self._servo = Setpoint()
+        self._servo, self._captured_attitude = Setpoint(), plant.truth.attitude
         self.boot()
 
     def boot(self) -> None:
@@ -69,12 +69,10 @@ class MavlinkVehicle:
             sensors = plant.sense()
             self._outlets.publish(sensors, plant.time)
             if self._outlets.poses is not None:
+                self._captured_attitude = sensors.pose_attitude or self._captured_attitude
                 sensors.position = sensors.pose_attitude = None
-                if (vision := self._vision) is not None:
-                    sensors.position = swap_world((vision.x, vision.y, vision.z))
-                    angles = from_euler(vision.roll, vision.pitch, vision.yaw)
-                    sensors.pose_attitude, self._vision = swap_attitude(angles), None
-                    sensors.pose_age = clamp(self.time - vision.usec * 1e-6, 0.0, _OLDEST_VISION)
+                if self._vision is not None:
+                    self._take_vision(self._vision, sensors)
             commander.autopilot.observe(sensors)
             self._reports.take(sensors, with_tactile=self._outlets.tactile is None)
             plant.actuate(self._servo)
@@ -84,6 +82,14 @@ class MavlinkVehicle:
         if self._steps % _SYNC_PERIOD == 0:
             self.ask_time()
         self._flush()
+
+    def _take_vision(self, vision: Message, sensors: Sensors) -> None:
+        """As in both firmwares, vision gives position and heading, and gravity gives the tilt."""
+        sensors.position, self._vision = swap_world((vision.x, vision.y, vision.z)), None
+        sensors.pose_age = clamp(self.time - vision.usec * 1e-6, 0.0, _OLDEST_VISION)
+        heading = yaw_of(swap_attitude(from_euler(vision.roll, vision.pitch, vision.yaw)))
+        own = self._captured_attitude
+        sensors.pose_attitude = multiply(from_yaw(heading - yaw_of(own)), own)
 
     def ask_time(self) -> None:
         self.connection.send.timesync_send(0, round(self.time * 1e9))

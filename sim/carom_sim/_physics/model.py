@@ -19,8 +19,6 @@ from .blueprint import Blueprint
 from .markup import child
 from .part import Part
 
-# The torque that each rotor's drag puts on the body, about z.
-ROTOR_TORQUE_SIGNS = (-1.0, -1.0, 1.0, 1.0)
 _OWN_THRUST_SPREAD = 0.02  # of one rotor from the others; the rest of the error is shared
 _FOOT_RADIUS = 0.01  # m
 
@@ -76,7 +74,7 @@ def _add_rotors(airframe: Airframe, blueprint: Blueprint, seed: int) -> None:
             "general",
             name=name,
             site=name,
-            gear=(0, 0, 1, 0, 0, ROTOR_TORQUE_SIGNS[index] * airframe.rotors.torque_per_thrust),
+            gear=(0, 0, 1, 0, 0, airframe.rotors.yaw_levers[index]),
             gainprm=clamp(shared * own[index], 1.0 - spread, 1.0 + spread),
             dyntype="filterexact",
             dynprm=realism.MOTOR_LAG,

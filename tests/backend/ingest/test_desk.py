@@ -7,6 +7,7 @@ from carom_backend._store.errors import ConflictError
 from carom_backend._store.store import Store
 from carom_onboard._link.clock import steady_time
 from carom_onboard._link.wire import Hello, Receipt, Status
+from carom_onboard._vocabulary.errors import InputError
 
 
 @pytest.fixture
@@ -55,7 +56,9 @@ def test_a_restarted_station_sends_nothing_again_and_still_learns_the_outcome(lo
     assert desk.due(vehicle, steady_time()) is None
     desk.expire(steady_time() + 1000)
     desk.save()
-    assert log.get("arm").state == "expired"
+    assert log.get("arm").state == "unknown"
+    (question,) = desk.due(vehicle, steady_time() + 1000).commands
+    assert question.order == {"type": "arm", "withdrawn": True}
 
     desk, receipts = CommandDesk(log, Feed()), (Receipt(id="arm", state="done"),)
     while not desk.hear(vehicle, receipts):
@@ -70,3 +73,34 @@ def test_a_restarted_agent_is_sent_nothing_that_was_meant_for_the_last(log):
     desk.abandon("one", "restarted", "b")
     desk.hear(successor, (Receipt(id="arm", state="done"),))
     assert (desk.get("arm").state, desk.get("arm").reason) == ("failed", "restarted")
+
+
+def test_a_command_is_expired_only_if_it_never_left_the_station(log):
+    desk, vehicle = CommandDesk(log, Feed()), peer()
+    desk.submit(vehicle, request("arm"))
+    desk.due(vehicle, steady_time())
+    desk.submit(vehicle, request("takeoff"))
+    desk.expire(steady_time() + 1000)
+    assert (desk.get("arm").state, desk.get("takeoff").state) == ("unknown", "expired")
+
+
+@pytest.mark.parametrize("stop", ["kill", "abort", "land"])
+def test_a_stop_travels_without_the_large_commands_before_it(log, stop):
+    desk, vehicle = CommandDesk(log, Feed()), peer()
+    for kind in ("set_arena", "run_mission"):
+        order = {"type": kind, "bulk": "x" * 900_000}
+        desk.submit(vehicle, CommandRequest(order, order, "local", 500.0, kind))
+    assert [c.id for c in desk.due(vehicle, steady_time()).commands] == ["set_arena"]
+    desk.submit(vehicle, request(stop))
+    sent = [c.order for c in desk.due(vehicle, steady_time()).commands]
+    assert sent == [{"type": "run_mission", "withdrawn": True}, {"type": stop}]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("\ud800", "Unicode"), ("x" * 1_100_000, "1 MB")], ids=["text", "size"]
+)
+def test_a_command_that_could_not_be_sent_is_never_queued(log, text, cause):
+    desk, vehicle, order = CommandDesk(log, Feed()), peer(), {"type": "goto", "name": text}
+    with pytest.raises(InputError, match=cause):
+        desk.submit(vehicle, CommandRequest(order, order, "local", 5.0))
+    assert desk.due(vehicle, steady_time()) is None

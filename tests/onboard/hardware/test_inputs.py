@@ -28,7 +28,7 @@ POSE = {"position": [1, 2, 3], "attitude": [1, 0, 0, 0]}
 
 
 def newest(source, time=0.0):
-    source.collect(time)
+    source.collect(time, armed=False)
     return source.latest(time, None, False, False)
 
 
@@ -154,7 +154,7 @@ def test_noise_gives_no_reading(noise):
         ({"age": -1}, "age"),
         ({"version": 2}, "newer Carom"),
         ({"tracked": False}, "not being tracked"),
-        ({"name": "other"}, "not of 'ours'"),
+        ({"name": "other"}, "--name is 'ours'"),
     ],
 )
 def test_a_bad_pose_is_refused_with_its_cause(change, complaint):

@@ -27,5 +27,10 @@ def test_jobs_are_answered_past_a_failure_a_dead_process_and_a_job_that_never_en
         worker.submit(Job(time.sleep, (1000,)))
         assert result(math.sqrt, 9) == 3
         assert worker.pending == 1
+        worker.submit(abandoned := Job(time.sleep, (1000,)))
+        time.sleep(0.2)
+        abandoned.cancelled = True
+        wait_until(lambda: [worker.deliver() for _ in range(50)] and abandoned.done, "its end")
+        assert result(math.sqrt, 4) == 2
     finally:
         worker.close()

@@ -69,7 +69,7 @@ def test_an_unsafe_autopilot_parameter_blocks_arming_until_it_is_changed(like, n
     parameters = bench.vehicle.personality.parameters
     safe, parameters[name] = parameters[name], type(parameters[name])(value)
     bench.do("set_arena", fence=FENCE)
-    bench.wait(1.5)
+    bench.wait(3)
     state, reason = bench.answer("arm")
     assert state == "rejected"
     assert f"{name} is {value}; set it to" in reason

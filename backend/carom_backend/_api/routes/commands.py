@@ -3,35 +3,36 @@
 from typing import Annotated
 
 from anyio import CapacityLimiter, to_thread
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request
 
 from ..._ingest.desk import URGENT
 from ..._store.commands import CommandRecord
+from ..bodies import Route
 from ..context import Caller, Context
 from ..orders import AnyCommand, as_given, resolve
 
-router = APIRouter(tags=["commands"])
+router = APIRouter(tags=["commands"], route_class=Route)
 
 
 @router.post("/vehicles/{name}/commands", status_code=202)
 async def send_command(
-    name: str, command: AnyCommand, context: Context, caller: Caller
+    name: str, command: AnyCommand, context: Context, caller: Caller, http: Request
 ) -> CommandRecord:
     """It runs at most once. Any operator may send `kill`; the rest need control of the vehicle."""
-    station, given = context.station, as_given(command)
+    station, kind = context.station, getattr(command, "type", "")
 
     def send() -> CommandRecord:
+        given = as_given(command)
         if command.id and (earlier := station.desk.repeated(name, command.id, given)):
             return earlier
-        peer, request = station.roster.named(name), resolve(command, context.store, caller.name)
-        if given["type"] != "kill":
+        peer = station.roster.named(name)
+        request = resolve(command, context.store, caller.name, http.scope["arrived_at"])
+        if kind != "kill":
             station.control.take(name, caller.name)
         return station.desk.submit(peer, request)
 
     # Requests that hang on the database may hold every shared thread.
-    return await to_thread.run_sync(
-        send, limiter=CapacityLimiter(1) if given["type"] in URGENT else None
-    )
+    return await to_thread.run_sync(send, limiter=CapacityLimiter(1) if kind in URGENT else None)
 
 
 @router.get("/commands")

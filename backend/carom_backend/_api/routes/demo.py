@@ -1,5 +1,7 @@
 """Simulated vehicles and the papers' flights, under `carom demo`."""
 
+import time
+
 from fastapi import APIRouter
 from pydantic import Field
 
@@ -11,11 +13,12 @@ from ..._examples import Demo, load_demos, load_mission
 from ..._store.errors import ConflictError, NotFoundError
 from ..._store.summary import Reply
 from ..._store.text import storable
+from ..bodies import Route
 from ..choices import AirframeChoice, Seed, WorldChoice, chosen_airframe, chosen_world
 from ..context import Caller, Context, Services
 from ..orders import RunMissionCommand, resolve
 
-router = APIRouter(tags=["demo"])
+router = APIRouter(tags=["demo"], route_class=Route)
 
 
 class NamedDemo(Demo):
@@ -75,7 +78,9 @@ def fly_demo(demo: str, context: Context, caller: Caller) -> DemoVehicle:
     command = RunMissionCommand(
         type="run_mission", mission=load_mission(chosen.mission), expires_in=60
     )
-    record = context.station.desk.submit(peer, resolve(command, context.store, caller.name))
+    record = context.station.desk.submit(
+        peer, resolve(command, context.store, caller.name, time.time())
+    )
     return DemoVehicle(name=peer.hello.name, command_id=record.id)
 
 

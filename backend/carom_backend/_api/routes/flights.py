@@ -1,9 +1,11 @@
 """Stored flights, which includes those still flying."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 from pydantic_core import to_json
+from starlette.concurrency import run_in_threadpool
 
 from carom_onboard._mapping.document import MapDocument
 from carom_onboard._vocabulary.errors import InputError
@@ -11,12 +13,16 @@ from carom_onboard._vocabulary.events import EventKind, Outcome
 from carom_onboard._vocabulary.recording import Source
 
 from ..._ingest.feed import FlightEvent
+from ..._store.flights import Flights
 from ..._store.summary import FlightEdit, FlightRow, FlightSummary, Reply
+from ..bodies import Route
 from ..context import Context
+from ..downloads import download
 
 MOST_POINTS = 1_000_000  # of one channel
 MOST_VALUES = 5_000_000  # in one answer
-router = APIRouter(tags=["flights"])
+_FEW_VALUES = 50_000  # more would keep the interpreter from commands for too long
+router = APIRouter(tags=["flights"], route_class=Route)
 Moment = float | None
 
 
@@ -78,7 +84,7 @@ def delete_flight(id: str, context: Context) -> None:
 
 
 @router.get("/flights/{id}/series", response_model=dict[str, ChannelSeries])
-def read_series(
+async def read_series(
     id: str,
     context: Context,
     channels: Annotated[str, Query(max_length=20_000, description="Names, between commas.")],
@@ -88,23 +94,27 @@ def read_series(
 ) -> Response:
     """The samples themselves if they fit in `points`; else each interval's least and greatest."""
     names = list(dict.fromkeys(filter(None, map(str.strip, channels.split(",")))))
-    context.station.recorder.settle(id, samples=True)
-    flights = context.store.flights
-    if len(names) * min(points, flights.row(id).samples) > MOST_VALUES:
+    await run_in_threadpool(context.station.recorder.settle, id, samples=True)
+    row = await run_in_threadpool(context.store.flights.row, id)
+    if (values := len(names) * min(points, row.samples)) > MOST_VALUES:
         raise InputError(f"points: the limit is {MOST_VALUES:,} over all channels; export for more")
     if not names:
         raise InputError("channels: name at least one")
     if start is not None and end is not None and start > end:
         raise InputError("from: it must not be after `to`")
-    found = flights.series(id, names, start, end, points)
-    # A channel at a time, so that live ingest gets the interpreter in between.
-    parts = (
-        to_json(name)
-        + b":"
-        + to_json({"t": s.t.round(7).tolist(), "value": s.value.tolist()}, inf_nan_mode="null")
-        for name, s in found.items()
-    )
-    return Response(b"{" + b",".join(parts) + b"}", media_type="application/json")
+    wanted, kind = (id, names, start, end, points), "application/json"
+    if values > _FEW_VALUES:
+        return await download(context.readers, context.store, kind, _series_json, *wanted)
+    content = await run_in_threadpool(b"".join, _series_json(context.store.flights, *wanted))
+    return Response(content, media_type=kind)
+
+
+def _series_json(flights: Flights, *wanted: Any) -> Iterator[bytes]:
+    yield b"{"
+    for place, (name, series) in enumerate(flights.series(*wanted).items()):
+        columns = {"t": series.t.round(7).tolist(), "value": series.value.tolist()}
+        yield b"," * (place > 0) + to_json(name) + b":" + to_json(columns, inf_nan_mode="null")
+    yield b"}"
 
 
 @router.get("/flights/{id}/events")

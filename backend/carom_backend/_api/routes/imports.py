@@ -24,10 +24,11 @@ from ..._store.known_map import with_known_map
 from ..._store.missions import StoredMission
 from ..._store.store import Store, StoreAddress
 from ..._store.summary import FlightSummary, Reply
+from ..bodies import Route
 from ..choices import AirframeChoice, chosen_airframe
 from ..context import Context
 
-router = APIRouter(tags=["import and export"])
+router = APIRouter(tags=["import and export"], route_class=Route)
 _running: dict[str, tuple[str, Path]] = {}  # each import's name and its progress file
 
 

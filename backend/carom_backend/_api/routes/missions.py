@@ -16,11 +16,12 @@ from ..._store.known_map import with_known_map
 from ..._store.missions import StoredMission
 from ..._store.store import Store, StoreAddress
 from ..._store.summary import FlightEdit, FlightSummary
+from ..bodies import Route
 from ..choices import AirframeChoice, Seed, WorldChoice, chosen_airframe, chosen_world
 from ..context import Context
 
 LONGEST_PREVIEW = 1800.0  # s of flight
-router = APIRouter(tags=["missions"])
+router = APIRouter(tags=["missions"], route_class=Route)
 
 
 class MissionUpload(Mission):
@@ -78,7 +79,8 @@ async def preview(id: str, context: Context, trial: Trial | None = None) -> Flig
 
 def _set_up(store: Store, mission_id: str, trial: Trial) -> tuple[Mission, Airframe, World]:
     mission = with_known_map(store.missions.plain(mission_id), store.flights)
-    world = trial.world or parse(World, {"obstacles": mission.obstacles}, "the mission")
+    solid = [obstacle for obstacle in mission.obstacles if not obstacle.no_fly]
+    world = trial.world or parse(World, {"obstacles": solid}, "the mission")
     return mission, chosen_airframe(trial.airframe), chosen_world(world)
 
 

@@ -1,5 +1,6 @@
 """The station's health, and logging in from a browser."""
 
+from time import time as unix_time
 from typing import Literal
 
 from fastapi import APIRouter, HTTPException, Request, Response
@@ -19,6 +20,7 @@ router = APIRouter(tags=["station"])
 class Health(Reply):
     status: Literal["ok", "degraded"]
     version: str
+    time: float = Field(default_factory=unix_time, description="The station's clock.")
     link_port: int
     alarms: dict[str, str] = Field(description="Texts are left out until the caller logs in.")
 

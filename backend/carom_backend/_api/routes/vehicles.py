@@ -1,25 +1,28 @@
 """Vehicles, who controls them, and what they would do."""
 
-from dataclasses import replace
+from typing import Any
 
 from fastapi import APIRouter
 from starlette.concurrency import run_in_threadpool
 
 from carom_onboard._airframes.airframe import Airframe
+from carom_onboard._estimation.state import Hit
 from carom_onboard._flight.situation import Situation
 from carom_onboard._missions.mission import Mission
 from carom_onboard._parameters.table import Parameters
 from carom_onboard._vocabulary.arena import Arena
 from carom_onboard._vocabulary.schema import Schema, parse
+from carom_onboard._vocabulary.shapes import Obstacle
 from carom_onboard._vocabulary.vectors import ZERO
 
 from ..._ingest.vehicles import Vehicle
 from ..._predicting.mission_plan import MissionPlan, plan_from
 from ..._store.errors import ConflictError
 from ..._store.known_map import with_known_map
+from ..bodies import Route
 from ..context import Caller, Context
 
-router = APIRouter(tags=["vehicles"])
+router = APIRouter(tags=["vehicles"], route_class=Route)
 
 
 class ControlRequest(Schema):
@@ -64,23 +67,27 @@ async def release_control(name: str, context: Context, caller: Caller) -> None:
 @router.post("/vehicles/{name}/predict")
 async def predict(name: str, mission: Mission, context: Context) -> MissionPlan:
     """What these steps would do from where the vehicle is, or 422 with why it would refuse."""
-    situation = _situation(await read_vehicle(name, context))
-    mission = await run_in_threadpool(with_known_map, mission, context.store.flights)
-    situation = replace(situation, arena=mission.within(situation.arena))
-    return await context.planners.run(plan_from, mission, situation)
-
-
-def _situation(vehicle: Vehicle) -> Situation:
+    vehicle, hits = await read_vehicle(name, context), context.station.roster.named(name).hello.hits
     if not vehicle.connected or vehicle.position is None:
         raise ConflictError(f"the station does not know where '{vehicle.name}' is now")
-    return Situation(
+    mission = await run_in_threadpool(with_known_map, mission, context.store.flights)
+    return await context.planners.run(_predict, mission, vehicle, hits)
+
+
+def _predict(mission: Mission, vehicle: Vehicle, hits: tuple[dict[str, Any], ...]) -> MissionPlan:
+    assert vehicle.position is not None
+    arena = mission.within(parse(Arena, vehicle.arena, "the vehicle's arena"))
+    touched = parse(tuple[Obstacle, ...], vehicle.touched, "what the vehicle has touched")
+    situation = Situation(
         parse(Airframe, vehicle.airframe_document, "the vehicle's airframe"),
         parse(Parameters, vehicle.parameters, "the vehicle's parameters"),
-        parse(Arena, vehicle.arena, "the vehicle's arena"),
+        arena.with_obstacles(touched),
         vehicle.position,
         vehicle.velocity or ZERO,
         vehicle.yaw or 0.0,
         vehicle.airborne,
         locked=vehicle.stiffness == "rigid",
         real=not vehicle.simulated,
+        hits=parse(tuple[Hit, ...], hits, "the vehicle's hits"),
     )
+    return plan_from(mission, situation)

@@ -1,0 +1,48 @@
+"""Reads and validates JSON bodies off the event loop, which must stay free for `kill`."""
+
+import json
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import HTTPException, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.routing import APIRoute
+
+_SMALL = 4000  # bytes; a stop is smaller, and waits for no other body
+_ONE_AT_A_TIME = CapacityLimiter(1)
+
+
+class Route(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Any]:
+        handle: Callable[[Request], Awaitable[Response]] = super().get_route_handler()
+
+        async def validate_first(request: Request) -> Response:
+            is_json = "json" in request.headers.get("content-type", "")
+            if (
+                self.body_field is not None
+                and is_json
+                and len(body := await request.body()) > _SMALL
+            ):
+                # FastAPI takes this in place of parsing, and passes a model through as it is.
+                request._json = await to_thread.run_sync(
+                    self._validate, body, limiter=_ONE_AT_A_TIME
+                )
+            return await handle(request)
+
+        return validate_first
+
+    def _validate(self, body: bytes) -> Any:
+        assert self.body_field is not None
+        try:
+            # The hook is Python, so other threads get a turn after each object.
+            document = json.loads(body, object_hook=lambda fields: fields)
+        except RecursionError:
+            raise HTTPException(400, "parsing failed: the body is nested too deeply") from None
+        except ValueError as error:
+            problem = {"loc": ("body",), "msg": f"it is not JSON: {error}", "type": "json_invalid"}
+            raise RequestValidationError([problem]) from None
+        value, problems = self.body_field.validate(document, loc=("body",))
+        if problems:
+            raise RequestValidationError(problems)
+        return value
