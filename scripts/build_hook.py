@@ -13,7 +13,7 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-_IN_WHEEL = "carom_backend/_files"
+_IN_WHEEL = "carom/_files"
 
 
 def build_dashboard(folder: Path) -> Path:

@@ -9,7 +9,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from carom_backend._api.app import openapi_schema
+from carom.station.api.app import openapi_schema
 
 SOURCE = Path(__file__).parent.parent / "frontend" / "src"
 TYPES = SOURCE / "api" / "schema.ts"

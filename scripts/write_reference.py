@@ -6,11 +6,11 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from carom_onboard._airframes.airframe import Airframe
-from carom_onboard._airframes.loading import airframe_names, load_airframe
-from carom_onboard._channels.table import CHANNELS
-from carom_onboard._missions.step_types import STEP_TYPES
-from carom_onboard._parameters.table import Parameters
+from carom_onboard.model.airframes.airframe import Airframe
+from carom_onboard.model.airframes.loading import airframe_names, load_airframe
+from carom_onboard.model.channels.table import CHANNELS
+from carom_onboard.model.parameters.table import Parameters
+from carom_onboard.steps.registry import STEP_TYPES
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 _LIMITS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}

@@ -15,18 +15,18 @@ settings.register_profile(
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("support")
 
-_REAL_TIME = [Path(__file__).parent / name for name in ("browser", "system", "backend/api")]
+_REAL_TIME = [Path(__file__).parent / name for name in ("browser", "system", "backend/station")]
 
 
 def pytest_collection_modifyitems(items):
-    """Real processes keep real time, which a stalled machine upsets, so they get a second try.
+    """A stalled machine upsets real processes, so a timeout, and only that, gets a second try.
 
     The summary lists each one that needed it. They go first, so that no worker ends with one.
     """
     items.sort(key=lambda item: item.path.parent not in _REAL_TIME)
     for item in items:
         if item.path.parent in _REAL_TIME:
-            item.add_marker(pytest.mark.flaky(reruns=1))
+            item.add_marker(pytest.mark.flaky(reruns=1, only_rerun=["TimeoutError", "Timeout"]))
 
 
 @pytest.fixture(scope="session")

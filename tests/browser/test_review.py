@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from carom_backend._store.store import Store
-from carom_onboard._airframes.loading import load_airframe
-from carom_onboard._vocabulary.events import Event, EventKind
-from carom_onboard._vocabulary.recording import Block, FlightHeader, Recording
+from carom.store.store import Store
+from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.events import Event, EventKind
+from carom_onboard.model.recording import Block, FlightHeader, Recording
 from support.commands import wait_until
 from support.stations import RunningStation
 
@@ -19,12 +19,12 @@ CHANNELS = ("position.x", "position.y", "position.z", "force.x")
 OTHER_FLIGHT, LOADED = "#cc79a7", "#ff7d45"
 
 
-def recording(name, seconds, blows):
-    """A circle at 1 m height, with a force of one sample's length at each time in `blows`."""
+def recording(name, seconds, impacts):
+    """A circle at 1 m height, with a force of one sample's length at each time in `impacts`."""
     t = np.arange(seconds * RATE) / RATE
     force = 0.2 * np.sin(t)
     events = []
-    for time, peak in blows.items():
+    for time, peak in impacts.items():
         force[round(time * RATE)] = peak
         facts = {"kind": "impact", "peak_force": peak, "duration": 1 / RATE}
         events.append(Event(time, EventKind.CONTACT, "", facts))

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from carom_backend._store.store import Store
-from carom_backend._store.tokens import User
+from carom.store.store import Store
+from carom.store.tokens import User
 from support.stations import RunningStation
 
 

@@ -8,17 +8,17 @@ from itertools import count
 
 from pydantic import TypeAdapter
 
-from carom_onboard._agent.agent import Agent
-from carom_onboard._airframes.loading import load_airframe
-from carom_onboard._hardware.poses import PoseSource
-from carom_onboard._mavlink.connection import mavlink
-from carom_onboard._mavlink.port import MavlinkPort
-from carom_onboard._missions.commands import Command, Order
-from carom_onboard._vocabulary.world import World
-from carom_sim._mavlink.outlets import Outlets
-from carom_sim._mavlink.personalities import PERSONALITIES
-from carom_sim._mavlink.vehicle import MavlinkVehicle
-from carom_sim._plant import Plant
+from carom_onboard.agent.agent import Agent
+from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.world import World
+from carom_onboard.steps.commands import Command, Order
+from carom_onboard.vehicle.mavlink.connection import mavlink
+from carom_onboard.vehicle.mavlink.port import MavlinkPort
+from carom_onboard.vehicle.poses import PoseSource
+from carom_sim.bridges.mavlink.outlets import Outlets
+from carom_sim.bridges.mavlink.personalities import PERSONALITIES
+from carom_sim.bridges.mavlink.vehicle import MavlinkVehicle
+from carom_sim.plant import Plant
 
 FENCE = {"min": [-3, -3, 0], "max": [5, 3, 2.5]}
 ORDERS = TypeAdapter(Order)

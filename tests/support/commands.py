@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 
-CAROM = (sys.executable, "-m", "carom_backend")
+CAROM = (sys.executable, "-m", "carom")
 
 
 def carom(*arguments, code=0, **options):
@@ -30,6 +30,7 @@ def wait_until(condition, what, deadline=120):
     """The condition's first true value."""
     end = time.monotonic() + deadline
     while not (value := condition()):
-        assert time.monotonic() < end, f"gave up waiting for {what}"
+        if time.monotonic() > end:
+            raise TimeoutError(f"gave up waiting for {what}")
         time.sleep(0.05)
     return value

@@ -1,12 +1,12 @@
 """Simulated flights into things."""
 
-from carom_onboard._airframes.airframe import Airframe
-from carom_onboard._airframes.loading import load_airframe
-from carom_onboard._missions.mission import Mission
-from carom_onboard._vocabulary.events import EventKind
-from carom_onboard._vocabulary.world import World
-from carom_sim._lockstep import Simulation
-from carom_sim._physics.start import Start
+from carom_onboard.model.airframes.airframe import Airframe
+from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.events import EventKind
+from carom_onboard.model.world import World
+from carom_onboard.steps.mission import Mission
+from carom_sim.lockstep import Simulation
+from carom_sim.physics.start import Start
 
 
 def wall(x, **fields):

@@ -2,11 +2,11 @@
 
 from functools import cache
 
-from carom_onboard._airframes.loading import load_airframe
-from carom_onboard._missions.mission import Mission
-from carom_onboard._vocabulary.recording import Block, Recording
-from carom_onboard._vocabulary.world import World
-from carom_sim._lockstep import fly
+from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.recording import Block, Recording
+from carom_onboard.model.world import World
+from carom_onboard.steps.mission import Mission
+from carom_sim.lockstep import fly
 
 NAME = "Push <b>&</b> land"
 _WALL = {"type": "wall", "from": [0.6, -2], "to": [0.6, 2]}

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from carom_backend._importing.log import Source
-from carom_backend._importing.recording import recording_of
-from carom_onboard._airframes.loading import load_airframe
-from carom_onboard._vocabulary.recording import Block, FlightHeader
+from carom.analysis.log_recording import recording_of
+from carom.formats.logs.log import Source
+from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.recording import Block, FlightHeader
 
 
 @dataclass

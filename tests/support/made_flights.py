@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from carom_onboard._vocabulary.events import Event, EventKind
-from carom_onboard._vocabulary.recording import Block, FlightHeader, Recording
+from carom_onboard.model.events import Event, EventKind
+from carom_onboard.model.recording import Block, FlightHeader, Recording
 
 CHANNELS = ("force.x", "rate.z", "battery.voltage")
 

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from carom_onboard._airframes.loading import load_airframe
-from carom_onboard._flight.situation import Situation
-from carom_onboard._missions.mission import Mission
-from carom_onboard._vocabulary.arena import Arena
-from carom_onboard._vocabulary.world import World
-from carom_sim._lockstep import Simulation, Start
+from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.arena import Arena
+from carom_onboard.model.world import World
+from carom_onboard.planning.situation import Situation
+from carom_onboard.steps.mission import Mission
+from carom_sim.lockstep import Simulation
+from carom_sim.physics.start import Start
 
 
 def pole(x, y, radius=0.3, **more):

@@ -3,13 +3,13 @@
 import numpy as np
 import shapely
 
-from carom_onboard._airframes.loading import load_airframe
-from carom_onboard._mapping.mapper import Mapper
-from carom_onboard._missions.mission import Mission
-from carom_onboard._vocabulary.recording import Block
-from carom_onboard._vocabulary.schema import parse
-from carom_onboard._vocabulary.world import World
-from carom_sim._lockstep import Simulation
+from carom_onboard.mapping.mapper import Mapper
+from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.recording import Block
+from carom_onboard.model.schema import parse
+from carom_onboard.model.world import World
+from carom_onboard.steps.mission import Mission
+from carom_sim.lockstep import Simulation
 
 XPLORER = load_airframe("xplorer")
 CHANNELS = ("position.x", "position.y", "position.z", "contact", "force.x", "force.y", "force.z")

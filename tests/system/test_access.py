@@ -5,13 +5,13 @@ import json
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
-from carom_backend._access.addresses import is_loopback
-from carom_backend._access.keyring import Keyring
-from carom_backend._store.store import Store
-from carom_backend._store.tokens import User
-from carom_onboard._link.keys import read_key
-from carom_onboard._link.settings import link_settings
-from carom_onboard._vocabulary.errors import InputError
+from carom.station.access.addresses import is_loopback
+from carom.station.access.keyring import Keyring
+from carom.store.store import Store
+from carom.store.tokens import User
+from carom_onboard.model.errors import InputError
+from carom_onboard.runtime.link.keys import read_key
+from carom_onboard.runtime.link.settings import link_settings
 from support.commands import carom, wait_until
 from support.stations import RunningStation
 

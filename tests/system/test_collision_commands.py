@@ -4,8 +4,8 @@ import json
 
 from pytest import approx
 
-from carom_backend._store.store import Store
-from carom_onboard._vocabulary.events import EventKind
+from carom.store.store import Store
+from carom_onboard.model.events import EventKind
 from support.commands import carom, carom_json, refusal
 
 

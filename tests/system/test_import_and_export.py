@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from carom_backend._bench.made_logs import MadeFlight, write_ulog
+from carom.research.bench.made_logs import MadeFlight, write_ulog
 from support.commands import carom, carom_json, refusal, wait_until
 from support.logs import csv_text
 from support.stations import RunningStation

@@ -9,13 +9,13 @@ import psutil
 import pytest
 from websockets.exceptions import ConnectionClosed
 
-from carom_backend._bench.made_vehicles import MadeVehicle, await_commit, looped
-from carom_backend._store.store import Store
-from carom_onboard._link.clock import steady_time
-from carom_onboard._link.records import pack_record
-from carom_onboard._link.wire import Condition, Record, Status
-from carom_onboard._vocabulary.events import Event, EventKind
-from carom_onboard._vocabulary.recording import FlightHeader
+from carom.research.bench.made_vehicles import MadeVehicle, await_commit, looped
+from carom.store.store import Store
+from carom_onboard.model.events import Event, EventKind
+from carom_onboard.model.recording import FlightHeader
+from carom_onboard.runtime.link.clock import steady_time
+from carom_onboard.runtime.link.records import pack_record
+from carom_onboard.runtime.link.wire import Condition, Record, Status
 from support.commands import wait_until
 from support.made_flights import CHANNELS, noise
 from support.stations import RunningStation

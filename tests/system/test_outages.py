@@ -9,10 +9,10 @@ import numpy as np
 import psutil
 import pytest
 
-from carom_backend._store.store import Store
-from carom_onboard._link.spool_file import read_spool
-from carom_onboard._mapping.mapper import build_map
-from carom_onboard._vocabulary.recording import Block
+from carom.store.store import Store
+from carom_onboard.mapping.mapper import build_map
+from carom_onboard.model.recording import Block
+from carom_onboard.runtime.link.spool_file import read_spool
 from support.commands import carom_json, wait_until
 from support.made_flights import assert_same_samples
 from support.postgres import Postgres

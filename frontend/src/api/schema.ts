@@ -404,6 +404,7 @@ export type Probe = {
 
 export type Problem = {
   detail: string | FieldProblem[];
+  loc: (string | number)[];
 };
 
 export type Rotors = {

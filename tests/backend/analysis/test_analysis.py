@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from carom_backend._analysis.windows import fit_lines
+from carom.formats.logs.windows import fit_lines
 from support.logs import csv_text, read_text
 
 T = np.arange(1200) / 120
@@ -75,8 +75,8 @@ def test_an_accelerometer_alone_gives_time_and_peak_but_no_direction(tmp_path):
 
 @pytest.mark.parametrize(("limit", "clipped"), [(16 * 9.81, True), (190, False)])
 def test_readings_that_crowd_at_a_sensor_range_are_told_as_clipped(tmp_path, limit, clipped):
-    blow = np.maximum(-300 * np.exp(-(((T - 5) / 0.02) ** 2)), -limit)
-    log = read_text(tmp_path, csv_text("t,ax,ay,az", T, blow, noise(1), 9.81))
+    impact = np.maximum(-300 * np.exp(-(((T - 5) / 0.02) ** 2)), -limit)
+    log = read_text(tmp_path, csv_text("t,ax,ay,az", T, impact, noise(1), 9.81))
     assert ("clipped at 4.99 s" in log.warnings) == log.contacts()[0]["clipped"] == clipped
 
 

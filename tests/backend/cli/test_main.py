@@ -11,7 +11,7 @@ PROMISED = (
 
 
 def test_help_lists_every_command_and_imports_none():
-    command = [sys.executable, "-X", "importtime", "-m", "carom_backend", "--help"]
+    command = [sys.executable, "-X", "importtime", "-m", "carom", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert set(re.findall(r"^  (\w+) +[A-Z].*\.$", done.stdout, re.M)) >= set(PROMISED.split())
     assert not re.search(r"\| +(numpy|typer|pydantic)$", done.stderr, re.M)

@@ -1,6 +1,6 @@
 import pytest
 
-from carom_backend._store.store import Store, StoreAddress
+from carom.store.store import Store, StoreAddress
 from support.postgres import Postgres
 
 

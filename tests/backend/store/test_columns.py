@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from carom_backend._store.columns import pack_columns, unpack_columns
+from carom.store.columns import pack_columns, unpack_columns
 
 # Any bits at all, with the missing value and repeats made likely.
 BITS = st.one_of(st.integers(0, 2**32 - 1), st.sampled_from([0, 0x7FC00000, 0x80000000, 1]))

@@ -8,12 +8,12 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from carom_backend._store.copying import copy_database
-from carom_backend._store.store import Store
-from carom_backend._store.tables import SCHEMA
-from carom_backend._store.tokens import User, digest
-from carom_onboard._vocabulary.errors import InputError
-from carom_onboard._vocabulary.recording import Block
+from carom.store.copying import copy_database
+from carom.store.store import Store
+from carom.store.tables import SCHEMA
+from carom.store.tokens import User, digest
+from carom_onboard.model.errors import InputError
+from carom_onboard.model.recording import Block
 from support.made_flights import assert_same_samples, noise, recording_of
 
 

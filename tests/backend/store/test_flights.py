@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from sqlalchemy import func, select, update
 
-from carom_backend._store import live, tables
-from carom_backend._store.errors import ConflictError, NotFoundError
-from carom_backend._store.known_map import with_known_map
-from carom_backend._store.summary import FlightEdit
-from carom_onboard._vocabulary.arena import Arena
-from carom_onboard._vocabulary.errors import InputError
-from carom_onboard._vocabulary.events import Event, EventKind
-from carom_onboard._vocabulary.recording import Block, FlightHeader, Recording
+from carom.store import live, tables
+from carom.store.errors import ConflictError, NotFoundError
+from carom.store.known_map import with_known_map
+from carom.store.summary import FlightEdit
+from carom_onboard.model.arena import Arena
+from carom_onboard.model.errors import InputError
+from carom_onboard.model.events import Event, EventKind
+from carom_onboard.model.recording import Block, FlightHeader, Recording
 from support.made_flights import CHANNELS, assert_same_samples, noise, pieces, recording_of
 
 

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from carom_backend._store import series
-from carom_onboard._vocabulary.errors import InputError
-from carom_onboard._vocabulary.recording import Block
+from carom.store import series
+from carom_onboard.model.errors import InputError
+from carom_onboard.model.recording import Block
 from support.made_flights import CHANNELS, noise, recording_of
 
 

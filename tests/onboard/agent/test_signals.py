@@ -4,10 +4,10 @@ from math import dist, hypot
 
 import pytest
 
-from carom_onboard._airframes.loading import load_airframe
-from carom_onboard._missions.step_types import STEP_TYPES
-from carom_onboard._vocabulary.world import World
-from carom_sim._lockstep import Ending, Simulation
+from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.world import World
+from carom_onboard.steps.registry import STEP_TYPES
+from carom_sim.lockstep import Ending, Simulation
 from support.bench_vehicle import FENCE, ORDERS
 
 WALL = {"type": "wall", "name": "wall", "from": [1, -2], "to": [1, 2]}

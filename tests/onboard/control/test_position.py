@@ -2,16 +2,16 @@ from math import acos, degrees, dist
 
 import pytest
 
-from carom_backend._studies.impacts.script import start_script
-from carom_onboard._agent.agent import Agent
-from carom_onboard._airframes.loading import load_airframe
-from carom_onboard._control.position import PositionController
-from carom_onboard._control.target import Target
-from carom_onboard._estimation.state import State
-from carom_onboard._vocabulary.vectors import body_up
-from carom_onboard._vocabulary.world import World
-from carom_sim._lockstep import Simulation
-from carom_sim._physics.start import Start
+from carom.research.studies.impacts.script import start_script
+from carom_onboard.agent.agent import Agent
+from carom_onboard.control.position import PositionController
+from carom_onboard.control.target import Target
+from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.vectors import body_up
+from carom_onboard.model.world import World
+from carom_onboard.perception.estimate import Estimate
+from carom_sim.lockstep import Simulation
+from carom_sim.physics.start import Start
 from support.crashes import altered, flown, wall
 
 
@@ -80,7 +80,7 @@ def test_tilt_is_eased_while_height_is_being_lost():
     airframe = load_airframe("rigid")
 
     def tilt(sink):
-        state = State(position=(0, 0, 1), velocity=(0, 0, -sink))
+        state = Estimate(position=(0, 0, 1), velocity=(0, 0, -sink))
         target = Target((5, 0, 1.01), 0)
         setpoint = PositionController(airframe).update(state, target, airframe.parameters)
         return degrees(acos(body_up(setpoint.attitude)[2]))

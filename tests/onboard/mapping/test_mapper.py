@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import shapely
 
-from carom_onboard._mapping import free, sweep
-from carom_onboard._mapping.mapper import Mapper
-from carom_onboard._mapping.obstacles import map_obstacles
-from carom_onboard._mapping.outlines import touched_outlines
-from carom_onboard._vocabulary.events import Event, EventKind
-from carom_onboard._vocabulary.recording import Block
+from carom_onboard.mapping import free, sweep
+from carom_onboard.mapping.mapper import Mapper
+from carom_onboard.mapping.obstacles import map_obstacles
+from carom_onboard.mapping.outlines import touched_outlines
+from carom_onboard.model.events import Event, EventKind
+from carom_onboard.model.recording import Block
 from support.touching import CHANNELS, XPLORER, mapped, slide_round
 
 BOX = shapely.box(1.0, -0.5, 2.22, 0.5)
@@ -66,15 +66,15 @@ def test_each_height_has_its_own_outline_and_its_own_slab():
 
 @pytest.mark.parametrize("size", [7, 333])
 def test_live_changes_add_up_to_the_same_map_for_any_blocks(size):
-    block, blows = slide_round(BOX), [impact(30.0, [9, 9, 1], [1, 0, 0])]
+    block, impacts = slide_round(BOX), [impact(30.0, [9, 9, 1], [1, 0, 0])]
     mapper, points, cells, outlines = Mapper(XPLORER), [], [], []
-    mapper.add_event(blows[0])
+    mapper.add_event(impacts[0])
     for start in [*range(0, len(block), size), None]:
         mapper.finish() if start is None else mapper.add(part(block, slice(start, start + size)))
         if changes := mapper.changes():
             points, cells = points + changes.points, cells + changes.free
             outlines = outlines if changes.outlines is None else changes.outlines
-    whole = mapped(block, events=blows)
+    whole = mapped(block, events=impacts)
     assert (points, cells, outlines) == (whole.points, whole.free, whole.outlines)
     assert mapper.changes() is None
 

@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 import shapely
 
-from carom_onboard._missions.checking import check_steps
-from carom_onboard._missions.mission import Mission
-from carom_onboard._planning.navigation import Experience, plan_ahead
-from carom_onboard._planning.passage import Journey
-from carom_onboard._planning.path_plan import plan_path
-from carom_onboard._steps.follow_path import FollowPath, FollowPathStep
-from carom_onboard._vocabulary.errors import InputError, RefusalError
-from carom_onboard._vocabulary.schema import parse
+from carom_onboard.model.errors import InputError, RefusalError
+from carom_onboard.model.schema import parse
+from carom_onboard.planning.navigation import Experience, plan_ahead
+from carom_onboard.planning.passage import Journey
+from carom_onboard.planning.path_plan import plan_path
+from carom_onboard.steps.builtin.follow_path import FollowPath, FollowPathStep
+from carom_onboard.steps.checking import check_steps
+from carom_onboard.steps.mission import Mission
 from support.path_flights import POCKET, corridor, hovering, pole, wall
 
 PLANNERS = ["contact", "astar", "rrtstar"]
@@ -47,7 +47,7 @@ def test_a_plan_keeps_clear_of_all_but_what_it_hits_and_inside_the_fence(planner
     for leg in legs:
         line = leg.trajectory.samples()
         gap = solid.distance(shapely.LineString(line[:, :2])) - situation.airframe.reach
-        assert gap == pytest.approx(0, abs=0.02) if leg.strike else gap > 0.05
+        assert gap == pytest.approx(0, abs=0.02) if leg.impact else gap > 0.05
         assert abs(line[:, 1]).max() < 4
 
 
@@ -118,7 +118,7 @@ def test_a_vehicle_with_bare_rotors_may_not_plan_to_hit():
     situation = hovering()
     bare = replace(situation, airframe=situation.airframe.model_copy(update={"guards": None}))
     with pytest.raises(RefusalError, match="use planner astar"):
-        check_steps(Mission.model_validate({"steps": [TRIP]}).steps, bare)
+        check_steps(Mission.model_validate({"steps": [TRIP | {"planner": "contact"}]}).steps, bare)
 
 
 def test_a_path_that_holds_predicts_its_hit_on_a_known_wall():

@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from carom_onboard._estimation.state import Hit
-from carom_onboard._planning.course import Course
-from carom_onboard._planning.detour_search import cheapest_way
-from carom_onboard._planning.detours import first_route, reroute
-from carom_onboard._planning.field import GuidingField
-from carom_onboard._planning.limits import Limits
-from carom_onboard._planning.route import Route
-from carom_onboard._planning.spline import smooth_path
-from carom_onboard._vocabulary.errors import RefusalError
+from carom_onboard.model.errors import RefusalError
+from carom_onboard.model.readings import Hit
+from carom_onboard.planning.course import Course
+from carom_onboard.planning.curve import Curve
+from carom_onboard.planning.detour_search import cheapest_way
+from carom_onboard.planning.detours import first_route, reroute
+from carom_onboard.planning.field import GuidingField
+from carom_onboard.planning.limits import Limits
+from carom_onboard.planning.spline import smooth_path
 from support.path_flights import corridor, hovering, pole, wall
 
 LIMITS = Limits(4.0, 4.0, 4.0)
@@ -32,14 +32,14 @@ def test_repeated_points_change_nothing():
 
 
 def test_a_bend_sets_the_speed_and_laps_add_their_time():
-    route = Route.through(smooth_path(CIRCLE, True), True, LIMITS)
+    route = Curve.through(smooth_path(CIRCLE, True), True, LIMITS)
     speed = np.sqrt(0.8 * 4.0 * 2)
     assert route.speeds == pytest.approx(speed, rel=0.05)
     assert route.duration(11) - route.duration(1) == pytest.approx(40 * np.pi / speed, rel=0.03)
 
 
 def field_on_line(*contacts):
-    return GuidingField(Route.through(LINE, False, LIMITS), 0, contacts, 0.4, 1.5)
+    return GuidingField(Curve.through(LINE, False, LIMITS), 0, contacts, 0.4, 1.5)
 
 
 def test_on_the_path_the_field_is_its_direction():
@@ -54,7 +54,7 @@ def test_a_contact_dead_ahead_pushes_sideways_and_a_far_one_does_not():
 
 def test_the_field_leads_on_to_a_crossing_path_and_once_round_it():
     eight = np.column_stack([3 * np.sin(TURN), np.sin(2 * TURN), np.ones(24)]).tolist()
-    route = Route.through(smooth_path(eight, True), True, LIMITS)
+    route = Curve.through(smooth_path(eight, True), True, LIMITS)
     field, position, track = GuidingField(route, 0, (), 0.4, 1.5), np.array([0.0, 0.4, 1.3]), []
     while field.index < len(route) and len(track) < 5000:
         position = position + 0.01 * np.array(field.direction(tuple(position), 1.0, len(route)))

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.interpolate import make_interp_spline
 
-from carom_onboard._planning.limits import Limits
-from carom_onboard._planning.timing import straight, timed
-from carom_onboard._planning.trajectory import Trajectory
+from carom_onboard.planning.limits import Limits
+from carom_onboard.planning.timing import straight, timed
+from carom_onboard.planning.trajectory import Trajectory
 
 
 def test_minimum_snap_is_the_interpolating_spline_of_degree_seven():

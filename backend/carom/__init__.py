@@ -1,0 +1,1 @@
+"""Carom: the station, the store, log analysis, studies and the `carom` command."""

@@ -1,0 +1,1 @@
+"""Feeds recorded readings to perception; prediction, scoring and calibration."""

@@ -1,0 +1,64 @@
+"""Write a flight as CSV, MCAP, PLY or an HTML report."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from carom.formats.exports.formats import ExportFormat, export_pieces
+from carom.store.store import Store
+from carom_onboard.model.errors import InputError
+
+from ..options import Data, Db, Json
+from ..output import print_json, progress
+
+_BY_ENDING: dict[str, ExportFormat] = {
+    ".csv": "csv",
+    ".mcap": "mcap",
+    ".ply": "ply",
+    ".html": "html",
+}
+
+
+def command(
+    flight: Annotated[str, Argument(help="An id, its first characters, a name, or `last`.")],
+    out: Annotated[Path, Argument(help="Its ending picks the format: .csv, .mcap, .ply or .html.")],
+    mesh: Annotated[
+        bool, Option("--mesh", help="Write the PLY as a surface. Needs the `mesh` extra.")
+    ] = False,
+    data: Data = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Write a flight as CSV, MCAP, PLY or an HTML report."""
+    form = _BY_ENDING.get(out.suffix.lower())
+    if form is None:
+        raise InputError(f"{out} must end in one of {', '.join(_BY_ENDING)}")
+    if mesh and form != "ply":
+        raise InputError("--mesh is for a .ply file")
+    with Store(data, db) as store:
+        flight_id = store.flights.find(flight)
+        size = _write(export_pieces(store.flights, flight_id, "mesh" if mesh else form), out)
+    if as_json:
+        print_json({"id": flight_id, "path": str(out), "format": form, "bytes": size})
+    else:
+        print(f"Wrote {out} ({size:,} bytes)")
+
+
+def _write(pieces: Iterable[bytes], out: Path) -> int:
+    """A file that was there stays whole unless the new one is."""
+    partial, size = out.with_name(f".carom-{os.getpid()}.part"), 0
+    try:
+        try:
+            with partial.open("wb") as file, progress(f"Writing {out.name}, MB") as report:
+                for piece in pieces:
+                    size += file.write(piece)
+                    report(size / 1e6, None)
+            partial.replace(out)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{out} can't be written: {error.strerror}") from None
+    return size

@@ -1,0 +1,135 @@
+"""Run the simulator with no agent: as a MAVLink autopilot, or behind real firmware."""
+
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
+from enum import StrEnum
+from math import nan
+from typing import Annotated
+
+from typer import Option
+
+from carom.examples import load_world
+from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.errors import InputError
+from carom_onboard.vehicle.transports import Transport
+from carom_sim.bridges import ardupilot, px4
+from carom_sim.bridges.mavlink.outlets import Outlets
+from carom_sim.bridges.mavlink.personalities import PERSONALITIES
+from carom_sim.bridges.mavlink.serving import Server
+from carom_sim.bridges.mavlink.terminal import open_vehicle_end
+from carom_sim.bridges.mavlink.vehicle import MavlinkVehicle
+from carom_sim.plant import Plant
+
+from ..options import AirframeName, Seed, WorldName
+
+_LARGEST_PARAMETER = 2.0**31
+
+
+class FirmwareName(StrEnum):
+    PX4 = "px4"
+    ARDUPILOT = "ardupilot"
+
+
+Mavlink = Annotated[
+    str | None,
+    Option(help="Be an autopilot here: udp:HOST:PORT, tcp:HOST:PORT, pty:PATH or a serial port."),
+]
+Firmware = Annotated[FirmwareName | None, Option(help="Be the physics behind this firmware.")]
+FirmwarePort = Annotated[
+    int | None, Option(min=1, max=65535, help="On loopback. Default: 4560 (px4), 9002 (ardupilot).")
+]
+Like = Annotated[FirmwareName | None, Option(help="Whose habits --mavlink has. Default: px4.")]
+Parameter = Annotated[
+    list[str] | None, Option(help="NAME=VALUE, a parameter of the simulated autopilot.")
+]
+Loss = Annotated[float, Option(help="The share of MAVLink messages to lose, each way.")]
+Patience = Annotated[
+    float, Option(help="Real seconds to wait for an agent that has fallen behind; 0 never waits.")
+]
+Speed = Annotated[float, Option(help="The most simulated seconds for each real one.")]
+PoseTo = Annotated[
+    str | None, Option(help="Publish motion capture to udp:HOST:PORT, for the agent's --pose.")
+]
+TactileTo = Annotated[
+    str | None, Option(help="Write tactile lines to pty:PATH or udp:HOST:PORT, for its --tactile.")
+]
+
+
+def command(
+    airframe: AirframeName = "xplorer",
+    world: WorldName = "box",
+    mavlink: Mavlink = None,
+    firmware: Firmware = None,
+    firmware_port: FirmwarePort = None,
+    like: Like = None,
+    parameter: Parameter = None,
+    loss: Loss = 0.0,
+    patience: Patience = 2.0,
+    pose_to: PoseTo = None,
+    tactile_to: TactileTo = None,
+    speed: Speed = 1.0,
+    seed: Seed = 0,
+) -> None:
+    """Run the simulator with no agent: as a MAVLink autopilot, or behind real firmware."""
+    if (mavlink is None) == (firmware is None):
+        raise InputError("give either --mavlink URL or --firmware NAME")
+    if firmware and (like or parameter or loss):
+        raise InputError("--like, --parameter and --loss go with --mavlink, not with --firmware")
+    if mavlink and firmware_port:
+        raise InputError("--firmware-port goes with --firmware, not with --mavlink")
+    if pose_to is not None and not pose_to.startswith(("udp:", "udpout:")):
+        raise InputError(f"--pose-to '{pose_to}' must be like udp:HOST:PORT")
+    _require("--speed", speed, 0.01, 1000)
+    _require("--loss", loss, 0, 0.9)
+    _require("--patience", patience, 0, 86_400)
+    frame = load_airframe(airframe)
+    personality = PERSONALITIES[like or FirmwareName.PX4](_read_parameters(parameter or ()))
+    plant = Plant(frame, load_world(world), seed)
+    with ExitStack() as opened:
+
+        def link(url: str, option: str) -> Transport:
+            return opened.enter_context(closing(open_vehicle_end(url, option)))
+
+        outlets = Outlets(
+            link(pose_to, "--pose-to") if pose_to else None,
+            link(tactile_to, "--tactile-to") if tactile_to else None,
+        )
+        runner: Server | px4.Px4Physics | ardupilot.ArduPilotPhysics
+        if mavlink is not None:
+            url, line = mavlink, link(mavlink, "--mavlink")
+            vehicle = MavlinkVehicle(frame, plant, line, personality, outlets, loss)
+            runner = Server(vehicle, speed, patience)
+        elif firmware is FirmwareName.PX4:
+            url = f"tcpin:127.0.0.1:{firmware_port or px4.PORT}"
+            runner = px4.Px4Physics(frame, plant, link(url, "listening on"), outlets, speed, seed)
+        else:
+            url = f"udpin:127.0.0.1:{firmware_port or ardupilot.PORT}"
+            line = link(url, "listening on")
+            runner = ardupilot.ArduPilotPhysics(frame, plant, line, outlets, speed)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with suppress(KeyboardInterrupt):
+            print(f"Simulating {frame.name} on {url}. Ctrl-C stops it.", file=sys.stderr)
+            while plant.truth.crash is None:
+                runner.step()
+            print(f"Crashed at {plant.time:.1f} s: {plant.truth.crash}.", file=sys.stderr)
+            while True:
+                runner.step()
+
+
+def _require(option: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise InputError(f"{option} must be from {low:g} to {high:g}")
+
+
+def _read_parameters(settings: Sequence[str]) -> dict[str, float]:
+    values = {}
+    for setting in settings:
+        name, _, text = setting.partition("=")
+        values[name] = nan
+        with suppress(ValueError):
+            values[name] = float(text)
+        if not abs(values[name]) < _LARGEST_PARAMETER:
+            raise InputError(f"--parameter '{setting}' must be like COM_OBL_RC_ACT=5")
+    return values

@@ -1,0 +1,21 @@
+"""Print a flight's summary."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from carom.store.store import Store
+
+from ..options import Data, Db, Json
+from ..summary import print_summary
+
+
+def command(
+    flight: Annotated[str, Argument(help="Its id or the start of it, its name, or `last`.")],
+    data: Data = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Print a flight's steps, contacts, outlines and warnings."""
+    with Store(data, db) as store:
+        print_summary(store.flights.summary(store.flights.find(flight)), as_json)

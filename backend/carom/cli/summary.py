@@ -1,0 +1,67 @@
+"""Prints a flight's summary."""
+
+from collections.abc import Sequence
+
+from ..store.summary import FlightSummary, Vector
+from .output import print_json, print_table
+
+_MOST_ROWS = 30
+
+
+def printable(text: str) -> str:
+    """Control characters in a name or note must not drive the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def print_summary(summary: FlightSummary, as_json: bool) -> None:
+    if as_json:
+        print_json(summary.model_dump(mode="json"))
+        return
+    print(printable(f"Flight {summary.id}  {summary.name}".rstrip()))
+    facts = [summary.outcome, f"{summary.duration:.1f} s", f"{summary.samples:,} samples"]
+    print(printable(", ".join([*facts, summary.airframe or "airframe unknown", summary.source])))
+    if summary.tags:
+        print(printable(f"Tags: {', '.join(summary.tags)}"))
+    if summary.notes:
+        print(printable(f"Notes: {summary.notes}"))
+    steps = [
+        (s.type, _figure(s.start), _figure(s.end), s.outcome or "running", s.reason or "")
+        for s in summary.steps
+    ]
+    _section(("Step", "Start, s", "End, s", "Outcome", "Remark"), steps)
+    contacts = [
+        (c.kind, _figure(c.t), _figure(c.peak_force), _figure(c.speed_before), _point(c.position))
+        for c in summary.contacts
+    ]
+    _section(("Contact", "At, s", "Peak, N", "Speed, m/s", "Position, m"), contacts)
+    outlines = [
+        (
+            o.name,
+            "closed" if o.closed else "open",
+            _figure(o.z),
+            f"{o.dimensions.length:.2f} × {o.dimensions.width:.2f}",
+            _figure(o.area, 3),
+        )
+        for o in summary.map.outlines
+    ]
+    _section(("Outline", "", "Height, m", "Size, m", "Area, m²"), outlines)
+    for impact in summary.impacts:
+        print(printable(f"Planned impact at {impact.t:.2f} s: {impact.text}"))
+    for warning in summary.warnings:
+        print(printable(f"Warning: {warning}"))
+
+
+def _section(heads: tuple[str, ...], rows: Sequence[Sequence[str]]) -> None:
+    if rows:
+        print()
+        print_table(heads, [[printable(cell) for cell in row] for row in rows[:_MOST_ROWS]])
+    if len(rows) > _MOST_ROWS:
+        print(f" and {len(rows) - _MOST_ROWS} more, which --json gives")
+
+
+def _figure(value: float | None, digits: int = 2) -> str:
+    return "-" if value is None else f"{value:.{digits}f}"
+
+
+def _point(point: Vector | None) -> str:
+    return "-" if point is None else ", ".join(map(_figure, point))

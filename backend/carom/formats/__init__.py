@@ -1,0 +1,1 @@
+"""Logs and missions in; CSV, MCAP, PLY, maps and reports out."""

@@ -1,0 +1,1 @@
+"""Studies, campaigns, fitting, benchmarks and offline models."""

@@ -1,0 +1,124 @@
+"""The campaign file, and the variants of a flight that its sweep spans."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import Field, model_validator
+
+from carom.examples import load_mission, load_world
+from carom_onboard.model.airframes.airframe import Airframe
+from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.errors import InputError
+from carom_onboard.model.parameters.table import Parameters
+from carom_onboard.model.schema import FormatVersion, Name, Schema, parse
+from carom_onboard.model.world import World
+from carom_onboard.steps.mission import Mission
+
+MOST_TRIALS = 200_000
+_FILES = ("airframe", "world", "mission")
+_Loaded = TypeVar("_Loaded")
+Setting = dict[str, Any]  # one value for each swept name
+
+
+class Campaign(Schema):
+    version: FormatVersion = 1
+    name: Name | None = None
+    mission: str | dict[str, Any] | None = Field(None, description="A name, a path, or in place.")
+    world: str | dict[str, Any] = "empty"
+    airframe: str = "xplorer"
+    seeds: int = Field(20, ge=1, strict=True, description="Trials of each setting.")
+    first_seed: int = Field(0, ge=0, strict=True)
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _is_flyable(self) -> Self:
+        if self.mission is None and "mission" not in self.sweep:
+            raise ValueError("mission: name the mission to fly")
+        trials = self.seeds * prod(map(len, self.sweep.values()))
+        if trials > MOST_TRIALS:
+            raise ValueError(f"its {trials} trials are over the limit of {MOST_TRIALS}")
+        for name, values in self.sweep.items():
+            if any(value in values[:index] for index, value in enumerate(values)):
+                raise ValueError(f"sweep.{name} holds a value twice")
+        return self
+
+
+@dataclass(frozen=True, slots=True)
+class Variant:
+    """One point of the sweep, ready to fly."""
+
+    setting: Setting
+    airframe: Airframe
+    world: World
+    mission: Mission
+
+
+def describe_setting(setting: Setting) -> str:
+    return ", ".join(f"{name}={value}" for name, value in setting.items()) or "as given"
+
+
+def variants_of(campaign: Campaign, folder: Path) -> list[Variant]:
+    """Every combination of the swept values. Paths in the file start from `folder`."""
+    variants = []
+    for values in product(*campaign.sweep.values()):
+        setting = dict(zip(campaign.sweep, values, strict=True))
+        try:
+            variants.append(_variant(campaign, setting, folder))
+        except InputError as error:
+            where = f"with {describe_setting(setting)}: " if setting else ""
+            raise InputError(f"{where}{error}") from None
+    return variants
+
+
+def _variant(campaign: Campaign, setting: Setting, folder: Path) -> Variant:
+    given = {name: setting.get(name, getattr(campaign, name)) for name in _FILES}
+    airframe = _load(given["airframe"], Airframe, load_airframe, folder).document()
+    world = _load(given["world"], World, load_world, folder).model_dump(mode="json")
+    mission = _load(given["mission"], Mission, load_mission, folder).model_dump(mode="json")
+    for name, value in setting.items():
+        if name in Parameters.model_fields:
+            airframe["parameters"][name] = value
+        elif name == "friction":
+            _set_all(world["obstacles"], name, value, "the world has no obstacle")
+        elif name == "speed":
+            _set_all(mission["steps"], name, value, "no step of the mission takes a speed")
+        elif name.startswith("steps."):
+            _set_step_field(mission["steps"], name, value)
+        elif name not in _FILES:
+            raise InputError(
+                f"'{name}' can't be swept: use {', '.join(_FILES)}, speed, friction,"
+                " steps.NUMBER.FIELD or a parameter's name"
+            )
+    return Variant(
+        setting,
+        parse(Airframe, airframe, "airframe"),
+        parse(World, world, "world"),
+        parse(Mission, mission, "mission"),
+    )
+
+
+def _load(
+    given: object, schema: type[_Loaded], load: Callable[[str | Path], _Loaded], folder: Path
+) -> _Loaded:
+    if not isinstance(given, str):
+        return parse(schema, given, schema.__name__.lower())
+    return load(folder / given if (folder / given).is_file() else given)
+
+
+def _set_all(items: list[dict[str, Any]], field: str, value: object, otherwise: str) -> None:
+    having = [item for item in items if field in item]
+    if not having:
+        raise InputError(otherwise)
+    for item in having:
+        item[field] = value
+
+
+def _set_step_field(steps: list[dict[str, Any]], name: str, value: object) -> None:
+    number, _, field = name.removeprefix("steps.").partition(".")
+    if not (field and number.isdecimal() and 1 <= int(number) <= len(steps)):
+        raise InputError(f"'{name}' must be steps.NUMBER.FIELD, with NUMBER from 1 to {len(steps)}")
+    steps[int(number) - 1][field] = value

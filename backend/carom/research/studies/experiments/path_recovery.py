@@ -1,0 +1,64 @@
+"""Path recovery after hits (Bredenbeck et al., section 6.1.2)."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from carom.research.campaigns.runner import Runner
+
+from ..experiment import Experiment, Row
+from ..paths.field_cost import CONTACTS, field_call_time
+from ..paths.trials import ellipse_trial, trap_trial
+
+_FIELD_TARGET = 50.0  # µs
+
+
+def _ellipse(runner: Runner, seeds: range) -> Iterator[Row]:
+    trials = runner.map(ellipse_trial, [(seed,) for seed in seeds])
+    finished = sum(trial.finished for trial in trials)
+    first, second = (fmean(trial.hits[lap] for trial in trials) for lap in (0, 1))
+    fewer = sum(trial.hits[1] < trial.hits[0] for trial in trials)
+    yield Row(
+        "Ellipse through 35 cylinders at 4 m/s",
+        "all recover (simulated)",
+        "all finish two laps; fewer hits on the second",
+        f"{finished} of {len(trials)} finish; {first:.1f} hits on the first lap and"
+        f" {second:.2f} on the second, fewer in {fewer} of {len(trials)}",
+        finished == fewer == len(trials),
+        {"trials": len(trials), "finished": finished, "first": first, "second": second},
+    )
+
+
+def _trap(runner: Runner, seeds: range) -> Iterator[Row]:
+    trials = runner.map(trap_trial, [(seed,) for seed in seeds])
+    finished, hits = sum(trial.finished for trial in trials), [trial.hits[0] for trial in trials]
+    yield Row(
+        "Concave trap at 4 m/s",
+        "all escape (simulated)",
+        "all escape and reach the end",
+        f"{finished} of {len(trials)}, after {fmean(hits):.1f} hits (at most {max(hits)})"
+        f" and {fmean(trial.duration for trial in trials):.0f} s",
+        finished == len(trials),
+        {"trials": len(trials), "finished": finished, "hits": fmean(hits)},
+    )
+
+
+def _field(runner: Runner, seeds: range) -> Iterator[Row]:
+    spread, crowded = (
+        1e6 * fmean(runner.map(field_call_time, [(seed, crowd) for seed in seeds]))
+        for crowd in (False, True)
+    )
+    yield Row(
+        f"Vector field with {CONTACTS} remembered contacts",
+        "",
+        f"{_FIELD_TARGET:g} µs a call",
+        f"{spread:.1f} µs with them along the path; {crowded:.0f} µs with all within reach at once",
+        spread <= _FIELD_TARGET,
+        {"microseconds": spread, "crowded_microseconds": crowded},
+    )
+
+
+EXPERIMENTS = (
+    Experiment("tensegrity", "cluttered-ellipse", 100, _ellipse),
+    Experiment("tensegrity", "concave-trap", 100, _trap),
+    Experiment("tensegrity", "vector-field", 5, _field),
+)

@@ -1,0 +1,1 @@
+"""The running station: REST, WebSocket, ingest, access and the demo."""

@@ -1,0 +1,59 @@
+"""Every refusal as JSON with a `detail`."""
+
+import json
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import Field
+
+from carom.store.errors import ConflictError, NotFoundError, StoreUnavailableError
+from carom.store.summary import Reply
+from carom_onboard.model.errors import InputError
+
+_STATUSES = ((NotFoundError, 404), (ConflictError, 409), (StoreUnavailableError, 503))
+_MOST_PROBLEMS = 50
+
+
+class FieldProblem(Reply):
+    loc: list[str | int] = Field(description="The path to the field.")
+    msg: str
+    type: str
+
+
+class Problem(Reply):
+    detail: str | list[FieldProblem]
+    loc: list[str | int] = Field([], description="The field that a `detail` in words is about.")
+
+
+REFUSALS: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": Problem, "description": "Refused, with the cause"},
+    503: {"model": Problem, "description": "The database is away, or the station is busy"},
+}
+
+
+def problem(status: int, detail: object, loc: tuple[str | int, ...] = ()) -> Response:
+    content = json.dumps({"detail": detail, "loc": loc})
+    return Response(content, status, media_type="application/json")
+
+
+def explain_refusals(app: FastAPI) -> None:
+    @app.exception_handler(InputError)
+    async def refused(_: Request, error: InputError) -> Response:
+        status = next((status for kind, status in _STATUSES if isinstance(error, kind)), 422)
+        return problem(status, str(error), error.loc)
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid(_: Request, error: RequestValidationError) -> Response:
+        # The input is left out: it may be huge, or hold what JSON can't.
+        found = [
+            {"loc": each["loc"], "msg": _message(each), "type": each["type"]}
+            for each in error.errors()[:_MOST_PROBLEMS]
+        ]
+        return problem(422, found)
+
+
+def _message(error: dict[str, Any]) -> str:
+    if error["type"] == "extra_forbidden":
+        return "unknown field"
+    return str(error["msg"]).removeprefix("Value error, ")[:1000]

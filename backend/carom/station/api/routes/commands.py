@@ -1,0 +1,54 @@
+"""Commands and their history."""
+
+from typing import Annotated
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import APIRouter, Query, Request
+
+from carom.station.ingest.dispatch import URGENT
+from carom.store.commands import CommandRecord
+
+from ..bodies import Route
+from ..context import Caller, Context
+from ..orders import AnyCommand, as_given, resolve
+
+router = APIRouter(tags=["commands"], route_class=Route)
+
+
+@router.post("/vehicles/{name}/commands", status_code=202)
+async def send_command(
+    name: str, command: AnyCommand, context: Context, caller: Caller, http: Request
+) -> CommandRecord:
+    """It runs at most once. Any operator may send `kill`; the rest need control of the vehicle."""
+    station, kind = context.station, getattr(command, "type", "")
+
+    def send() -> CommandRecord:
+        given = as_given(command)
+        if command.id and (earlier := station.dispatcher.repeated(name, command.id, given)):
+            return earlier
+        peer = station.roster.named(name)
+        request = resolve(command, context.store, caller.name, http.scope["arrived_at"])
+        if kind != "kill":
+            station.control.take(name, caller.name)
+        return station.dispatcher.submit(peer, request)
+
+    # Requests that hang on the database may hold every shared thread.
+    return await to_thread.run_sync(send, limiter=CapacityLimiter(1) if kind in URGENT else None)
+
+
+@router.get("/commands")
+def list_commands(
+    context: Context,
+    vehicle: str | None = None,
+    flight_id: str | None = None,
+    limit: Annotated[int, Query(ge=1, le=10_000)] = 200,
+    offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
+) -> list[CommandRecord]:
+    """Newest first."""
+    context.station.dispatcher.save()
+    return context.store.commands.history(limit, offset, vehicle=vehicle, flight_id=flight_id)
+
+
+@router.get("/commands/{id}")
+def read_command(id: str, context: Context) -> CommandRecord:
+    return context.station.dispatcher.get(id)

@@ -1,0 +1,39 @@
+"""Flights out. Another process writes the file, and the station streams it from disk."""
+
+import re
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from fastapi.responses import StreamingResponse
+from starlette.concurrency import run_in_threadpool
+
+from carom.formats.exports.formats import MEDIA_TYPES, ExportFormat, export_pieces
+
+from ..context import Context
+from ..downloads import download
+
+router = APIRouter(tags=["import and export"])
+
+
+@router.get(
+    "/flights/{id}/export",
+    response_class=StreamingResponse,
+    responses={200: {"content": {kind: {} for kind in MEDIA_TYPES.values()}}},
+)
+async def export_flight(
+    id: str,
+    context: Context,
+    form: Annotated[
+        ExportFormat, Query(alias="format", description="`mesh` is a PLY with faces.")
+    ] = "csv",
+) -> StreamingResponse:
+    """The flight as a file to save."""
+    await run_in_threadpool(context.station.recorder.settle, id, samples=True)
+    row = await run_in_threadpool(context.store.flights.row, id)
+    response = await download(
+        context.heavy, context.store, MEDIA_TYPES[form], export_pieces, id, form
+    )
+    stem = re.sub(r"[^\w-]+", "-", row.name, flags=re.ASCII).strip("-")[:80]
+    name = f"{stem}-{id[:8]}".lstrip("-") + (".ply" if form == "mesh" else f".{form}")
+    response.headers["content-disposition"] = f'attachment; filename="{name}"'
+    return response

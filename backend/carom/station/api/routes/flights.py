@@ -1,0 +1,131 @@
+"""Stored flights, which includes those still flying."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from pydantic_core import to_json
+from starlette.concurrency import run_in_threadpool
+
+from carom.station.ingest.feed import FlightEvent
+from carom.store.flights import Flights
+from carom.store.summary import FlightEdit, FlightRow, FlightSummary, Reply
+from carom_onboard.mapping.document import MapDocument
+from carom_onboard.model.errors import InputError
+from carom_onboard.model.events import EventKind, Outcome
+from carom_onboard.model.recording import Source
+
+from ..bodies import Route
+from ..context import Context
+from ..downloads import download
+
+MOST_POINTS = 1_000_000  # of one channel
+MOST_VALUES = 5_000_000  # in one answer
+_FEW_VALUES = 50_000  # more would keep the interpreter from commands for too long
+router = APIRouter(tags=["flights"], route_class=Route)
+Moment = float | None
+
+
+class FlightDetail(FlightSummary):
+    """The summary, with the documents that the flight was flown with."""
+
+    airframe_document: dict[str, Any] | None
+    world: dict[str, Any] | None
+    mission: dict[str, Any] | None
+
+
+class ChannelSeries(Reply):
+    t: list[float]
+    value: list[float | None]
+
+
+@router.get("/flights")
+def list_flights(
+    context: Context,
+    q: Annotated[str, Query(max_length=200, description="Words that must all occur.")] = "",
+    vehicle: str | None = None,
+    tag: str | None = None,
+    source: Source | None = None,
+    outcome: Outcome | None = None,
+    limit: Annotated[int, Query(ge=1, le=100_000)] = 10_000,
+    offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
+) -> list[FlightRow]:
+    """Newest first."""
+    context.station.recorder.settle()
+    return context.store.flights.search(
+        q, limit=limit, offset=offset, vehicle=vehicle, tag=tag, source=source, outcome=outcome
+    )
+
+
+@router.get("/flights/{id}")
+def read_flight(id: str, context: Context) -> FlightDetail:
+    recorder, flights = context.station.recorder, context.store.flights
+    recorder.settle(id)
+    summary, header = flights.summary(id, recorder.map_so_far(id)), flights.header(id)
+    return FlightDetail(
+        **dict(summary),
+        airframe_document=header.airframe,
+        world=header.world,
+        mission=header.mission,
+    )
+
+
+@router.patch("/flights/{id}")
+def edit_flight(id: str, edit: FlightEdit, context: Context) -> FlightDetail:
+    context.station.recorder.settle(id)
+    context.store.flights.edit(id, edit)
+    return read_flight(id, context)
+
+
+@router.delete("/flights/{id}", status_code=204)
+def delete_flight(id: str, context: Context) -> None:
+    context.station.recorder.settle(id)
+    context.store.flights.delete(id)
+
+
+@router.get("/flights/{id}/series", response_model=dict[str, ChannelSeries])
+async def read_series(
+    id: str,
+    context: Context,
+    channels: Annotated[str, Query(max_length=20_000, description="Names, between commas.")],
+    start: Annotated[Moment, Query(alias="from", allow_inf_nan=False)] = None,
+    end: Annotated[Moment, Query(alias="to", allow_inf_nan=False)] = None,
+    points: Annotated[int, Query(ge=2, le=MOST_POINTS)] = 2000,
+) -> Response:
+    """The samples themselves if they fit in `points`; else each interval's least and greatest."""
+    names = list(dict.fromkeys(filter(None, map(str.strip, channels.split(",")))))
+    await run_in_threadpool(context.station.recorder.settle, id, samples=True)
+    row = await run_in_threadpool(context.store.flights.row, id)
+    if (values := len(names) * min(points, row.samples)) > MOST_VALUES:
+        raise InputError(f"points: the limit is {MOST_VALUES:,} over all channels; export for more")
+    if not names:
+        raise InputError("channels: name at least one")
+    if start is not None and end is not None and start > end:
+        raise InputError("from: it must not be after `to`")
+    wanted, kind = (id, names, start, end, points), "application/json"
+    if values > _FEW_VALUES:
+        return await download(context.readers, context.store, kind, _series_json, *wanted)
+    content = await run_in_threadpool(b"".join, _series_json(context.store.flights, *wanted))
+    return Response(content, media_type=kind)
+
+
+def _series_json(flights: Flights, *wanted: Any) -> Iterator[bytes]:
+    yield b"{"
+    for place, (name, series) in enumerate(flights.series(*wanted).items()):
+        columns = {"t": series.t.round(7).tolist(), "value": series.value.tolist()}
+        yield b"," * (place > 0) + to_json(name) + b":" + to_json(columns, inf_nan_mode="null")
+    yield b"}"
+
+
+@router.get("/flights/{id}/events")
+def read_events(id: str, context: Context, kind: EventKind | None = None) -> list[FlightEvent]:
+    """In order of time."""
+    context.station.recorder.settle(id, samples=True)
+    events = sorted(context.store.flights.events(id, [kind] if kind else ()), key=lambda e: e.t)
+    return [FlightEvent(t=e.t, kind=e.kind, text=e.text, data=e.data) for e in events]
+
+
+@router.get("/flights/{id}/map")
+def read_map(id: str, context: Context) -> MapDocument:
+    context.station.recorder.settle(id)
+    return context.station.recorder.map_so_far(id) or context.store.flights.map(id)

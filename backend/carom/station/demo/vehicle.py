@@ -1,0 +1,58 @@
+"""One simulated vehicle with its agent, in real time."""
+
+import logging
+import os
+import threading
+
+from carom_onboard.agent.agent import Agent
+from carom_onboard.model.airframes.airframe import Airframe
+from carom_onboard.model.recording import FlightHeader
+from carom_onboard.model.world import World
+from carom_onboard.runtime.host import Host
+from carom_onboard.runtime.link.settings import LinkSettings
+from carom_onboard.steps.commands import Command, SetArena, SetParameters
+from carom_sim.vehicle import SimulatedVehicle
+
+_log = logging.getLogger("carom.sim")
+
+
+def run_simulated(
+    airframe: Airframe, world: World, seed: int, speed: float, link: LinkSettings, *, tethered: bool
+) -> None:
+    """Until it is signalled to stop or, if `tethered`, its standard input closes."""
+    vehicle, agent = SimulatedVehicle(airframe, world, seed), Agent(airframe)
+    header = FlightHeader(
+        "sim",
+        agent.channels + vehicle.extra_channels,
+        vehicle=link.name,
+        airframe=airframe.document(),
+        world=world.model_dump(mode="json", exclude_none=True),
+        seed=seed,
+    )
+    with Host(link, header) as host:
+        host.own_the_process()
+        if tethered:
+            threading.Thread(target=_stop_at_end_of_input, args=(host,), daemon=True).start()
+        while True:
+            host.run(vehicle, agent, speed, vehicle.truth)
+            if host.stopping:
+                return
+            _log.info("%s crashed (%s), and is back at the start", link.name, vehicle.truth.crash)
+            vehicle, agent = SimulatedVehicle(airframe, world, seed), _successor(agent)
+
+
+def _successor(crashed: Agent) -> Agent:
+    """A new agent with the arena and parameters that the operator had set."""
+    agent, status = Agent(crashed.airframe), crashed.status()
+    arena = SetArena(fence=status.arena.fence, obstacles=status.arena.obstacles)
+    agent.submit(Command("", arena))
+    changed = {k: v for k, v in status.parameters if v != getattr(agent.airframe.parameters, k)}
+    if changed:
+        agent.submit(Command("", SetParameters(parameters=changed)))
+    return agent
+
+
+def _stop_at_end_of_input(host: Host) -> None:
+    while os.read(0, 1024):
+        pass
+    host.stopping = True

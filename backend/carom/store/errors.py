@@ -1,0 +1,15 @@
+"""What the store refuses, by the kind of answer that the API gives."""
+
+from carom_onboard.model.errors import InputError
+
+
+class NotFoundError(InputError):
+    """Nothing has that id or name."""
+
+
+class ConflictError(InputError):
+    """The request is sound, but the present state forbids it."""
+
+
+class StoreUnavailableError(InputError):
+    """The database can't be reached, read or written just now."""

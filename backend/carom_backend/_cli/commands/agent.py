@@ -1,5 +1,0 @@
-"""Run the agent on a PX4 or ArduPilot vehicle."""
-
-from carom_onboard._cli.agent import command
-
-__all__ = ["command"]

@@ -1,1 +1,0 @@
-"""What a mission is expected to do, worked out before it flies."""

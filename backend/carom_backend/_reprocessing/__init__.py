@@ -1,1 +1,0 @@
-"""Runs a stored flight through the estimator again."""

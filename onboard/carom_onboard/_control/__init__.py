@@ -1,1 +1,0 @@
-"""From a step's target to the autopilot's setpoint."""

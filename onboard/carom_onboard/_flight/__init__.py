@@ -1,1 +1,0 @@
-"""What steps are built from: the flight they run in, plain moves and checks."""

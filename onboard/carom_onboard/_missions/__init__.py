@@ -1,1 +1,0 @@
-"""Missions and commands."""

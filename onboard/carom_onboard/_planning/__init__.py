@@ -1,1 +1,0 @@
-"""Path following and planning."""

@@ -1,1 +1,0 @@
-"""What the agent, the simulator and the station say to each other."""

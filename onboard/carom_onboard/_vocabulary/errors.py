@@ -1,9 +1,0 @@
-"""Errors that are shown to the user as they stand."""
-
-
-class InputError(Exception):
-    """Bad input. The message names the cause; the command line exits 2 and the API answers 4xx."""
-
-
-class RefusalError(InputError):
-    """A well-formed command that this vehicle will not fly, with the reason."""

@@ -1,0 +1,1 @@
+"""The position loop, and the behaviours that give it targets."""

@@ -1,0 +1,64 @@
+"""Flies along a guiding field: its reference is carried by the field (Eqs. 16 and 17)."""
+
+from collections.abc import Generator
+from math import dist, sqrt
+
+from ..model.readings import Hit
+from ..model.vectors import add_scaled, clamp, limited, scale
+from ..planning.field import GuidingField
+from .flight import Flight
+from .guidance import ATTITUDE_LAG, BlockWatch, Facing
+from .moves import resting_target
+from .target import Target
+
+_SLACK, _LEASH = 0.3, 0.8  # m of lag at which the reference begins to wait, and stops
+_ARRIVED = 0.01  # m
+_SMOOTHING = 0.02  # s, of the acceleration that is fed forward
+_HARDEST_DROP = 3.0  # m/s²
+_LOOK_AHEAD = 0.2  # s, for the heading
+
+
+def follow(
+    flight: Flight, field: GuidingField, end: int, turning: bool = True
+) -> Generator[Target, None, Hit | None]:
+    """From rest to sample `end` of the route. Stops early to give whatever blocks the way."""
+    state, route, fence = flight.state, field.route, flight.arena.fence
+    facing, watch = Facing(flight), BlockWatch(flight)
+    position = resting_target(flight).position
+    # The reference's `speed` lags the `asked` one as the vehicle's tilt lags its setpoint.
+    asked = speed = push = 0.0
+    count, lap, braking = len(route), float(route.left[0]), route.braking
+    most, lowest = route.limits.acceleration, flight.airframe.standing_height
+    index = -1 << 62
+    while True:
+        direction = field.direction(position, speed, end - 1)
+        if field.index != index:
+            index, row = field.index, field.index % count
+            step = max(float(route.lengths[row]), 0.01)
+            soon = min(index + int(speed * ATTITUDE_LAG / step), end - 1) % count
+            allowed = float(min(route.speeds[row], route.speeds[soon]))
+            left = float(route.left[row]) + lap * ((end - 1) // count - index // count)
+            bx, by, bz = route.bends[soon].tolist()
+            ahead = route.directions[min(index + int(speed * _LOOK_AHEAD / step), end - 1) % count]
+            hx, hy, hz = ahead.tolist()
+        if left - field.along < _ARRIVED:
+            return None
+        dt = max(state.dt, 1e-6)
+        waiting = clamp((_LEASH - dist(position, state.position)) / (_LEASH - _SLACK), 0.0, 1.0)
+        room = max(left - field.along - speed * ATTITUDE_LAG, 0.0)
+        wanted = min(allowed * waiting, sqrt(2.0 * braking * room))
+        change = clamp((wanted - asked) / dt, -most, route.limits.speeding_up)
+        asked += change * dt
+        speed += (asked - speed) * dt / (ATTITUDE_LAG + dt)
+        push += (change - push) * min(dt / _SMOOTHING, 1.0)
+        x, y, z = add_scaled(position, direction, speed * dt)
+        position = (x, y, max(z, lowest))
+        if fence is not None:
+            position = fence.nearest_inside(position)
+        if turning:
+            facing.turn((hx, hy, hz), dt)
+        ax, ay, az = limited(add_scaled(scale(direction, push), (bx, by, bz), speed**2), 1.2 * most)
+        pull = (ax, ay, max(az, -_HARDEST_DROP))
+        yield Target(position, facing.yaw, scale(direction, speed), pull, facing.rate)
+        if (block := watch.update(position)) is not None:
+            return block

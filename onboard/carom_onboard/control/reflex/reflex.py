@@ -1,0 +1,109 @@
+"""Brings the vehicle to a hover after a hit. World frame.
+
+The setpoint leaves the surface on the tick of the hit. How far it goes is each paper's rule:
+the root of the speed for a shell (Bredenbeck et al., Eq. 11), and in step with the peak force for
+sliding arms (Liu and Karydis, Eq. 17) and a probe (Liu et al., Eq. 3).
+"""
+
+from math import dist, hypot, radians, sqrt
+
+from carom_onboard.model.readings import Hit
+from carom_onboard.model.vectors import Vec3, add_scaled, body_up, dot, norm
+
+from ..flight import Flight, Moves
+from ..target import Target
+from .polynomial import Retreat
+from .room import clear_share, room_between_hits
+
+_SHORTEST_IMPACT = 0.04  # s, until the velocity after a hit is known
+_LONGEST_IMPACT = 0.25  # s
+_UNMEASURED_FORCE = 80.0  # N, which Liu et al. take for a probe with no spring
+_LEAST_HEIGHT = 0.25  # m under the vehicle
+_FENCE_MARGIN = 0.1  # m
+_TUMBLING = 6.0  # rad/s
+_STEEP = 0.6  # the cosine of the tilt
+_AT_REST = 0.15  # m/s
+_NEAR = 0.08  # m
+_STEADY_FOR = 0.1  # s
+
+
+def recover(flight: Flight, hit: Hit) -> Moves:
+    """Starts on the tick of the hit. Another hit starts it anew."""
+    flight.enter("collision_recovery")
+    state, parameters = flight.state, flight.parameters
+    origin, tilt = _origin(flight, hit), radians(parameters.recovery_tilt_deg)
+    yaw, peak = state.yaw, state.impact_force
+
+    target = Target(_goal(flight, hit, origin, peak), yaw, max_tilt=tilt, trimming=False)
+    yield target
+    while _in_the_impact(flight, hit):
+        if state.impact_force > peak:
+            peak = state.impact_force
+            target.position = _goal(flight, hit, origin, peak)
+        yield target
+
+    goal = target.position
+    situation = flight.situation() if flight.arena.obstacles or flight.touched.obstacles else None
+    check = situation and flight.submit(clear_share, situation, origin, goal)
+    while body_up(state.attitude)[2] < _STEEP or hypot(*state.rate[:2]) > _TUMBLING:
+        yield target
+
+    # Turning back to the old heading would cost thrust, and could swing the body into the surface.
+    yaw, steady_for = state.yaw, 0.0
+    retreat, begun = _retreat(flight, goal), state.time
+    while steady_for < _STEADY_FOR:
+        if check and check.done:
+            share, check = check.result(), None
+            if share < 1.0:
+                goal = add_scaled(origin, add_scaled(goal, origin, -1.0), share)
+                retreat, begun = _retreat(flight, goal), state.time
+        if retreat and state.time - begun < retreat.duration:
+            target = retreat.target(state.time - begun, yaw)
+            target.max_tilt, target.trimming = tilt, False
+        else:
+            target = Target(goal, yaw, max_tilt=tilt)
+        yield target
+        steady = dist(state.position, goal) < _NEAR and norm(state.velocity) < _AT_REST
+        steady_for = steady_for + state.dt if steady else 0.0
+    return None
+
+
+def _retreat(flight: Flight, goal: Vec3) -> Retreat | None:
+    """A shell's setpoint steps, as in its paper."""
+    if flight.airframe.shell:
+        return None
+    # Height is not planned: what has been lost is won back as fast as the rotors can.
+    (x, y, _), (u, v, _) = flight.state.position, flight.state.velocity
+    return Retreat((x, y, goal[2]), (u, v, 0.0), goal, flight.parameters.recovery_acceleration)
+
+
+def _in_the_impact(flight: Flight, hit: Hit) -> bool:
+    state = flight.state
+    elapsed = state.time - hit.time
+    pressed = state.switches or state.impact_force > flight.parameters.probe_hit_force
+    closing = dot(state.velocity, hit.normal) < 0.0
+    return elapsed < _SHORTEST_IMPACT or (elapsed < _LONGEST_IMPACT and bool(pressed or closing))
+
+
+def _origin(flight: Flight, hit: Hit) -> Vec3:
+    """Where to back away from. Height lost since an earlier hit is not given up."""
+    x, y, z = flight.state.position
+    # Only a recovery's target sets `max_tilt`.
+    if flight.target is not None and not hit.normal[2] and flight.target.max_tilt:
+        z = max(z, flight.target.position[2])
+    return (x, y, z)
+
+
+def _goal(flight: Flight, hit: Hit, origin: Vec3, peak_force: float) -> Vec3:
+    airframe, parameters = flight.airframe, flight.parameters
+    distance = parameters.retreat_distance
+    if airframe.shell and not hit.normal[2]:
+        distance = max(distance, sqrt(hit.speed))
+    elif airframe.probe and not airframe.probe.spring:
+        distance += parameters.retreat_per_force * _UNMEASURED_FORCE
+    else:
+        distance += parameters.retreat_per_force * peak_force
+    distance = min(distance, room_between_hits(flight.hits, hit, origin, airframe.reach))
+    x, y, z = add_scaled(origin, hit.normal, distance)
+    goal = (x, y, max(z, min(origin[2], flight.home[2] + _LEAST_HEIGHT)))
+    return flight.arena.nearest_allowed(goal, _FENCE_MARGIN)

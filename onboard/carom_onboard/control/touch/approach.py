@@ -1,0 +1,127 @@
+"""Slow straight flight that ends at the first touch."""
+
+from collections.abc import Generator
+from enum import Enum, auto
+from math import atan2, dist, inf, pi, radians, sqrt
+
+from carom_onboard.model.arena import Fence
+from carom_onboard.model.vectors import (
+    Vec3,
+    add_scaled,
+    clamp,
+    dot,
+    scale,
+    subtract,
+    unit,
+    wrap_angle,
+)
+from carom_onboard.planning.lanes import FENCE_MARGIN
+
+from ..flight import Flight, Moves
+from ..moves import resting_target, stop
+from ..target import Target
+
+_ACCELERATION = 0.8  # m/s²; gentle, so that the force estimate stays quiet
+_PARTING_DISTANCE = 0.25  # m
+
+
+class Reached(Enum):
+    SURFACE = auto()
+    FENCE = auto()
+    END = auto()
+
+
+def room_ahead(fence: Fence | None, position: Vec3, direction: Vec3) -> float:
+    """How far the vehicle may go in this direction before the fence's margin."""
+    room = inf
+    if fence is not None:
+        for here, way, low, high in zip(
+            position[:2], direction, fence.min, fence.max, strict=False
+        ):
+            if abs(way) > 1e-6:
+                limit = high - FENCE_MARGIN if way > 0 else low + FENCE_MARGIN
+                room = min(room, (limit - here) / way)
+    return max(room, 0.0)
+
+
+def search_distance(flight: Flight) -> float:
+    """How far to look for a surface: to the fence, where there is one."""
+    return inf if flight.arena.fence else flight.parameters.search_distance
+
+
+def widest_yaw(flight: Flight, heading: float) -> float:
+    """The nearest yaw that puts a guard in front and one to each side: the widest sweep."""
+    airframe, yaw = flight.airframe, flight.state.yaw
+    if airframe.guards is None:
+        return heading
+    if airframe.probe is not None:
+        return heading + pi  # its flat shield would catch where a ring slides
+    yaws = [heading - atan2(y, x) for x, y, _ in airframe.rotors.positions]
+    return min(yaws, key=lambda candidate: abs(wrap_angle(candidate - yaw)))
+
+
+def feel_ahead(
+    flight: Flight,
+    direction: Vec3,
+    distance: float,
+    speed: float,
+    yaw: float,
+    z: float | None = None,
+) -> Generator[Target, None, Reached]:
+    """Flies along a unit direction for `distance`, turning to `yaw`, at height `z` if given."""
+    state = flight.state
+    start = resting_target(flight)
+    if z is not None:
+        start.position = (*start.position[:2], z)
+    room = room_ahead(flight.arena.fence, start.position, direction)
+    length, heading = min(distance, room), start.yaw
+    turn_rate = radians(flight.parameters.turn_rate_deg)
+    flown, pace = 0.0, clamp(dot(state.velocity, direction), 0.0, speed)
+    # A surface that the vehicle is leaving does not count.
+    while not (state.contact and dot(state.contact_normal, direction) < 0.3):
+        if flown >= length:
+            return Reached.FENCE if room < distance else Reached.END
+        dt = state.dt
+        pace = min(speed, pace + _ACCELERATION * dt, sqrt(2.0 * _ACCELERATION * (length - flown)))
+        flown = min(flown + max(pace, 0.02) * dt, length)
+        heading += clamp(2.0 * wrap_angle(yaw - heading), -turn_rate, turn_rate) * dt
+        place = add_scaled(start.position, direction, flown)
+        yield Target(place, heading, scale(direction, pace))
+    return Reached.SURFACE
+
+
+def feel_to(
+    flight: Flight, goal: Vec3, speed: float, yaw: float | None = None
+) -> Generator[Target, None, Reached]:
+    start = resting_target(flight)
+    direction, yaw = unit(subtract(goal, start.position)), start.yaw if yaw is None else yaw
+    return (yield from feel_ahead(flight, direction, dist(goal, start.position), speed, yaw))
+
+
+def part(flight: Flight, z: float) -> Moves:
+    """Backs off the surface last touched, as far as there is room."""
+    state, away = flight.state, flight.state.contact_normal
+    flight.enter("leaving_contact")
+    here = (*state.position[:2], z)
+    flight.target = Target(here, state.yaw)
+    room = min(_PARTING_DISTANCE, room_ahead(flight.arena.fence, here, away))
+    # The estimate outlasts the contact, so nothing is sensed for until it has died away.
+    until = state.time + 0.5
+    while state.time < until:
+        yield Target(add_scaled(here, away, room * 0.4), state.yaw, trimming=False)
+    reached = yield from feel_ahead(flight, away, 0.6 * room, 0.3, state.yaw, z)
+    if reached is Reached.SURFACE:
+        middle = Target(add_scaled(here, away, 0.5 * dist(here, state.position)), state.yaw)
+        until = state.time + 0.8
+        while state.time < until:
+            yield middle
+    return (yield from stop(flight))
+
+
+def take_in(flight: Flight) -> Moves:
+    """Hovers until what has just been touched is among the known obstacles."""
+    target = resting_target(flight)
+    flight.touched.conclude()
+    while flight.touched.busy:
+        yield target
+    return None

@@ -1,0 +1,1 @@
+"""What all parts share: vectors, shapes, airframes, parameters, sensors, channels and events."""

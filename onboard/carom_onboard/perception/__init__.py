@@ -1,0 +1,1 @@
+"""From readings to the estimate, of which this is the only writer."""

@@ -1,0 +1,63 @@
+"""What the agent believes about its vehicle. Perception updates one Estimate in place."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from math import nan
+
+from ..model.parameters.table import Parameters
+from ..model.readings import Hit
+from ..model.vectors import GRAVITY, LEVEL, ZERO, Quat, Vec3
+
+
+class Stance(Enum):
+    """What the agent knows of whether the vehicle flies."""
+
+    GROUNDED = auto()
+    LIFTING = auto()  # it has asked for a climb from the ground
+    AIRBORNE = auto()
+    PILOTED = auto()  # someone else flies it
+    PILOTED_ALOFT = auto()  # and the autopilot's land detector says that it is in the air
+
+
+@dataclass(slots=True)
+class Intent:
+    """What steps and controllers know, and no sensor does. It is all that they tell perception."""
+
+    parameters: Parameters
+    stance: Stance = Stance.GROUNDED
+    armed: bool = True
+    in_control: bool = True
+    locked: bool = False  # where the stiffness lock has been sent
+    blocked: bool = False  # something holds the vehicle back from a target in free flight
+
+
+@dataclass(slots=True)
+class Estimate:
+    time: float = 0.0
+    dt: float = 0.0  # since the last tick
+    located: bool = False  # a position has been measured
+    reckoning: bool = False  # the poses disagreed with the IMU, which now stands alone
+    position: Vec3 = ZERO
+    velocity: Vec3 = ZERO
+    attitude: Quat = LEVEL
+    yaw: float = 0.0
+    # The latest readings, held until the next come.
+    rate: Vec3 = ZERO
+    accel: Vec3 = (0.0, 0.0, GRAVITY)
+    arms: tuple[float, ...] = (nan, nan, nan, nan)
+    thrust: float = 0.0
+    battery_voltage: float = nan
+    airborne: bool = False
+    lock: float = 0.0  # 0 flexible, 1 rigid, in between while the servo moves
+    blocked: bool = False  # as the intent says, until it has been reported as a hit
+
+    force: Vec3 = ZERO  # N, world, external
+    torque: Vec3 = ZERO  # N·m, body, external
+    contact: bool = False
+    contact_normal: Vec3 = ZERO  # out of the surface; keeps its last value after contact ends
+    vertical_contact: int = 0  # 1 while something below bears on it, -1 for something above
+    contact_arm: int = 0  # 1 to 4: the guard that bears the contact
+    hit: Hit | None = None  # only on the tick of its onset
+    switches: int = 0  # bit i is set while the shell's vertex i + 1 touches something
+    impact_force: float = 0.0  # N, on the sliding arms or the probe
+    probe_force: float = 0.0  # N, from the filtered range alone

@@ -1,0 +1,127 @@
+"""The one way from readings to the estimate. Flight, reprocessing and import all go through it."""
+
+from typing import Protocol
+
+from ..model.airframes.airframe import Airframe
+from ..model.events import Event
+from ..model.parameters.table import Parameters
+from ..model.port import TICK
+from ..model.readings import Hindsight, Readings
+from ..model.vectors import ZERO, clamp, unit, yaw_of
+from .airborne import AirborneDetector
+from .contact import ContactDetector
+from .episodes.tracker import ContactEpisodes
+from .estimate import Estimate, Intent
+from .force import ForceEstimator
+from .impact_sensors import impact_sensors
+from .impacts import HitDetector
+from .motion import MotionFilter
+from .pose_check import PoseCheck
+from .screening import ReadingScreen
+
+_LONGEST_LOG_STEP = 0.1  # s; filters must not integrate across a gap
+
+
+class Estimator(Protocol):
+    """Updates its part of the Estimate, and may record channels of its own."""
+
+    @property
+    def channels(self) -> tuple[str, ...]: ...
+
+    def update(self, state: Estimate, readings: Readings, parameters: Parameters) -> None: ...
+
+    def values(self) -> tuple[float, ...]: ...
+
+
+class Perception:
+    """`real` is for a vehicle that the agent flies through an autopilot.
+
+    `unknown_vehicle` is for a log of one whose drag and sensor offsets are not known.
+    """
+
+    def __init__(
+        self, airframe: Airframe, *, real: bool = False, unknown_vehicle: bool = False
+    ) -> None:
+        self.estimate = Estimate()
+        self.screen = ReadingScreen(airframe)
+        self.pose_check = PoseCheck() if real else None
+        self.contacts: list[Event] = []  # those that are over, on the readings' clock
+        self._lock = airframe.lock
+        self._airborne = AirborneDetector(airframe)
+        self._tactile, self._motion = impact_sensors(airframe), MotionFilter(airframe, real)
+        self._forces: tuple[Estimator, ...] = (ForceEstimator(airframe), ContactDetector(airframe))
+        self._hits = HitDetector(airframe)
+        self._episodes = ContactEpisodes(airframe, unknown_vehicle=unknown_vehicle)
+        self._recording = tuple(each for each in (*self._tactile, *self._forces) if each.channels)
+        self.channels = tuple(name for each in self._recording for name in each.channels)
+        self._started = False
+
+    def update(self, readings: Readings, intent: Intent) -> Estimate:
+        """Readings that it does not believe are blanked in `readings`."""
+        state, parameters = self.estimate, intent.parameters
+        if readings.hindsight is None:
+            self.screen.screen(readings, state, parameters, intent.armed)
+        self._hold(readings, intent)
+        if readings.hindsight is not None:
+            self._look_back(readings, readings.hindsight, parameters)
+        else:
+            for sensor in self._tactile:
+                sensor.update(state, readings, parameters)
+            self._motion.update(state, readings, parameters)
+            if self.pose_check is not None:
+                self.pose_check.update(state, readings, intent.in_control)
+            for estimator in self._forces:
+                estimator.update(state, readings, parameters)
+            self._hits.update(state, readings, parameters)
+        if intent.armed:
+            self.contacts += self._episodes.update(state, parameters)
+        return state
+
+    def finish(self) -> None:
+        """Closes the contacts that are open when a flight ends."""
+        self.contacts += self._episodes.finish(self.estimate)
+        self.estimate.airborne = False
+
+    def values(self) -> tuple[float, ...]:
+        """Of `channels`."""
+        values: tuple[float, ...] = ()
+        for estimator in self._recording:
+            values += estimator.values()
+        return values
+
+    def _hold(self, readings: Readings, intent: Intent) -> None:
+        state = self.estimate
+        state.dt = readings.time - state.time if self._started else TICK
+        state.time, self._started = readings.time, True
+        if readings.accel is not None:
+            state.accel = readings.accel
+        if readings.gyro is not None:
+            state.rate = readings.gyro
+        if readings.arms is not None:
+            state.arms = readings.arms
+        if readings.thrust is not None:
+            state.thrust = readings.thrust
+        if readings.battery_voltage is not None:
+            state.battery_voltage = readings.battery_voltage
+        if readings.lock is not None:
+            state.lock = readings.lock
+        elif self._lock is not None:
+            travel = (state.dt if intent.locked else -state.dt) / self._lock.travel_time
+            state.lock = clamp(state.lock + travel, 0.0, 1.0)
+        state.airborne, state.blocked = self._airborne.update(state, intent.stance), intent.blocked
+
+    def _look_back(self, readings: Readings, known: Hindsight, parameters: Parameters) -> None:
+        state = self.estimate
+        state.dt, state.located = min(state.dt, _LONGEST_LOG_STEP), known.position is not None
+        state.position, state.velocity = known.position or ZERO, known.velocity
+        state.attitude, state.yaw = known.attitude, yaw_of(known.attitude)
+        if known.force is not None:
+            state.force, state.contact = known.force, known.pressing
+            state.contact_normal = unit(known.force) if known.pressing else state.contact_normal
+        elif readings.gyro is not None:
+            for estimator in self._forces:
+                estimator.update(state, readings, parameters)
+        if readings.gyro is None:  # there is no IMU
+            state.hit = known.hit
+        else:
+            self._hits.update(state, readings, parameters)

@@ -1,0 +1,129 @@
+"""Whether motion capture moves as the IMU does, and dead reckoning for when it does not.
+
+A pose in a wrong frame, or of another body, can look right at rest. In flight its second difference
+over half a second is compared with that of the IMU's double integral. World frame.
+"""
+
+from collections import deque
+from math import acos, degrees, inf
+
+from ..model.readings import Readings
+from ..model.vectors import (
+    GRAVITY,
+    UP,
+    ZERO,
+    Quat,
+    Vec3,
+    add_scaled,
+    blend,
+    clamp,
+    norm,
+    rotate,
+    subtract,
+    unit,
+)
+from .estimate import Estimate
+
+_PERIOD = 0.025  # s between the points that are kept
+_HALF_WINDOW = 8  # points
+_LEAST_DISAGREEMENT = 0.7  # m/s²
+_PER_ACCELERATION = 0.35  # for a tilted or late pose
+_PER_SPEED = 1.0  # 1/s, for a pose's jitter
+_IN_A_ROW = 3
+_SHOCK = 3.5 * GRAVITY  # beyond it the samples are too few to integrate
+_LONGEST_GAP = 0.06  # s
+_REST_TIME = 1.0  # s over which the accelerometer is averaged while disarmed
+_PULL = 0.4  # 1/s at which the reckoned velocity follows poses that agree
+_LEVEL_DEG = 8.0
+_BELOW_FLOOR = 0.06  # m
+
+
+class PoseCheck:
+    def __init__(self) -> None:
+        self.failed = False
+        self.position = self.velocity = ZERO  # reckoned
+        self._gravity: Vec3 | None = None  # the specific force at rest, world
+        self._integral = self._integral_rate = ZERO
+        self._points: deque[tuple[float, Vec3, Vec3]] = deque(maxlen=2 * _HALF_WINDOW + 1)
+        self._pose: tuple[Vec3, Quat] | None = None
+        self._pose_at, self._disagreements = -inf, 0
+        self._rest_accel, self._order_known = UP, False
+
+    def update(self, state: Estimate, readings: Readings, armed: bool) -> None:
+        """Call after the motion filter, whose result it replaces once the poses have failed."""
+        dt, sensed = state.dt, rotate(state.attitude, state.accel)
+        if readings.position is not None and readings.pose_attitude is not None:
+            self._take_pose(state, readings.position, readings.pose_attitude, readings.pose_age)
+        if not armed or self._gravity is None:
+            share = dt / (dt + _REST_TIME)
+            self._rest_accel = blend(self._rest_accel, state.accel, 4.0 * share)
+            self._gravity = blend(self._gravity or (0.0, 0.0, GRAVITY), sensed, share)
+            self.failed = state.reckoning = False
+            self.velocity = state.velocity if armed else ZERO
+            self._points.clear()
+            return
+        acceleration = subtract(sensed, self._gravity)
+        self._integral_rate = add_scaled(self._integral_rate, acceleration, dt)
+        self._integral = add_scaled(self._integral, self._integral_rate, dt)
+        self.velocity = add_scaled(self.velocity, acceleration, dt)
+        if self.failed:
+            self.position = add_scaled(self.position, self.velocity, dt)
+            state.position, state.velocity, state.reckoning = self.position, self.velocity, True
+            return
+        self.position = state.position
+        if dt > _LONGEST_GAP or norm(sensed) > _SHOCK:
+            self._points.clear()
+            self.velocity = state.velocity
+        elif not self._disagreements:
+            self.velocity = blend(self.velocity, state.velocity, _PULL * dt)
+
+    def problems_at_rest(self, standing_height: float) -> list[str]:
+        if self._pose is None:
+            return []
+        (position, attitude), problems = self._pose, []
+        tilt = degrees(acos(clamp(unit(rotate(attitude, self._rest_accel))[2], -1.0, 1.0)))
+        if tilt > _LEVEL_DEG:
+            problems.append(
+                f"the pose is tilted {tilt:.0f}° against the accelerometer; poses must have z up"
+                " (Motive's usual frame has y up) and quaternions as w, x, y, z"
+            )
+        elif not self._order_known:
+            problems.append(
+                "the pose's heading is 180°, which is also how a quaternion sent as x, y, z, w"
+                " reads; send w, x, y, z, or turn the vehicle by 20° to show that it is"
+            )
+        if position[2] < standing_height - _BELOW_FLOOR:
+            problems.append(
+                f"the pose puts the vehicle's centre at z = {position[2]:.2f} m, in the floor;"
+                " poses must have z up and the floor at 0"
+            )
+        return problems
+
+    def _take_pose(self, state: Estimate, position: Vec3, attitude: Quat, age: float) -> None:
+        self._pose, time, points = (position, attitude), state.time - age, self._points
+        # Read in the wrong order, a level vehicle's w is near 0 at every heading.
+        self._order_known = self._order_known or abs(attitude[0]) > 0.05
+        if time - self._pose_at > 0.25:
+            points.clear()
+        self._pose_at = time
+        if points and time - points[-1][0] < _PERIOD:
+            return
+        points.append((time, position, add_scaled(self._integral, self._integral_rate, -age)))
+        if len(points) < 2 * _HALF_WINDOW + 1:
+            self._disagreements = 0
+            return
+        three = (points[0], points[_HALF_WINDOW], points[-1])
+        seen = _acceleration([(t, pose) for t, pose, _ in three])
+        sensed = _acceleration([(t, integral) for t, _, integral in three])
+        allowed = _LEAST_DISAGREEMENT + _PER_ACCELERATION * min(norm(seen), norm(sensed))
+        allowed += _PER_SPEED * min(norm(state.velocity), norm(self.velocity))
+        self._disagreements = (
+            self._disagreements + 1 if norm(subtract(seen, sensed)) > allowed else 0
+        )
+        self.failed = self.failed or self._disagreements >= _IN_A_ROW
+
+
+def _acceleration(points: list[tuple[float, Vec3]]) -> Vec3:
+    (a, p), (b, q), (c, r) = points
+    x, y, z = (2 * ((r[i] - q[i]) / (c - b) - (q[i] - p[i]) / (b - a)) / (c - a) for i in range(3))
+    return (x, y, z)

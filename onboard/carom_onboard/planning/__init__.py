@@ -1,0 +1,1 @@
+"""Free space, limits, trajectories and the searches over them. It runs off the loop."""

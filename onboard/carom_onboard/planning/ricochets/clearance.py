@@ -1,0 +1,99 @@
+"""How far candidate flights stray into known obstacles or out of the fence. World frame."""
+
+import numpy as np
+from shapely import Point
+
+from carom_onboard.model.arena import Arena
+from carom_onboard.model.schema import FARTHEST
+from carom_onboard.model.shapes import Obstacle
+from carom_onboard.model.vectors import Vec3
+
+from ..impacts.contact_model import Floats
+from ..situation import Situation
+from ..space import Space
+from .surfaces import BODY_HALF_HEIGHT, Silhouette, corners_of
+
+_SLACK = 0.005  # m; a leg that starts or ends by a wall may stay that close to it
+_LOWEST = 0.15  # m above the floor
+_SAMPLE_SPACING = 0.15  # m; well under the vehicle's width, so no wall slips between two samples
+_OBSTACLES_TRIED = 8
+_SNUG = 0.04  # m beside a guard that is at rest
+
+
+def samples_for(length: float) -> int:
+    return min(max(int(length / _SAMPLE_SPACING), 16), 600)
+
+
+class Clearance:
+    def __init__(self, arena: Arena, outline: Silhouette, margin: float) -> None:
+        self._fence, self._outline, self._room = arena.fence, outline, outline.reach + margin
+        self._obstacles = arena.obstacles
+        rows = []
+        for obstacle in arena.obstacles:
+            corners = corners_of(obstacle)
+            low, high = obstacle.base - BODY_HALF_HEIGHT, obstacle.top + BODY_HALF_HEIGHT
+            rows += [(*corners[index - 1], *end, low, high) for index, end in enumerate(corners)]
+        self._sides = np.array(rows, dtype=np.float64).reshape(-1, 6)
+
+    @classmethod
+    def of(cls, situation: Situation) -> "Clearance":
+        outline = Silhouette.of(situation.airframe)
+        return cls(situation.arena, outline, situation.parameters.dash_clearance)
+
+    def nearest_obstacles(self, point: Vec3, radius: float) -> list[tuple[int, Obstacle]]:
+        """The few closest within `radius`, each with its index in the arena."""
+        _, found, gaps = Space.of(self._obstacles).near(
+            np.array([Point(point[:2])]), min(radius, FARTHEST)
+        )
+        return [(i, self._obstacles[i]) for i in found[gaps.argsort()[:_OBSTACLES_TRIED]].tolist()]
+
+    def distances(self, points: Floats) -> Floats:
+        """From points [..., 3] to each side near them, as [..., side]; large if over or under."""
+        flat = points.reshape(-1, 3)
+        low, high = flat.min(axis=0) - self._room, flat.max(axis=0) + self._room
+        xs, ys = self._sides[:, 0:3:2], self._sides[:, 1:4:2]
+        near = (xs.max(axis=1) > low[0]) & (xs.min(axis=1) < high[0])
+        near &= (ys.max(axis=1) > low[1]) & (ys.min(axis=1) < high[1])
+        x0, y0, x1, y1, bottom, top = self._sides[near].T
+        x, y, z = points[..., 0:1] - x0, points[..., 1:2] - y0, points[..., 2:3]
+        dx, dy = x1 - x0, y1 - y0
+        share = np.clip((x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-12), 0.0, 1.0)
+        apart = np.sqrt((x - share * dx) ** 2 + (y - share * dy) ** 2)
+        return np.where((z > bottom) & (z < top), apart, 1e3)
+
+    def intrusion(self, paths: Floats) -> Floats:
+        """For paths [candidate, sample, 3], metres short of the room each needs; 0 if clear."""
+        apart = self.distances(paths)
+        needed = np.minimum(np.minimum(apart[:, 0], apart[:, -1]) - _SLACK, self._room)
+        short = (needed - apart.min(axis=1)).max(axis=1, initial=0.0)
+        heights = paths[..., 2]
+        floor = np.minimum(np.minimum(heights[:, 0], heights[:, -1]) - _SLACK, _LOWEST)
+        short += np.maximum(floor - heights.min(axis=1), 0.0)
+        if self._fence:
+            beyond = np.maximum(self._fence.min - paths, paths - self._fence.max).max(axis=2)
+            short += np.maximum(beyond.max(axis=1) - np.maximum(beyond[:, 0], 0.0), 0.0)
+        return np.asarray(short, dtype=np.float64)
+
+    def crowding(self, centres: Floats, yaws: Floats) -> Floats:
+        """How deep the vehicle would stand in an obstacle, in each of these poses."""
+        return np.maximum(-2 * _SLACK - self._guard_gaps(centres, yaws), 0.0)
+
+    def narrowest_gap(self, path: list[Vec3], yaw: float) -> float:
+        """Between a guard and an obstacle, at this yaw. The fence counts as an obstacle."""
+        if self._fence and not all(self._fence.contains(point, -_SLACK) for point in path):
+            return 0.0
+        return float(self._guard_gaps(np.array(path), np.full(len(path), yaw)).min())
+
+    def resting_yaw(self, goal: Vec3, yaw: float) -> float:
+        """`yaw`, unless the goal is so close to something that the vehicle must turn to fit."""
+        turns = np.radians(sorted(range(-45, 46, 3), key=abs))
+        gaps = np.minimum(self._guard_gaps(np.tile(goal, (len(turns), 1)), yaw + turns), _SNUG)
+        return float(yaw + turns[gaps.argmax()])
+
+    def _guard_gaps(self, centres: Floats, yaws: Floats) -> Floats:
+        outline = self._outline
+        arms = yaws[:, None] + np.pi / 4 + np.pi / 2 * np.arange(4)
+        spokes = np.stack([np.cos(arms), np.sin(arms), np.zeros_like(arms)], axis=-1)
+        guards = centres[:, None] + outline.guard_offset * np.sqrt(2) * spokes
+        radius = outline.half_width - outline.guard_offset
+        return np.asarray(self.distances(guards).min(axis=(1, 2), initial=1e3) - radius)

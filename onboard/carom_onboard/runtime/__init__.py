@@ -1,0 +1,1 @@
+"""The loop, its jobs, the link and spool, and the agent's command line."""

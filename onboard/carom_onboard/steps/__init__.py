@@ -1,0 +1,1 @@
+"""The Step base, the registry, missions and their checks."""

@@ -1,0 +1,85 @@
+"""Checks a whole mission before any of it flies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..model.arena import Arena
+from ..model.errors import RefusalError
+from ..model.shapes import Obstacle
+from ..planning.situation import Situation
+from .registry import STEP_TYPES
+from .step import StepFields
+
+
+@dataclass(frozen=True, slots=True)
+class CheckedSteps:
+    starts: tuple[Situation, ...]  # where each step is expected to begin
+    warnings: tuple[str, ...]
+    unchecked: tuple[int, ...]  # the indices of steps whose way depends on what is touched first
+
+
+def check_steps(steps: Sequence[StepFields], situation: Situation) -> CheckedSteps:
+    """Raises a RefusalError that names the first step that can't be flown."""
+    starts, warnings = [], []
+    for number, fields in enumerate(steps, 1):
+        label = f"step {number} ({fields.type})" if len(steps) > 1 else fields.type
+        starts.append(situation)
+        try:
+            situation, warning = _check_step(fields, situation, number == len(steps))
+        except RefusalError as refusal:
+            labelled = RefusalError(f"{label}: {refusal}")
+            labelled.loc = ("steps", number - 1)
+            raise labelled from None
+        if warning:
+            warnings.append(f"{label}: {warning}")
+    unchecked = tuple(
+        index
+        for index, (fields, start) in enumerate(zip(steps, starts, strict=True))
+        if STEP_TYPES[fields.type].needs_start and not start.position_known
+    )
+    return CheckedSteps(tuple(starts), tuple(warnings), unchecked)
+
+
+@dataclass(frozen=True, slots=True)
+class Approval:
+    """What the agent needs to fly steps that have passed their checks."""
+
+    warnings: tuple[str, ...]
+    unchecked: tuple[int, ...]
+    arena: Arena | None  # None where the steps add nothing to the vehicle's
+
+
+def clear_steps(
+    steps: Sequence[StepFields],
+    situation: Situation,
+    own: Arena | None = None,
+    outer: Arena | None = None,
+    touched: tuple[Obstacle, ...] = (),
+) -> Approval:
+    """The checks as a job. `own` is a mission's arena, inside the vehicle's `outer` one."""
+    arena = own and own.within(outer or Arena())
+    if known := arena or outer:
+        situation = replace(situation, arena=known.with_obstacles(touched))
+    checked = check_steps(steps, situation)
+    return Approval(checked.warnings, checked.unchecked, arena and arena.prepared())
+
+
+def _check_step(fields: StepFields, start: Situation, last: bool) -> tuple[Situation, str | None]:
+    step, airframe = STEP_TYPES[fields.type], start.airframe
+    if reason := step.unsupported(airframe):
+        raise RefusalError(reason)
+    if not start.airborne and not step.starts_on_ground:
+        raise RefusalError("the vehicle is on the ground; take off first")
+    end = step.check(fields, start)
+    if start.airborne and not end.airborne and not last:
+        raise RefusalError("landing ends the flight, so it must be the last step")
+    speed = step.impact_speed(fields, start)
+    if speed <= airframe.impact_rating + 1e-9:
+        return end, None
+    risk = (
+        f"it could hit at {speed:.1f} m/s, and {airframe.name} is rated for"
+        f" {airframe.impact_rating:g} m/s"
+    )
+    if start.real:
+        raise RefusalError(risk)
+    return end, f"{risk}; a real vehicle would refuse"

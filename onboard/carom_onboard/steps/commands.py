@@ -1,0 +1,54 @@
+"""What a vehicle can be told: any step, or one of these."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ..model.arena import Arena
+from ..model.schema import Name, Schema
+from .mission import Mission
+from .registry import StepUnion
+
+STOPS = frozenset({"kill", "abort", "land"})  # they overtake, and cancel waiting flight commands
+UNCANCELLED = STOPS | {"disarm", "set_arena", "set_parameters"}
+LARGEST_ORDER = 1_000_000  # bytes of JSON; reading a larger one would hold up the control loop
+
+
+class RunMission(Schema):
+    """As the agent gets it: the station has replaced `mission_id` with the mission."""
+
+    type: Literal["run_mission"] = "run_mission"
+    mission: Mission
+
+
+class Signal(Schema):
+    """A command with no fields."""
+
+    type: Literal["arm", "disarm", "pause", "resume", "abort", "return", "kill"]
+
+
+class SetArena(Arena):
+    """Replace the fence and the known obstacles."""
+
+    type: Literal["set_arena"] = "set_arena"
+
+
+class SetParameters(Schema):
+    """Change parameters, all or none."""
+
+    type: Literal["set_parameters"] = "set_parameters"
+    parameters: dict[Name, bool | float | Name] = Field(min_length=1, max_length=300)
+
+
+Order = Annotated[
+    StepUnion | RunMission | Signal | SetArena | SetParameters, Field(discriminator="type")
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    """The agent reports on it with COMMAND events that carry `id`."""
+
+    id: str
+    order: Order

@@ -1,0 +1,1 @@
+"""Real hardware: MAVLink, motion capture, tactile lines, transports and the doctor."""

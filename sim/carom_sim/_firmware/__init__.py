@@ -1,1 +1,0 @@
-"""The simulator as the physics behind real PX4 or ArduPilot firmware."""

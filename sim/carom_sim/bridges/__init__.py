@@ -1,0 +1,1 @@
+"""MAVLink personalities, and the physics behind real PX4 and ArduPilot."""

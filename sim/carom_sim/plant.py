@@ -1,0 +1,57 @@
+"""Physics and sensors, driven by four rotor commands: what any autopilot flies."""
+
+from collections.abc import Sequence
+
+from carom_onboard.model.airframes.airframe import Airframe
+from carom_onboard.model.port import TICK, Setpoint
+from carom_onboard.model.readings import Readings
+from carom_onboard.model.world import World
+
+from .physics.dynamics import Dynamics
+from .physics.part import Part, fitted_parts
+from .physics.start import Start
+from .sensors.battery import Battery
+from .sensors.imu import Imu
+from .sensors.motion_capture import MotionCapture
+
+
+class Plant:
+    """Call `sense` and then `step`, once each on every tick."""
+
+    def __init__(
+        self, airframe: Airframe, world: World, seed: int = 0, start: Start | None = None
+    ) -> None:
+        self.parts = fitted_parts(airframe, seed)
+        self.truth = Dynamics(airframe, world, seed, self.parts, start)
+        self.motion_capture = MotionCapture(self.truth, airframe.sensor_rates.pose, seed)
+        self.battery = Battery(airframe, seed)
+        self.ticks = 0
+        imu = Imu(self.truth, airframe.sensor_rates.imu, seed)
+        self._senses = [imu.sense, self.motion_capture.sense, self.battery.sense]
+        self._senses += [part.sense for part in self.parts if type(part).sense is not Part.sense]
+        self._movers = [p.actuate for p in self.parts if type(p).actuate is not Part.actuate]
+
+    @property
+    def time(self) -> float:
+        return self.ticks * TICK
+
+    def sense(self) -> Readings:
+        """The raw readings: no attitude estimate, thrust or status, which are an autopilot's."""
+        readings = Readings()
+        for sense in self._senses:
+            sense(readings)
+        return readings
+
+    def actuate(self, setpoint: Setpoint) -> None:
+        """Moves the servos, such as a stiffness lock."""
+        for move in self._movers:
+            move(setpoint)
+
+    def step(self, thrusts: Sequence[float]) -> None:
+        """Newtons for each rotor, from 0 to its greatest, in the airframe's order."""
+        battery = self.battery
+        if battery.strength < 1.0:
+            thrusts = [battery.strength * thrust for thrust in thrusts]
+        battery.drain(sum(thrusts))
+        self.truth.step(thrusts)
+        self.ticks += 1

@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+from carom.research.studies.touch.forces import false_contacts, pull, push
+from carom_onboard.model.recording import Block
+from support.touching import XPLORER, begin, box, flown, said
+
+WALL = [box(1.0, 0, 1, 3)]
+HOLD = {"type": "hold", "seconds": 1.5}
+
+
+def pushing(force=1, seconds=2):
+    return {"type": "push", "heading_deg": 0, "force": force, "seconds": seconds}
+
+
+@pytest.mark.parametrize(("airframe", "force"), [("xplorer", 1), ("xplorer", 3), ("rigid", 2)])
+def test_push_holds_its_force_and_the_estimate_agrees(airframe, force):
+    trial = push(airframe, force, seed=force)
+    assert trial.truth == pytest.approx(force, rel=0.05)
+    assert trial.estimate == pytest.approx(trial.truth, rel=0.05)
+
+
+def test_a_pull_at_the_centre_is_sensed_within_a_third_of_a_second_and_not_learnt_away():
+    curve = np.mean([pull("xplorer", 1.5, seed) for seed in range(4)], axis=0)
+    assert curve[150:] == pytest.approx(1.0, abs=0.06)
+
+
+def test_a_load_hung_on_in_flight_is_weighed():
+    simulation = begin([], HOLD)
+    simulation.run()
+    simulation.truth.pull((0, 0, -1.5))
+    simulation.wait(3)
+    samples = Block.joined(simulation.finish().blocks)
+    assert samples.column("force.z")[-500:].mean() == pytest.approx(-1.5, rel=0.05)
+    assert not samples.column("contact").any()
+
+
+def test_a_yaw_torque_is_observed():
+    simulation = begin([], HOLD)
+    simulation.run()
+    simulation.truth.pull((0, 0, 0), (0, 0, 0.05))
+    simulation.wait(1.5)
+    torque = Block.joined(simulation.finish().blocks).column("torque.z")
+    assert torque[-400:].mean() == pytest.approx(0.05, rel=0.15)
+
+
+def test_the_papers_estimator_can_be_chosen_and_reads_half_on_two_arms():
+    parameters = XPLORER.parameters.changed({"force_estimator": "paper"})
+    airframe = XPLORER.model_copy(update={"parameters": parameters})
+    recording = flown([box(1.0, 0, 1, 3, friction=0.05)], pushing(2), airframe=airframe)
+    samples = Block.joined(recording.blocks)
+    (start,) = [e.t for e in recording.events if e.data.get("name") == "pushing"]
+    steady = (samples.t > start + 1) & (samples.t < start + 2)
+    mean = {name: samples.column(name)[steady].mean() for name in samples.channels}
+    assert mean["force.x"] == mean["paper_force.x"]
+    assert mean["centre_force.x"] == pytest.approx(mean["truth.force.x"], rel=0.15)
+    assert mean["spring_force.x"] / mean["truth.force.x"] == pytest.approx(0.45, abs=0.12)
+    assert mean["arm_force.1"] < -0.4 and mean["arm_force.3"] > 0.4
+    assert abs(mean["arm_force.2"]) < 0.3
+
+
+@pytest.mark.parametrize("airframe", ["xplorer", "tensegrity"])
+def test_free_flight_with_turns_feels_nothing(airframe):
+    assert false_contacts(airframe, 25, seed=3) == 0
+
+
+def test_a_landing_is_no_contact_with_a_surface():
+    samples = Block.joined(flown([], {"type": "land"}).blocks)
+    assert samples.column("truth.position.z")[-1] < 0.1 and not samples.column("contact").any()
+
+
+def test_push_with_nothing_ahead_fails_at_the_fence():
+    recording = flown([], pushing(), fence={"min": [-1, -1, 0], "max": [0.6, 1, 2]})
+    assert said(recording, "step_ended") == ["push reached the fence and touched nothing"]
+
+
+@pytest.mark.parametrize(("force", "cause"), [(20, "max_force"), (9, "at most")])
+def test_a_force_beyond_the_vehicle_is_refused(force, cause):
+    assert cause in said(flown(WALL, pushing(force)), "command")[-1]
