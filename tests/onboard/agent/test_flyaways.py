@@ -61,7 +61,7 @@ def test_a_position_that_nothing_aids_blocks_arming(like):
 def test_losing_gps_in_a_hover_lands():
     bench = BenchVehicle().take_off()
     bench.vehicle.commander.aided = False
-    assert farthest_until_disarmed(bench) < 0.5
+    assert farthest_until_disarmed(bench) < 1.0
     assert "pose_stale" in bench.alarms()
 
 

@@ -34,6 +34,8 @@ _LANDED_STATES = {1: False, 2: True, 4: True}
 # ESTIMATOR_STATUS: the horizontal position is valid, and a sensor still aids it.
 _POSITION_VALID = mavlink.ESTIMATOR_POS_HORIZ_REL | mavlink.ESTIMATOR_PRED_POS_HORIZ_REL
 _VALIDITY_TIMEOUT = 1.0  # s
+_ACCURACY_LOSS = 0.15  # m of standard deviation, gained faster than:
+_ACCURACY_DRIFT = 0.03  # m/s
 _SMALLEST_RESET = 0.08  # m that the velocity does not explain
 _LARGEST_SHIFT = 1.0  # m; beyond it the fence is no longer where the agent believes
 
@@ -54,7 +56,7 @@ class Telemetry:
         self.position_at = -inf
         self.flags_position = False  # a position counts only while ESTIMATOR_STATUS vouches for it
         self.shift = ZERO  # the sum of the estimator's resets in this flight
-        self._vouched_at = -inf
+        self._vouched_at, self._judged_at, self._usual_accuracy = -inf, 0.0, inf
         self._reported: Vec3 | None = None
         self.curve = ThrustCurve(airframe)
         self.motors = MotorReader(self.curve)
@@ -173,7 +175,16 @@ class Telemetry:
                 self.shift = add(self.shift, step)
 
     def _validity(self, m: Message) -> None:
-        self._vouched_at = self.time if m.flags & _POSITION_VALID == _POSITION_VALID else -inf
+        """PX4's flags stand for 5 s after its GPS has gone, but its variance grows at once."""
+        accuracy = m.pos_horiz_accuracy
+        usual = self._usual_accuracy + _ACCURACY_DRIFT * (self.time - self._judged_at)
+        self._usual_accuracy, self._judged_at = (
+            min(usual, accuracy) if self.armed else accuracy,
+            self.time,
+        )
+        steady = not accuracy > self._usual_accuracy + _ACCURACY_LOSS
+        valid = steady and m.flags & _POSITION_VALID == _POSITION_VALID
+        self._vouched_at = self.time if valid else -inf
 
     def _outputs(self, m: Message) -> None:
         self.motors.take_outputs(m, self.time, self.pending)

@@ -20,6 +20,7 @@ _ROUNDING = 1e-6  # s
 _ARRAY_LENGTH = 58
 _ACCEL_AND_GYRO = 0x3F
 _AIDED, _UNAIDED = 303, 37  # PX4's estimator flags in the air
+_NO_AID_TIMEOUT = 5.0  # s for which PX4's flags outlast its GPS
 _UNAIDED_DRIFT = 0.086  # m/s², from half a degree of tilt error
 _HEALTHY_SENSORS = 0x1000_002F  # gyro, accelerometer, compass, barometer, GPS, pre-arm checks
 _CAPABILITIES = 0x2050  # MAVLink 2, attitude targets, parameters as bytes
@@ -154,8 +155,14 @@ class Reports:
             )
 
     def _validity(self) -> None:
-        flags = _AIDED if self._commander.has_position else _UNAIDED
-        self._send.estimator_status_send(round(self._time * 1e6), flags, *(0.0,) * 8)
+        commander, adrift = self._commander, self._time - self._aided_at
+        flags = (
+            _AIDED
+            if commander.has_position or (0.0 < adrift < _NO_AID_TIMEOUT and commander.armed)
+            else _UNAIDED
+        )
+        accuracy = 0.1 + 0.05 * adrift**2
+        self._send.estimator_status_send(round(self._time * 1e6), flags, *(0.0,) * 6, accuracy, 0.1)
 
     def _euler(self) -> None:
         angles = euler_angles(swap_attitude(self._navigator.attitude))
