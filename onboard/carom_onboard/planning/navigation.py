@@ -160,7 +160,7 @@ def _unexplained(hits: tuple[Hit, ...], situation: Situation) -> tuple[Hit, ...]
     if not hits:
         return ()
     reach, places = situation.airframe.reach, np.array([hit.position for hit in hits])
-    causes = Space(situation.arena.obstacles).blocking(places, reach, reach)
+    causes = Space.of(situation.arena.obstacles).blocking(places, reach, reach)
     return tuple(hit for hit, cause in zip(hits, causes, strict=True) if cause < 0)
 
 

@@ -112,7 +112,7 @@ def _cruising_heights(
     tops = sorted({o.top + headroom + 0.01 for o in obstacles})
     over = [z for z in tops if max(first, last) < z <= ceiling]
     levels = [] if level else [first, last]
-    space, reach = Space(obstacles), situation.airframe.reach
+    space, reach = Space.of(obstacles), situation.airframe.reach
     for z in levels + sorted({*over[: _HEIGHTS_OVER - 1], *over[-1:]}):
         shafts = np.vstack([np.linspace(end, (*end[:2], z), 50) for end in (start, goal)])
         if (space.blocking(shafts, 0.8 * reach, situation.airframe.standing_height) < 0).all():
@@ -132,7 +132,7 @@ class _Crossing:
         self._journey, self._situation, self._heights = journey, situation, heights
         headroom = headroom_of(situation)
         low, high = min(heights) - headroom, max(heights) + headroom
-        self._space = Space([obstacle for obstacle in obstacles if obstacle.spans(low, high)])
+        self._space = Space.of([obstacle for obstacle in obstacles if obstacle.spans(low, high)])
         self._hittable = (self._space.bases <= max(low, 0.0)) & (self._space.tops >= high)
         self._hittable &= np.array([not o.no_fly for o in self._space.obstacles], dtype=bool)
         self._limits = Limits.of(situation.airframe, situation.parameters, journey.speed)

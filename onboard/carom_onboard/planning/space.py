@@ -1,6 +1,8 @@
 """Known obstacles seen from above, for questions of distance. A cylinder stays a true circle."""
 
+from collections import deque
 from collections.abc import Sequence
+from operator import is_
 
 import numpy as np
 import shapely
@@ -32,10 +34,15 @@ class Space:
         self._tree = shapely.STRtree(shapely.box(*self.bounds.T))
 
     @staticmethod
-    def of(obstacles: tuple[Obstacle, ...]) -> "Space":
-        """The same Space for the same tuple, as all the checks of a mission share one."""
-        if not _LATEST or _LATEST[0].obstacles is not obstacles:
-            _LATEST[:] = [Space(obstacles)]
+    def of(obstacles: Sequence[Obstacle]) -> "Space":
+        """The same Space for the same obstacles, as all the checks of a mission share a few."""
+        for space in _LATEST:
+            known = space.obstacles
+            if known is obstacles or (
+                len(known) == len(obstacles) and all(map(is_, known, obstacles))
+            ):
+                return space
+        _LATEST.appendleft(Space(obstacles))
         return _LATEST[0]
 
     def first_on(
@@ -44,6 +51,8 @@ class Space:
         """An obstacle within `clearance` of the part of a line that is at its height."""
         ends = np.array([start, end])
         _, close, _ = self.near(segments(ends[0, :2], ends[1, :2]), clearance)
+        if not len(close):
+            return None
         close, rise = np.sort(close), end[2] - start[2]
         low, high = self.bases[close] - headroom, self.tops[close] + headroom
         level = (max(start[2], end[2]) > low) & (min(start[2], end[2]) < high)
@@ -93,7 +102,7 @@ class Space:
         return nearest + self.radii[obstacle] * normal, normal
 
 
-_LATEST: list[Space] = []
+_LATEST: deque[Space] = deque(maxlen=3)
 
 
 def segments(starts: Floats, ends: Floats) -> NDArray[np.object_]:

@@ -1,16 +1,19 @@
-"""Minimum-snap trajectories: polynomials of degree 7 between knots at fixed times.
+"""The one type of timed motion: polynomials of up to degree 7 between knots. World frame.
 
-A piece is set by the position, velocity, acceleration and jerk at its two ends, so its squared snap
-is a quadratic in those. The least sum over all pieces solves a block-tridiagonal system.
+A minimum-snap piece is set by the position, velocity, acceleration and jerk at its two ends, so
+its squared snap is a quadratic in those. The least sum over all pieces solves a block-tridiagonal
+system.
 """
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import factorial
 
 import numpy as np
 
-from ..model.vectors import Vec3
+from ..model.vectors import ZERO, Vec3, add_scaled
 from .spline import Floats
 
 Motion = tuple[Vec3, Vec3, Vec3, Vec3]  # position, velocity, acceleration, jerk
@@ -29,7 +32,7 @@ _SNAP_TERMS = [
 _SNAP_COST = _FROM_ENDS[4:].T @ np.array(_SNAP_TERMS) @ _FROM_ENDS[4:]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Trajectory:
     times: list[float]  # of the knots, from 0
     derivatives: Floats  # [piece, order, axis], at each piece's start
@@ -49,18 +52,51 @@ class Trajectory:
         derivatives[:, 0] = knots[:-1]
         return cls(times.tolist(), derivatives)
 
+    @classmethod
+    def of_pieces(cls, times: list[float], pieces: Sequence[Sequence[Vec3]]) -> "Trajectory":
+        """Each piece is the position and its first few derivatives, at the piece's start."""
+        derivatives = np.zeros((len(pieces), _DEGREE + 1, 3))
+        derivatives[:, : len(pieces[0])] = pieces
+        return cls(times, derivatives)
+
     @property
     def duration(self) -> float:
         return self.times[-1]
+
+    @cached_property
+    def start(self) -> Motion:
+        return self.at(0.0)
+
+    @cached_property
+    def end(self) -> Motion:
+        return self.at(self.duration)
 
     def at(self, t: float) -> Motion:
         """Before its start and after its end, it gives the motion there."""
         t = min(max(t, 0.0), self.duration)
         piece = min(bisect_right(self.times, t), len(self.times) - 1) - 1
-        terms = (t - self.times[piece]) ** _ORDERS / _FACTORIALS
-        rows = self.derivatives[piece]
-        p, v, a, j = (tuple((terms[: 8 - n] @ rows[n:]).tolist()) for n in range(4))
-        return p, v, a, j
+        rows, since = self.derivatives[piece, : self._terms].tolist(), t - self.times[piece]
+        motion = []
+        for order in range(4):
+            x = y = z = 0.0
+            for term in range(len(rows) - 1, order - 1, -1):
+                (a, b, c), step = rows[term], since / (term - order + 1)
+                x, y, z = a + x * step, b + y * step, c + z * step
+            motion.append((x, y, z))
+        return motion[0], motion[1], motion[2], motion[3]
+
+    def coasting(self, t: float) -> Motion:
+        """Before its start and after its end, it goes on at the velocity there."""
+        if 0.0 <= t < self.duration:
+            return self.at(t)
+        (position, velocity, _, _), beyond = (
+            (self.start, t) if t < 0 else (self.end, t - self.duration)
+        )
+        return add_scaled(position, velocity, beyond), velocity, ZERO, ZERO
+
+    @cached_property
+    def _terms(self) -> int:
+        return int(np.flatnonzero(self.derivatives.any(axis=(0, 2))).max(initial=0)) + 1
 
     def sample_times(self) -> Floats:
         times = np.array(self.times)

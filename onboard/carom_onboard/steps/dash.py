@@ -15,11 +15,12 @@ from ..model.events import Decision, ImpactResult, Planned
 from ..model.jobs import Job
 from ..model.readings import Hit
 from ..model.vectors import ZERO, Vec3, add_scaled, dot, norm, scale, subtract
-from ..planning.ricochets.bang_bang import BangBang, quickest_leg, steady_leg
+from ..planning.ricochets.bang_bang import quickest_leg, steady_leg
 from ..planning.ricochets.hit_search import MOVING
 from ..planning.ricochets.planning import Plan
 from ..planning.ricochets.route import PlannedHit, Route, Stage, limits_of, predicted_impact
 from ..planning.situation import Situation
+from ..planning.trajectory import Trajectory
 from .step import AfterHit, StepFailedError
 
 # Asks for a plan from this situation, once so many of the planned hits have been made.
@@ -109,7 +110,7 @@ class Dash:
             return Plan(None, "it hit before it had a plan"), began
         plan = job.result()
         if plan.route and state.time > began:
-            expected = plan.route.stages[0].at(state.time - began - lag)[0]
+            expected = plan.route.stages[0].trajectory.coasting(state.time - began - lag)[0]
             if dist(expected, state.position) > _ON_TRACK:
                 plan = Plan(None, "stopping first: the plan came too late for this speed")
         return plan, began
@@ -130,7 +131,7 @@ class Dash:
             yield from self._ride_out(impact, yaw)
             began, place = state.time, state.position
             leaving = yield from self._leave(following, stage.hit, yaw)
-            self._report(impact, leaving.velocity, delay)
+            self._report(impact, leaving.start[1], delay)
             stage = self._joined(leaving, following)
             if stage.shortfall(place, route.clearance) > flight.parameters.dash_clearance:
                 self._stray = True
@@ -199,14 +200,14 @@ class Dash:
 
     def _leave(
         self, stage: Stage, hit: PlannedHit, yaw: float
-    ) -> Generator[Target, None, BangBang]:
+    ) -> Generator[Target, None, Trajectory]:
         """Starts on the next stage without feedback, and gives the leg that it really flew.
 
         The hub's velocity still swings with the arms, so the rebound is its mean over a swing.
         """
         state, lag = self._flight.state, self._flight.parameters.dash_lag
         window, first = self._flight.parameters.rebound_time, stage.legs[0]
-        push = scale(subtract(first.at(window)[1], first.velocity), 1 / window)
+        push = scale(subtract(first.coasting(window)[1], first.start[1]), 1 / window)
         place, began = state.position, state.time
         while state.time - began < window:
             (x, y, _), (vx, vy, _) = state.position, state.velocity
@@ -214,13 +215,13 @@ class Dash:
         x, y, _ = scale(subtract(state.position, place), 1 / (state.time - began))
         return steady_leg(add_scaled(place, (x, y, 0.0), lag), (x, y, 0.0), push, window)
 
-    def _joined(self, leaving: BangBang, stage: Stage) -> Stage:
+    def _joined(self, leaving: Trajectory, stage: Stage) -> Stage:
         """The planned stage, from where the hit really left the vehicle."""
         planned, limits, shortest = stage.legs[-1], limits_of(self._flight.situation()), 0.0
         if stage.hit:
             limits = replace(limits, acceleration=_RESERVE * limits.acceleration)
             shortest = max(planned.duration - leaving.duration, 0.0)
-        ends = (leaving.end, leaving.end_velocity, planned.end, planned.end_velocity)
+        ends = (*leaving.end[:2], *planned.end[:2])
         return replace(stage, legs=(leaving, quickest_leg(*ends, limits, shortest)))
 
     def _arrive(self, tracker: Tracker) -> Generator[Target, None, bool]:

@@ -2,7 +2,8 @@ from math import dist, hypot
 
 import pytest
 
-from carom_onboard.control.reflex.polynomial import Retreat
+from carom_onboard.control.reflex.polynomial import plan_retreat
+from carom_onboard.control.tracking import track
 from carom_onboard.model.airframes.loading import airframe_names, load_airframe
 from carom_onboard.model.vectors import norm
 from support.crashes import altered, flown, hits, step_outcomes, wall
@@ -107,14 +108,14 @@ def test_with_no_sensing_there_is_no_reflex():
 
 def test_the_polynomial_joins_the_present_motion_to_rest_within_its_limit():
     start, velocity, goal = (0, 0, 1), (-1.6, 0.4, 0), (-1.1, 0, 1)
-    retreat = Retreat(start, velocity, goal, 6.0)
-    assert retreat.target(0, 0).position == pytest.approx(start)
-    assert retreat.target(0, 0).velocity == pytest.approx(velocity)
-    assert retreat.target(retreat.duration, 0).position == pytest.approx(goal)
-    assert retreat.target(retreat.duration, 0).velocity == pytest.approx((0, 0, 0), abs=1e-9)
+    retreat = plan_retreat(start, velocity, goal, 6.0)
+    assert track(retreat, 0, 0).position == pytest.approx(start)
+    assert track(retreat, 0, 0).velocity == pytest.approx(velocity)
+    assert track(retreat, retreat.duration, 0).position == pytest.approx(goal)
+    assert track(retreat, retreat.duration, 0).velocity == pytest.approx((0, 0, 0), abs=1e-9)
     for step in range(1, 50):
         time = retreat.duration * step / 50
-        before, now, after = (retreat.target(time + shift, 0) for shift in (-1e-5, 0, 1e-5))
+        before, now, after = (track(retreat, time + shift, 0) for shift in (-1e-5, 0, 1e-5))
         assert hypot(*now.acceleration) < 6.2
         for low, high in (
             ("position", "velocity"),

@@ -39,7 +39,7 @@ def hovering(airframe="xplorer", obstacles=(WALL,), fence=None, **state):
 @given(vectors, vectors, vectors)
 def test_a_leg_arrives_as_asked_within_its_acceleration(velocity, end, end_velocity):
     leg = quickest_leg((0, 0, 0), velocity, end, end_velocity, Limits(2.0, 3.0, 3.0))
-    position, arrival, _ = leg.at(leg.duration - 1e-9)
+    position, arrival, _, _ = leg.at(leg.duration - 1e-9)
     assert (*position, *arrival) == approx((*end, *end_velocity), abs=1e-4)
     assert all(hypot(*leg.at(t)[2]) <= 3.0 + 1e-6 for t in np.linspace(0, leg.duration, 20))
     rows = [np.array([row], dtype=float) for row in ((0, 0, 0), velocity, end, end_velocity)]

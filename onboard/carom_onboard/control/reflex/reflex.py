@@ -9,10 +9,12 @@ from math import dist, hypot, radians, sqrt
 
 from carom_onboard.model.readings import Hit
 from carom_onboard.model.vectors import Vec3, add_scaled, body_up, dot, norm
+from carom_onboard.planning.trajectory import Trajectory
 
 from ..flight import Flight, Moves
 from ..target import Target
-from .polynomial import Retreat
+from ..tracking import track
+from .polynomial import plan_retreat
 from .room import clear_share, room_between_hits
 
 _SHORTEST_IMPACT = 0.04  # s, until the velocity after a hit is known
@@ -58,7 +60,7 @@ def recover(flight: Flight, hit: Hit) -> Moves:
                 goal = add_scaled(origin, add_scaled(goal, origin, -1.0), share)
                 retreat, begun = _retreat(flight, goal), state.time
         if retreat and state.time - begun < retreat.duration:
-            target = retreat.target(state.time - begun, yaw)
+            target = track(retreat, state.time - begun, yaw)
             target.max_tilt, target.trimming = tilt, False
         else:
             target = Target(goal, yaw, max_tilt=tilt)
@@ -68,13 +70,13 @@ def recover(flight: Flight, hit: Hit) -> Moves:
     return None
 
 
-def _retreat(flight: Flight, goal: Vec3) -> Retreat | None:
+def _retreat(flight: Flight, goal: Vec3) -> Trajectory | None:
     """A shell's setpoint steps, as in its paper."""
     if flight.airframe.shell:
         return None
     # Height is not planned: what has been lost is won back as fast as the rotors can.
     (x, y, _), (u, v, _) = flight.state.position, flight.state.velocity
-    return Retreat((x, y, goal[2]), (u, v, 0.0), goal, flight.parameters.recovery_acceleration)
+    return plan_retreat((x, y, goal[2]), (u, v, 0.0), goal, flight.parameters.recovery_acceleration)
 
 
 def _in_the_impact(flight: Flight, hit: Hit) -> bool:

@@ -9,9 +9,10 @@ time-optimal. Plain floats: a leg is solved inside a tick. `leg_batch` solves ma
 import math
 from dataclasses import dataclass
 
-from carom_onboard.model.vectors import ZERO, Vec3, add_scaled
+from carom_onboard.model.vectors import ZERO, Vec3, add
 
 from ..limits import Limits
+from ..trajectory import Trajectory
 
 # Durations tried, s. The feasible ones need not form one interval, so they are scanned upward.
 TRIAL_DURATIONS = tuple(0.04 * 1.3**step for step in range(36))
@@ -19,7 +20,7 @@ BISECTIONS = 7
 
 
 @dataclass(frozen=True)
-class Axis:
+class _Axis:
     """Push until `first`, coast until `second`, then push the other way."""
 
     speed: float
@@ -28,47 +29,17 @@ class Axis:
     second: float
 
     def at(self, time: float) -> Vec3:
-        """Distance, velocity and acceleration."""
+        """Distance, velocity and the acceleration that follows."""
         pushed = min(time, self.first)
         braked = max(0.0, time - self.second)
         distance = self.speed * time + self.push * (pushed * (time - pushed / 2) - braked**2 / 2)
-        push = self.push if time < self.first else -self.push if time > self.second else 0.0
+        push = self.push if time < self.first else -self.push if time >= self.second else 0.0
         return distance, self.speed + self.push * (pushed - braked), push
 
 
-@dataclass(frozen=True)
-class BangBang:
-    start: Vec3
-    velocity: Vec3
-    end: Vec3
-    end_velocity: Vec3
-    duration: float
-    heading: tuple[float, float]  # cosine and sine of the first axis
-    axes: tuple[Axis, Axis, Axis]
-
-    def at(self, time: float) -> tuple[Vec3, Vec3, Vec3]:
-        """Position, velocity and acceleration. Before its start and past its end it coasts."""
-        if time < 0.0:
-            return add_scaled(self.start, self.velocity, time), self.velocity, ZERO
-        if time >= self.duration:
-            late = time - self.duration
-            return add_scaled(self.end, self.end_velocity, late), self.end_velocity, ZERO
-        c, s = self.heading
-        along, across, up = self.axes[0].at(time), self.axes[1].at(time), self.axes[2].at(time)
-        x, y, z = self.start
-        return (
-            (x + c * along[0] - s * across[0], y + s * along[0] + c * across[0], z + up[0]),
-            (c * along[1] - s * across[1], s * along[1] + c * across[1], up[1]),
-            (c * along[2] - s * across[2], s * along[2] + c * across[2], up[2]),
-        )
-
-
-def steady_leg(start: Vec3, velocity: Vec3, push: Vec3 = ZERO, duration: float = 0.0) -> BangBang:
+def steady_leg(start: Vec3, velocity: Vec3, push: Vec3 = ZERO, duration: float = 0.0) -> Trajectory:
     """Under one constant acceleration."""
-    x, y, z = (Axis(v, a, duration, duration) for v, a in zip(velocity, push, strict=True))
-    end = add_scaled(add_scaled(start, velocity, duration), push, duration**2 / 2)
-    end_velocity = add_scaled(velocity, push, duration)
-    return BangBang(start, velocity, end, end_velocity, duration, (1.0, 0.0), (x, y, z))
+    return Trajectory.of_pieces([0.0, duration], [(start, velocity, push)])
 
 
 def quickest_leg(
@@ -78,7 +49,7 @@ def quickest_leg(
     end_velocity: Vec3,
     limits: Limits,
     shortest: float = 0.0,
-) -> BangBang:
+) -> Trajectory:
     """The quickest leg that lasts at least `shortest` seconds."""
     dx, dy, dz = end[0] - start[0], end[1] - start[1], end[2] - start[2]
     reach = math.hypot(dx, dy)
@@ -110,8 +81,14 @@ def quickest_leg(
     for _ in range(BISECTIONS):
         middle = (low + high) / 2
         low, high = (low, middle) if fits(middle) else (middle, high)
-    along, across, up = (_axis(*axis, high) for axis in problems)
-    return BangBang(start, velocity, end, end_velocity, high, (c, s), (along, across, up))
+    axes = [_axis(*axis, high) for axis in problems]
+    times = sorted({0.0, *(t for a in axes for t in (a.first, a.second) if 0.0 < t < high)})
+    pieces = []
+    for time in times:
+        rows = zip(*(axis.at(time) for axis in axes), strict=True)
+        offset, *rest = ((c * x - s * y, s * x + c * y, z) for x, y, z in rows)
+        pieces.append((add(start, offset), *rest))
+    return Trajectory.of_pieces([*times, high], pieces)
 
 
 def _push(
@@ -133,8 +110,8 @@ def _push(
     return sign * ((top - before) ** 2 + (top - after) ** 2) / (2 * room), top
 
 
-def _axis(distance: float, before: float, after: float, top: float, duration: float) -> Axis:
+def _axis(distance: float, before: float, after: float, top: float, duration: float) -> _Axis:
     push, peak = _push(distance, before, after, top, duration)
     if abs(push) < 1e-9:
-        return Axis(before, 0.0, 0.0, duration)
-    return Axis(before, push, (peak - before) / push, duration - (peak - after) / push)
+        return _Axis(before, 0.0, 0.0, duration)
+    return _Axis(before, push, (peak - before) / push, duration - (peak - after) / push)

@@ -5,6 +5,7 @@ before a leg begins. It also coasts into each hit, which it then meets level.
 """
 
 from dataclasses import dataclass
+from functools import cached_property, reduce
 from math import ceil
 
 import numpy as np
@@ -15,7 +16,7 @@ from carom_onboard.model.vectors import Vec3
 from ..impacts.rebound import ASSUMED_CONTACT_TIME
 from ..limits import Limits
 from ..situation import Situation
-from .bang_bang import BangBang
+from ..trajectory import Trajectory
 from .clearance import Clearance
 
 _PATH_INTERVAL = 0.05  # s
@@ -48,7 +49,7 @@ class PlannedHit:
 class Stage:
     """Legs flown without a break, up to a hit or to the goal."""
 
-    legs: tuple[BangBang, ...]
+    legs: tuple[Trajectory, ...]
     yaw: float  # to turn to on the way
     hit: PlannedHit | None = None
 
@@ -56,17 +57,13 @@ class Stage:
     def duration(self) -> float:
         return sum(leg.duration for leg in self.legs)
 
-    def at(self, time: float) -> tuple[Vec3, Vec3, Vec3]:
-        """Position, velocity and acceleration; coasting before the first leg and after the last."""
-        for leg in self.legs[:-1]:
-            if time < leg.duration:
-                return leg.at(time)
-            time -= leg.duration
-        return self.legs[-1].at(time)
+    @cached_property
+    def trajectory(self) -> Trajectory:
+        return reduce(Trajectory.then, self.legs)
 
     def path(self) -> list[Vec3]:
         count = min(ceil(self.duration / _PATH_INTERVAL) + 1, _MOST_PATH_POINTS)
-        return [self.at(self.duration * index / count)[0] for index in range(count + 1)]
+        return [self.trajectory.at(self.duration * index / count)[0] for index in range(count + 1)]
 
     def shortfall(self, start: Vec3, clearance: Clearance) -> float:
         """Metres by which it lacks the room it needs, when flown from `start`; 0 if it is clear."""

@@ -12,6 +12,7 @@ from carom_onboard.control.guidance import BlockWatch, Facing, back_off, turn_to
 from carom_onboard.control.moves import fly_to, resting_target, settle_at, stop, wait_for
 from carom_onboard.control.reflex.reflex import recover
 from carom_onboard.control.target import Target
+from carom_onboard.control.tracking import track
 from carom_onboard.model.errors import RefusalError
 from carom_onboard.model.events import Planned
 from carom_onboard.model.jobs import Job
@@ -151,8 +152,8 @@ class NavigateStep(Step[Navigate]):
         if leg.impact is not None:
             self._aiming_at, overrun = end[0], _OVERRUN / max(norm(end[1]), 0.05)
         while self._planned_hit is None and t < leg.trajectory.duration + overrun:
-            position, velocity, acceleration, jerk = leg.trajectory.at(t)
-            position = add_scaled(position, velocity, max(t - leg.trajectory.duration, 0.0))
+            target = track(leg.trajectory, t, facing.yaw, facing.rate)
+            position, target.to_impact = target.position, leg.impact is not None
             if dist(position[:2], self._trail[-1]) > TRAIL_GAP:
                 self._trail.append(position[:2])
             if leg.outdated_at is not None and t >= leg.outdated_at:
@@ -161,15 +162,7 @@ class NavigateStep(Step[Navigate]):
                     return self._handed_over(job)
             if turning:
                 facing.turn(leg.trajectory.at(t + _LOOK_AHEAD)[1], state.dt)
-            yield Target(
-                position,
-                facing.yaw,
-                velocity,
-                acceleration,
-                facing.rate,
-                jerk=jerk,
-                to_impact=leg.impact is not None,
-            )
+            yield target
             t += state.dt
             if self._planned_hit is None and (block := watch.update(position)) is not None:
                 if leg.impact is not None and self._as_planned():

@@ -3,7 +3,7 @@
 No corner is added, so no seam ends in the middle of a face where a sliding guard would feel it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import shapely
 
@@ -17,28 +17,29 @@ def convex_parts(points: Sequence[Point]) -> list[list[Point]]:
         [(x, y) for x, y in shapely.orient_polygons(triangle).exterior.coords[:-1]]
         for triangle in triangles.geoms
     ]
-    merged: list[list[Point]] = []
-    while parts:
-        part = parts.pop()
-        for other in parts:
-            if union := _convex_union(part, other):
-                parts.remove(other)
-                parts.append(union)
-                break
-        else:
-            merged.append(part)
-    return merged
+    owners = {edge: index for index, part in enumerate(parts) for edge in _edges(part)}
+    for start, end in list(owners):
+        first, second = owners.get((start, end)), owners.get((end, start))
+        if first is None or second is None or first == second:
+            continue
+        if union := _convex_union(parts[first], parts[second], start, end):
+            del owners[start, end], owners[end, start]
+            owners.update(dict.fromkeys(_edges(union), first))
+            parts[first], parts[second] = union, []
+    return [part for part in parts if part]
 
 
-def _convex_union(first: list[Point], second: list[Point]) -> list[Point] | None:
-    """The two joined across their shared edge, if they have one and the result is convex."""
-    for index, end in enumerate(first):
-        start = first[index - 1]
-        if start in second and second[second.index(start) - 1] == end:
-            cut = second.index(start)
-            union = first[index:] + first[:index] + (second[cut:] + second[:cut])[1:-1]
-            return union if _is_convex(union) else None
-    return None
+def _edges(ring: list[Point]) -> Iterator[tuple[Point, Point]]:
+    return zip(ring, ring[1:] + ring[:1], strict=True)
+
+
+def _convex_union(
+    first: list[Point], second: list[Point], start: Point, end: Point
+) -> list[Point] | None:
+    """The two joined across their shared edge, if the result is convex."""
+    index, cut = first.index(end), second.index(start)
+    union = first[index:] + first[:index] + (second[cut:] + second[:cut])[1:-1]
+    return union if _is_convex(union) else None
 
 
 def _is_convex(ring: list[Point]) -> bool:
