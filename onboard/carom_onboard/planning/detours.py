@@ -31,6 +31,7 @@ _SLOPE = 2.0  # times the square of the detour's slope
 _REPULSION = 12.0  # at a point; it grows with the hits near by
 _CROWDED = 30.0  # within `_BERTH` of a known obstacle
 _BERTH = 0.3  # m
+_OUTWARD = np.array([-1.0, -1.0, 1.0, 1.0])
 # What was hit is taken to lie behind its surface, and to go on along the path and upward.
 _SUNK, _DEPTH, _TALLNESS = 0.3, 1.0, 2.0  # m, m, and a ratio of widths
 _NEAR_BY = 4.0  # m
@@ -171,18 +172,20 @@ def _repulsion(cells: Floats, path: Floats, hits: Sequence[Hit], situation: Situ
 
 
 def _crowding(cells: Floats, space: Space, situation: Situation) -> Floats:
-    airframe, flat = situation.airframe, cells.reshape(-1, 3)
-    costs = np.zeros(len(flat))
-    window = shapely.box(*flat[:, :2].min(axis=0), *flat[:, :2].max(axis=0))
+    airframe, columns = situation.airframe, cells.reshape(-1, *cells.shape[2:])
+    costs, lows, highs = np.zeros(columns.shape[:2]), columns.min(axis=1), columns.max(axis=1)
+    window = shapely.box(*lows[:, :2].min(axis=0), *highs[:, :2].max(axis=0))
     for obstacle in space.near(np.array([window]), airframe.reach + _BERTH)[1]:
+        west, south, east, north = space.bounds[obstacle] + (airframe.reach + _BERTH) * _OUTWARD
+        beside = (highs[:, 0] > west) & (lows[:, 0] < east)
+        near = np.flatnonzero(beside & (highs[:, 1] > south) & (lows[:, 1] < north))
+        x, y, z = np.moveaxis(columns[near], -1, 0)
         for berth, cost in ((_BERTH, _CROWDED), (0.0, np.inf)):
             side, over = airframe.reach + berth, airframe.standing_height + berth
-            low = (*(space.bounds[obstacle, :2] - side), space.bases[obstacle] - over)
-            high = (*(space.bounds[obstacle, 2:] + side), space.tops[obstacle] + over)
-            boxed = np.flatnonzero(((flat > low) & (flat < high)).all(axis=1))
+            inside = (z > space.bases[obstacle] - over) & (z < space.tops[obstacle] + over)
             grown = space.cores[obstacle].buffer(space.radii[obstacle] + side)
-            inside = boxed[shapely.contains_xy(grown, flat[boxed, :2])]
-            costs[inside] = np.maximum(costs[inside], cost)
+            inside[inside] = shapely.contains_xy(grown, x[inside], y[inside])
+            costs[near] = np.maximum(costs[near], np.where(inside, cost, 0.0))
     return costs.reshape(cells.shape[:-1])
 
 
