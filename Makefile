@@ -9,7 +9,8 @@ unexport PYTHONDONTWRITEBYTECODE
 INDEX = $(or $(PIP_INDEX_URL),$(shell $(BIN)/pip config get global.index-url 2>/dev/null))
 INSTALL = $(if $(INDEX),UV_INDEX_URL="$${UV_INDEX_URL:-$(INDEX)}") $(BIN)/uv pip install \
 	--quiet --python $(BIN)/python --constraints constraints.txt
-FRONTEND := $(shell find frontend -name node_modules -prune -o -name dist -prune -o -type f -print)
+FRONTEND := $(shell find frontend -name node_modules -prune -o -name dist -prune -o \
+	-type f ! -name schema.ts -print)
 
 .PHONY: run test check lint types system-packages reference constraints clean
 

@@ -35,18 +35,14 @@ export async function respond(address: URL, options?: RequestInit): Promise<Resp
   if (response.status === 401) needsToken.value = true;
   const refusal: Partial<Refusal> = await response.json().catch(() => ({}));
   const { detail = `the station answered ${response.status} ${response.statusText}` } = refusal;
-  throw new StationError(
-    response.status,
-    typeof detail === "string"
-      ? [problemIn(detail)]
-      : detail.map(({ loc, msg }) => ({ path: loc.slice(1), message: msg })),
-  );
+  throw new StationError(response.status, problemsIn({ loc: [], causes: [], ...refusal, detail }));
 }
 
-/** A refusal in words may still begin with its place, such as "step 2 (goto): …". */
-function problemIn(text: string): Problem {
-  const [, number, rest] = /^step (\d+) \(\w+\): (.*)$/s.exec(text) ?? [];
-  return rest ? { path: ["steps", Number(number) - 1], message: rest } : { path: [], message: text };
+export function problemsIn({ detail, loc, causes }: Refusal): Problem[] {
+  // The path of a malformed field begins with the part of the request that holds it.
+  if (typeof detail !== "string") return detail.map(({ loc, msg }) => ({ path: loc.slice(1), message: msg }));
+  if (causes.length > 0) return causes.map(({ loc, msg }) => ({ path: loc, message: msg }));
+  return [{ path: loc, message: detail }];
 }
 
 export async function get<Reply>(path: string, query?: Query): Promise<Reply> {

@@ -1,23 +1,16 @@
 /** Reads a flight's story out of its events. */
 
-import type { Fence, FlightEvent, StepPlan } from "../api/schema";
+import type { EventData, Fence, FlightEvent, PredictedImpact } from "../api/schema";
 import type { Vec3 } from "./geometry";
 import type { Obstacle } from "./obstacles";
 
 type Values = Record<string, unknown>;
 
-/** The `data` of the kinds that the dashboard draws. */
-interface Data {
-  armed: { parameters?: Values };
-  parameters: { changed: Values };
+/** The agent records arenas and planned impacts as plain documents. These are their types. */
+type Data = Omit<EventData, "arena" | "plan"> & {
   arena: { fence: Fence | null; obstacles: Obstacle[] };
-  step_started: { type: string; step?: Values };
-  step_ended: { type: string; outcome: string };
-  primitive: { name: string };
-  contact: { kind: string; position?: Vec3 | null };
-  plan: StepPlan;
-  stiffness: { mode: string };
-}
+  plan: Omit<EventData["plan"], "impacts"> & { impacts: PredictedImpact[] };
+};
 
 type Typed<Kind extends keyof Data> = { t: number; text: string; data: Data[Kind] };
 

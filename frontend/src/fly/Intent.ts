@@ -94,11 +94,15 @@ export class Intent {
     return !refusal;
   }
 
-  /** Paths are cut down to the field, whichever request they came from. */
+  /** A refusal names the step by its place in a mission, or by its type where it was sent alone. */
   private show(problems: Problem[]): void {
     this.problems.value = problems.map(({ path, message }) => {
-      if (path.includes(this.type)) return { path: path.slice(path.indexOf(this.type) + 1), message };
-      return { path: path.includes("takeoff") ? ["takeoff_height"] : [], message };
+      const [, index = 0, ...field] = path.includes("steps")
+        ? path.slice(path.indexOf("steps"))
+        : [0, 0, ...path];
+      const { type } = this.steps[Number(index)] ?? {};
+      if (type === this.type) return { path: field[0] === type ? field.slice(1) : field, message };
+      return { path: type === "takeoff" ? ["takeoff_height"] : [], message };
     });
   }
 }

@@ -12,7 +12,9 @@ FREE_CELL_SIZE = 0.1  # m
 
 
 class _Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, json_schema_serialization_defaults_required=True
+    )
 
 
 class Dimensions(_Frozen):

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from .vectors import Vec3
 
@@ -26,6 +26,8 @@ class PredictedImpact(BaseModel):
 
 class Prediction(BaseModel):
     """An empty path or a null duration means that it depends on what the vehicle finds."""
+
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
 
     path: list[Vec3] = []
     duration: float | None = None

@@ -39,17 +39,19 @@ class Situation:
     def require_speed(self, speed: float) -> None:
         if speed > self.parameters.max_speed:
             limit = self.parameters.max_speed
-            raise RefusalError(f"{speed:g} m/s is over the limit max_speed, {limit:g} m/s")
+            raise RefusalError(f"{speed:g} m/s is over the limit max_speed, {limit:g} m/s").at(
+                "speed"
+            )
 
-    def require_in_fence(self, point: Vec3, what: str = "the goal") -> None:
+    def require_in_fence(self, point: Vec3, what: str = "the goal", field: str = "goal") -> None:
         if point[2] < self.airframe.standing_height:
-            raise RefusalError(f"{what} {describe_point(point)} is in the floor")
+            raise RefusalError(f"{what} {describe_point(point)} is in the floor").at(field)
         if self.arena.fence and not self.arena.fence.contains(point):
-            raise RefusalError(f"{what} {describe_point(point)} is outside the fence")
+            raise RefusalError(f"{what} {describe_point(point)} is outside the fence").at(field)
 
-    def require_free(self, point: Vec3, what: str = "the goal") -> None:
+    def require_free(self, point: Vec3, what: str = "the goal", field: str = "goal") -> None:
         """Refuses a place outside the fence, or one where the body can't be."""
-        self.require_in_fence(point, what)
+        self.require_in_fence(point, what, field)
         # The narrow side of a quadrotor is about 0.8 of its reach.
         obstacle = self.obstacle_on(point, point, 0.8 * self.airframe.reach)
         if obstacle is not None:
@@ -57,7 +59,7 @@ class Situation:
             raise RefusalError(
                 f"{what} {describe_point(point)} is {'inside' if inside else 'too close to'}"
                 f" {describe_obstacle(obstacle)}"
-            )
+            ).at(field)
 
     def obstacle_on(self, start: Vec3, end: Vec3, clearance: float) -> Obstacle | None:
         """A known obstacle that comes within `clearance` of the line, seen from above."""

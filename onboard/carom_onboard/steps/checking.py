@@ -10,6 +10,9 @@ from ..planning.situation import Situation
 from .registry import STEP_TYPES
 from .step import StepFields
 
+_MOST_MISTAKES = 50
+_MISTAKES_IN_WORDS = 5
+
 
 @dataclass(frozen=True, slots=True)
 class CheckedSteps:
@@ -19,19 +22,24 @@ class CheckedSteps:
 
 
 def check_steps(steps: Sequence[StepFields], situation: Situation) -> CheckedSteps:
-    """Raises a RefusalError that names the first step that can't be flown."""
+    """Raises a RefusalError that names every step that can't be flown."""
     starts, warnings = [], []
-    for number, fields in enumerate(steps, 1):
-        label = f"step {number} ({fields.type})" if len(steps) > 1 else fields.type
+    mistakes: list[tuple[str, RefusalError]] = []
+    for index, fields in enumerate(steps):
+        label = f"step {index + 1} ({fields.type})" if len(steps) > 1 else fields.type
         starts.append(situation)
         try:
-            situation, warning = _check_step(fields, situation, number == len(steps))
+            situation, warning = _check_step(fields, situation, index == len(steps) - 1)
         except RefusalError as refusal:
-            labelled = RefusalError(f"{label}: {refusal}")
-            labelled.loc = ("steps", number - 1)
-            raise labelled from None
+            mistakes.append((label, refusal.at("steps", index, *refusal.loc)))
+            if len(mistakes) == _MOST_MISTAKES:
+                break
+            # As if it had been mended, so that one mistake is not reported again at every step.
+            situation, warning = replace(situation.somewhere(), airborne=True), None
         if warning:
             warnings.append(f"{label}: {warning}")
+    if mistakes:
+        raise _summed_up(mistakes)
     unchecked = tuple(
         index
         for index, (fields, start) in enumerate(zip(steps, starts, strict=True))
@@ -62,6 +70,15 @@ def clear_steps(
         situation = replace(situation, arena=known.with_obstacles(touched))
     checked = check_steps(steps, situation)
     return Approval(checked.warnings, checked.unchecked, arena and arena.prepared())
+
+
+def _summed_up(mistakes: Sequence[tuple[str, RefusalError]]) -> RefusalError:
+    words = [f"{label}: {mistake}" for label, mistake in mistakes[:_MISTAKES_IN_WORDS]]
+    if hidden := len(mistakes) - len(words):
+        words.append(f"and {hidden} more")
+    refusal = RefusalError("; ".join(words)).at(*mistakes[0][1].loc[:2])
+    refusal.causes = tuple(mistake for _, mistake in mistakes)
+    return refusal
 
 
 def _check_step(fields: StepFields, start: Situation, last: bool) -> tuple[Situation, str | None]:

@@ -55,3 +55,11 @@ def test_only_a_simulated_vehicle_may_pass_its_impact_rating():
     assert "rated for 2 m/s" in warning
     with pytest.raises(RefusalError, match="rated for 2 m/s"):
         check(*steps, real=True)
+
+
+def test_every_mistake_is_named_once_with_its_field():
+    steps = [goto(1, 0, 1), goto(10, 0, 1), goto(1, 1, 1), goto(1, 2, 1, speed=15), LAND]
+    with pytest.raises(RefusalError, match=r"step 1 .*; step 2 .*; step 4 ") as refusal:
+        check(*steps)
+    places = [cause.loc for cause in refusal.value.causes]
+    assert places == [("steps", 0), ("steps", 1, "position"), ("steps", 3, "speed")]

@@ -24,6 +24,7 @@ class FieldProblem(Reply):
 class Problem(Reply):
     detail: str | list[FieldProblem]
     loc: list[str | int] = Field([], description="The field that a `detail` in words is about.")
+    causes: list[FieldProblem] = Field([], description="Each mistake, where it sums up several.")
 
 
 REFUSALS: dict[int | str, dict[str, Any]] = {
@@ -32,8 +33,10 @@ REFUSALS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def problem(status: int, detail: object, loc: tuple[str | int, ...] = ()) -> Response:
-    content = json.dumps({"detail": detail, "loc": loc})
+def problem(status: int, detail: object, error: InputError | None = None) -> Response:
+    loc, causes = (error.loc, error.causes) if error else ((), ())
+    listed = [{"loc": cause.loc, "msg": str(cause), "type": "refused"} for cause in causes]
+    content = json.dumps({"detail": detail, "loc": loc, "causes": listed})
     return Response(content, status, media_type="application/json")
 
 
@@ -41,7 +44,7 @@ def explain_refusals(app: FastAPI) -> None:
     @app.exception_handler(InputError)
     async def refused(_: Request, error: InputError) -> Response:
         status = next((status for kind, status in _STATUSES if isinstance(error, kind)), 422)
-        return problem(status, str(error), error.loc)
+        return problem(status, str(error), error)
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> Response:

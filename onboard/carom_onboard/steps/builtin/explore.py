@@ -76,9 +76,9 @@ class ExploreStep(FeelingStep[Explore]):
         heights, fence = fields.heights or (), situation.arena.fence
         for z in heights:
             if z < situation.airframe.standing_height + _LEAST_FLOOR_CLEARANCE:
-                raise RefusalError(f"the height {z:g} m is too close to the floor")
+                raise RefusalError(f"the height {z:g} m is too close to the floor").at("heights")
             if fence and not fence.min[2] <= z <= fence.max[2]:
-                raise RefusalError(f"the height {z:g} m is outside the fence")
+                raise RefusalError(f"the height {z:g} m is outside the fence").at("heights")
             if sum(round(abs(z - other), 3) < _CLOSEST_HEIGHTS for other in heights) > 1:
                 raise RefusalError(f"heights must be at least {_CLOSEST_HEIGHTS:g} m apart")
         after = super().check(fields, situation)

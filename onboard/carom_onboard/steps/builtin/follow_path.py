@@ -85,10 +85,10 @@ class FollowPathStep(Step[FollowPath]):
     def check(cls, fields: FollowPath, situation: Situation) -> Situation:
         situation.require_speed(fields.speed)
         for number, point in enumerate(fields.points, 1):
-            situation.require_in_fence(point, f"point {number}")
+            situation.require_in_fence(point, f"point {number}", "points")
         if fields.on_contact == "reroute" and not fields.closed:
-            situation.require_free(fields.points[0], "the path's start")
-            situation.require_free(fields.points[-1], "the path's end")
+            situation.require_free(fields.points[0], "the path's start", "points")
+            situation.require_free(fields.points[-1], "the path's end", "points")
         prediction = cls.predict(fields, situation)
         end = situation.resting_at(prediction.path[-1])
         joins_anywhere = fields.closed and not situation.position_known

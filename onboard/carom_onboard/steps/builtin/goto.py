@@ -32,7 +32,7 @@ class GotoStep(Step[Goto]):
     @classmethod
     def check(cls, fields: Goto, situation: Situation) -> Situation:
         situation.require_speed(fields.speed or situation.parameters.cruise_speed)
-        situation.require_free(fields.position, "the position")
+        situation.require_free(fields.position, "the position", "position")
         if situation.position_known:
             _require_clear_line(fields, situation)
         yaw = situation.yaw if fields.yaw_deg is None else radians(fields.yaw_deg)

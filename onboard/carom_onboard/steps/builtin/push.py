@@ -42,7 +42,7 @@ class PushStep(FeelingStep[Push]):
         if fields.force > limits.max_force:
             raise RefusalError(
                 f"{fields.force:g} N is over the limit max_force, {limits.max_force:g} N"
-            )
+            ).at("force")
         by_tilt = airframe.weight * tan(radians(limits.max_tilt_deg))
         by_thrust = (airframe.max_thrust**2 - airframe.weight**2) ** 0.5
         most = _TILT_RESERVE * min(by_tilt, by_thrust)
@@ -50,7 +50,7 @@ class PushStep(FeelingStep[Push]):
             raise RefusalError(
                 f"{airframe.name} can push with {most:.1f} N at most, within its thrust and"
                 f" max_tilt_deg; {fields.force:g} N was asked"
-            )
+            ).at("force")
         return super().check(fields, situation)
 
     @classmethod

@@ -35,8 +35,9 @@ class TakeoffStep(Step[Takeoff]):
     def check(cls, fields: Takeoff, situation: Situation) -> Situation:
         x, y, z = situation.position
         if not situation.airborne and fields.height < z + _LEAST_CLIMB:
-            raise RefusalError(f"height must be at least {z + _LEAST_CLIMB:.2f} m to lift off")
-        situation.require_in_fence((x, y, fields.height), "the top of the climb")
+            least = z + _LEAST_CLIMB
+            raise RefusalError(f"height must be at least {least:.2f} m to lift off").at("height")
+        situation.require_in_fence((x, y, fields.height), "the top of the climb", "height")
         return replace(situation, position=(x, y, fields.height), airborne=True)
 
     @classmethod
