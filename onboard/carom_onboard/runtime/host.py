@@ -18,6 +18,7 @@ from .pacer import Pacer
 from .worker import JobWorker
 
 _SNAPSHOT_PERIOD = 0.1  # s
+_COLLECTION_PERIOD = 600.0  # s between full garbage collections
 _SWITCH_INTERVAL = 0.0002  # s that another thread may keep the interpreter from the loop
 
 
@@ -71,6 +72,7 @@ class Host:
         """
         link, worker, pacer = self._link, self._worker, Pacer()
         self.pacer, snapshot_due, cause = pacer, 0.0, None
+        collection_due = time.monotonic() + _COLLECTION_PERIOD
         try:
             while not self.stopping and cause is None:
                 if speed is None:
@@ -96,7 +98,8 @@ class Host:
                     self._hand_over(agent, events, sample)
                 elif sample is not None:
                     link.outgoing.append(sample)
-                if events and events[-1].kind == EventKind.DISARMED:
+                if now >= collection_due and not (agent.armed or agent.busy):
+                    collection_due = now + _COLLECTION_PERIOD
                     gc.collect()
                 if wreck is not None:
                     cause = wreck.crash

@@ -10,7 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 
 _SMALL = 4000  # bytes; a stop is smaller, and waits for no other body
-_ONE_AT_A_TIME = CapacityLimiter(1)
+ONE_AT_A_TIME = CapacityLimiter(1)
 
 
 class Route(APIRoute):
@@ -26,7 +26,7 @@ class Route(APIRoute):
             ):
                 # FastAPI takes this in place of parsing, and passes a model through as it is.
                 request._json = await to_thread.run_sync(
-                    self._validate, body, limiter=_ONE_AT_A_TIME
+                    self._validate, body, limiter=ONE_AT_A_TIME
                 )
             return await handle(request)
 

@@ -17,7 +17,7 @@ from .app import create_app
 from .context import Services
 
 LARGEST_CLIENT_MESSAGE = 64_000  # bytes on the WebSocket
-_SWITCH_INTERVAL = 0.001  # s; the default of 5 ms a thread would add up along a sample's way
+_SWITCH_INTERVAL = 0.0003  # s; the default of 5 ms a thread would add up along a sample's way
 
 
 @contextmanager
@@ -72,6 +72,8 @@ def serve(services: Services, listener: socket.socket) -> None:
         signal.signal(number, lambda *_: setattr(server, "should_exit", True))
     sys.setswitchinterval(_SWITCH_INTERVAL)
     gc.freeze()
+    # Reading one large mission would otherwise set off several full collections, 50 ms each.
+    gc.set_threshold(5000, 20, 200)
     try:
         services.station.start()
         server.run([listener])

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Request
 from carom.station.ingest.dispatch import URGENT
 from carom.store.commands import CommandRecord
 
-from ..bodies import Route
+from ..bodies import ONE_AT_A_TIME, Route
 from ..context import Caller, Context
 from ..orders import AnyCommand, as_given, resolve
 
@@ -32,8 +32,10 @@ async def send_command(
             station.control.take(name, caller.name)
         return station.dispatcher.submit(peer, request)
 
-    # Requests that hang on the database may hold every shared thread.
-    return await to_thread.run_sync(send, limiter=CapacityLimiter(1) if kind in URGENT else None)
+    # A stop gets a thread of its own. The rest take turns, so that it competes with one at most.
+    return await to_thread.run_sync(
+        send, limiter=CapacityLimiter(1) if kind in URGENT else ONE_AT_A_TIME
+    )
 
 
 @router.get("/commands")
