@@ -19,6 +19,7 @@ from carom_onboard.steps.commands import Command, Order, RunMission
 from carom_onboard.steps.mission import Mission
 
 from .physics.start import Start
+from .realism import RealismChoice
 from .vehicle import SimulatedVehicle
 
 _BLOCK_SAMPLES = 500
@@ -48,9 +49,10 @@ class Simulation:
         record: bool = True,
         job_delay: float = 0.05,
         agent: Agent | None = None,
+        realism: RealismChoice = None,
     ) -> None:
         self.airframe, self.world, self.seed = airframe, world, seed
-        self.vehicle = SimulatedVehicle(airframe, world, seed, start)
+        self.vehicle = SimulatedVehicle(airframe, world, seed, start, realism=realism)
         self.truth = self.vehicle.truth
         self.agent = agent or Agent(airframe, airborne=start is not None and start.armed)
         self.channels = self.agent.channels + self.vehicle.extra_channels
@@ -142,6 +144,7 @@ class Simulation:
             world=self.world.model_dump(mode="json", exclude_none=True),
             mission=mission.model_dump(mode="json", exclude_none=True) if mission else None,
             seed=self.seed,
+            realism=self.vehicle.plant.flaws.document(),
         )
 
     def _close_block(self) -> None:
@@ -157,12 +160,13 @@ def fly(
     seed: int = 0,
     *,
     time_limit: float = inf,
+    realism: RealismChoice = None,
 ) -> Recording:
     """Flies a mission from the ground. A mission that the agent refuses raises RefusalError here.
 
     The flight goes on as its blocks are read, so its events are whole only after the last block.
     """
-    simulation = Simulation(airframe, world, seed)
+    simulation = Simulation(airframe, world, seed, realism=realism)
     command, agent = simulation.submit(mission), simulation.agent
     simulation.run(_LONGEST_START, lambda: agent.armed or not agent.busy)
     if not agent.armed:

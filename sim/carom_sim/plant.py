@@ -7,9 +7,11 @@ from carom_onboard.model.port import TICK, Setpoint
 from carom_onboard.model.readings import Readings
 from carom_onboard.model.world import World
 
+from .flaws import Flaws
 from .physics.dynamics import Dynamics
 from .physics.part import Part, fitted_parts
 from .physics.start import Start
+from .realism import RealismChoice, load_realism
 from .sensors.battery import Battery
 from .sensors.imu import Imu
 from .sensors.motion_capture import MotionCapture
@@ -19,14 +21,21 @@ class Plant:
     """Call `sense` and then `step`, once each on every tick."""
 
     def __init__(
-        self, airframe: Airframe, world: World, seed: int = 0, start: Start | None = None
+        self,
+        airframe: Airframe,
+        world: World,
+        seed: int = 0,
+        start: Start | None = None,
+        *,
+        realism: RealismChoice = None,
     ) -> None:
-        self.parts = fitted_parts(airframe, seed)
-        self.truth = Dynamics(airframe, world, seed, self.parts, start)
-        self.motion_capture = MotionCapture(self.truth, airframe.sensor_rates.pose, seed)
-        self.battery = Battery(airframe, seed)
-        self.ticks = 0
-        imu = Imu(self.truth, airframe.sensor_rates.imu, seed)
+        self.flaws = flaws = Flaws.drawn(load_realism(realism), seed)
+        self.parts = fitted_parts(airframe, seed, flaws)
+        self.truth = Dynamics(airframe, world, seed, flaws, self.parts, start)
+        self.motion_capture = MotionCapture(self.truth, airframe.sensor_rates.pose, seed, flaws)
+        self.battery = Battery(airframe, seed, flaws)
+        self.ticks, self._hover = 0, airframe.weight / 4
+        imu = Imu(self.truth, airframe, seed, flaws)
         self._senses = [imu.sense, self.motion_capture.sense, self.battery.sense]
         self._senses += [part.sense for part in self.parts if type(part).sense is not Part.sense]
         self._movers = [p.actuate for p in self.parts if type(p).actuate is not Part.actuate]
@@ -49,9 +58,9 @@ class Plant:
 
     def step(self, thrusts: Sequence[float]) -> None:
         """Newtons for each rotor, from 0 to its greatest, in the airframe's order."""
-        battery = self.battery
-        if battery.strength < 1.0:
-            thrusts = [battery.strength * thrust for thrust in thrusts]
-        battery.drain(sum(thrusts))
+        gain, exponent, hover = self.battery.gain, self.flaws.thrust_exponent, self._hover
+        if gain != 1.0 or exponent != 1.0:
+            thrusts = [gain * hover * (thrust / hover) ** exponent for thrust in thrusts]
+        self.battery.drain(sum(thrusts))
         self.truth.step(thrusts)
         self.ticks += 1

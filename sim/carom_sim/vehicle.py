@@ -10,17 +10,27 @@ from carom_onboard.model.world import World
 from .autopilot.autopilot import Autopilot
 from .physics.start import Start
 from .plant import Plant
+from .realism import RealismChoice
+from .timing import Delay
 
 
 class SimulatedVehicle:
     """Time moves only in `write`. `truth.crash` says why it has crashed, once it has."""
 
     def __init__(
-        self, airframe: Airframe, world: World, seed: int = 0, start: Start | None = None
+        self,
+        airframe: Airframe,
+        world: World,
+        seed: int = 0,
+        start: Start | None = None,
+        *,
+        realism: RealismChoice = None,
     ) -> None:
-        self.plant = Plant(airframe, world, seed, start)
+        self.plant = Plant(airframe, world, seed, start, realism=realism)
         self.truth = self.plant.truth
-        self.autopilot = Autopilot(airframe, flying=start is not None and start.armed)
+        flying, flaws = start is not None and start.armed, self.plant.flaws
+        self.autopilot = Autopilot(airframe, flying, air_mode=flaws.air_mode)
+        self._link = Delay(flaws.setpoint_delay, Setpoint())
         self.extra_channels = names(TRUTH)
         self._unread: Readings | None = None
         self._values: tuple[float, ...] = ()
@@ -32,6 +42,7 @@ class SimulatedVehicle:
         return self.plant.time, readings or Readings()
 
     def write(self, setpoint: Setpoint) -> None:
+        setpoint = self._link.shift(setpoint)
         self.plant.actuate(setpoint)
         self.plant.step(self.autopilot.control(setpoint))
         self._sense()

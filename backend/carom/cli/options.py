@@ -19,6 +19,10 @@ WorldName = Annotated[str, Option("--world", help="A built-in world, or a file."
 Seed = Annotated[
     int, Option("--seed", min=0, max=2**31 - 1, help="Draws the simulator's noise and mismatch.")
 ]
+RealismName = Annotated[
+    str | None,
+    Option("--realism", help="The simulator's flaws: field (the default), lab, or a file."),
+]
 Workers = Annotated[
     int | None, Option("--workers", min=1, help="Local processes. The default is one a core.")
 ]

@@ -123,6 +123,7 @@ class Flights:
             **row.model_dump(),
             **account_of(self.events(flight_id, SUMMARY_EVENTS), row),
             seed=header.seed,
+            realism=header.realism,
             map=MapSummary(outlines=outlines),
             channels=list(header.channels),
         )

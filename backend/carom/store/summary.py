@@ -83,6 +83,7 @@ class FlightRow(Reply):
 
 class FlightSummary(FlightRow):
     seed: int | None
+    realism: dict[str, Any] | None = Field(None, description="What the simulator drew.")
     steps: list[StepSummary]
     contacts: list[ContactSummary]
     impacts: list[ImpactSummary]

@@ -62,6 +62,7 @@ class FlightHeader:
     seed: int | None = None
     started_at: float | None = None  # Unix time
     fingerprint: str | None = None  # of an imported file, so that it is stored only once
+    realism: dict[str, Any] | None = None  # what the seed drew, in a simulated flight
 
 
 @dataclass(slots=True)

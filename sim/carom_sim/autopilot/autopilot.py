@@ -19,7 +19,7 @@ _STILL = 0.3  # m/s
 
 
 class Autopilot:
-    def __init__(self, airframe: Airframe, flying: bool = False) -> None:
+    def __init__(self, airframe: Airframe, flying: bool = False, air_mode: bool = True) -> None:
         self.navigator = Navigator(airframe.sensor_rates.pose)
         self.status = _ARMED if flying else _DISARMED
         self.flying = flying
@@ -27,7 +27,7 @@ class Autopilot:
         self.thrusts: Thrusts = (airframe.weight / 4,) * 4 if flying else _STOPPED
         self._airframe, self._flying_thrust = airframe, _FLYING_THRUST * airframe.weight
         self._idle = (max(_IDLE_THRUST * airframe.weight / 4, airframe.rotors.min_thrust),) * 4
-        self._rate_loop, self._mixer = RateLoop(airframe), Mixer(airframe)
+        self._rate_loop, self._mixer = RateLoop(airframe), Mixer(airframe, air_mode)
         self._own_flight: OwnFlight | None = None
         self._rates, self._dt, self._fresh = ZERO, 0.0, False
 

@@ -1,7 +1,7 @@
 """Shares thrust and torque among four rotors with limits.
 
-Roll and pitch come first, and may move the collective thrust as PX4's air mode does. Yaw gets the
-room that is left.
+Roll and pitch come first. They may lower the collective thrust and, in air mode, raise it, as in
+PX4. Yaw gets the room that is left.
 """
 
 import numpy as np
@@ -13,8 +13,8 @@ Thrusts = tuple[float, float, float, float]
 
 
 class Mixer:
-    def __init__(self, airframe: Airframe) -> None:
-        rotors = airframe.rotors
+    def __init__(self, airframe: Airframe, air_mode: bool = True) -> None:
+        rotors, self._air_mode = airframe.rotors, air_mode
         x, y, _ = np.array(rotors.positions).T
         effect = np.array([np.ones(4), y, -x, rotors.yaw_levers])
         self._lift, self._roll, self._pitch, self._yaw = np.linalg.pinv(effect).T.tolist()
@@ -35,6 +35,11 @@ class Mixer:
             return wanted
         level = [value - z * share for value, share in zip(wanted, yaw, strict=True)]
         least, most = min(level), max(level)
+        if least < low and not self._air_mode:
+            mean = max(sum(level) / 4, low)
+            kept = (mean - low) / (mean - least)
+            level = [mean + (value - mean) * kept for value in level]
+            least, most = low, max(level)
         if most - least > high - low:
             level = [low + (value - least) * (high - low) / (most - least) for value in level]
         else:

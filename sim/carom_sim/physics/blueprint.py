@@ -52,7 +52,7 @@ class Blueprint:
         self._taken_inertia += np.add(own, mass * (place @ place - place**2))
         return body
 
-    def weigh_hub(self) -> None:
+    def weigh_hub(self, mass_centre: Vec3) -> None:
         """Gives the hub what is left, so that the whole has the airframe's mass and inertia."""
         mass = max(self.mass - self._taken_mass, _LEAST_HUB_SHARE * self.mass)
         centre = -self._taken_moment / mass
@@ -60,4 +60,5 @@ class Blueprint:
         inertia = np.maximum(left, _LEAST_HUB_SHARE * self._inertia)
         # No real body has one moment above the sum of the other two, and MuJoCo refuses it.
         inertia = np.minimum(inertia, 0.999 * (inertia.sum() - inertia))
+        centre += np.array(mass_centre) * self.mass / mass
         child(self.hub, "inertial", pos=centre.tolist(), mass=mass, diaginertia=inertia.tolist())

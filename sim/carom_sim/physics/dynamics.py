@@ -5,19 +5,21 @@ Around a hit a tick is cut into finer steps.
 """
 
 from collections.abc import Sequence
-from math import cos, dist, hypot, inf, radians, sin, tau
+from math import cos, dist, hypot, inf, radians
 from struct import Struct
 
 import mujoco
+import numpy as np
 
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.port import TICK
-from carom_onboard.model.vectors import LEVEL, ZERO, Quat, Vec3, add, add_scaled, body_up
+from carom_onboard.model.vectors import LEVEL, ZERO, Quat, Vec3, add_scaled, body_up
 from carom_onboard.model.world import World
 
 from .. import realism
-from ..noise import generator
+from ..flaws import Flaws
 from ..timing import Delay
+from .air import AIR_TICKS, Air
 from .model import compile_model
 from .part import Part
 from .start import Start
@@ -44,11 +46,12 @@ class Dynamics:
         airframe: Airframe,
         world: World,
         seed: int,
+        flaws: Flaws,
         parts: Sequence[Part],
         start: Start | None = None,
     ) -> None:
         self._start = start or Start(standing_position(airframe, world), armed=False)
-        self.model, blueprint = compile_model(airframe, world, seed, parts)
+        self.model, blueprint = compile_model(airframe, world, seed, flaws, parts)
         self.data = data = mujoco.MjData(self.model)
         self.mass = blueprint.mass
         self.position, self.velocity, self.rates = ZERO, ZERO, ZERO
@@ -69,18 +72,20 @@ class Dynamics:
         hover = airframe.weight / 4 if self._start.armed else 0.0
         self._commands: Delay[Sequence[float]] = Delay(realism.COMMAND_DELAY, (hover,) * 4)
         data.act[:4] = data.ctrl[:4] = hover
-        strength, heading = generator(seed, "draught").random(2) * (realism.STRONGEST_DRAUGHT, tau)
-        self.draught: Vec3 = (float(strength * cos(heading)), float(strength * sin(heading)), 0.0)
-        self.pull(ZERO)
         self._carried_ticks = round(self._start.carried / TICK)
         self._carry()
         mujoco.mj_forward(self.model, data)
+        self._air, self._air_due = Air(airframe, self.model, data, seed, flaws), 0
+        self._applied, self._pull = data.qfrc_applied, np.zeros(self.model.nv)
+        self.draught = self._air.draught
+        self.pull(ZERO)
         for part in parts:
             part.bind(self.model, data)
 
     def pull(self, force: Vec3, torque: Vec3 = ZERO) -> None:
         """A steady force on the hub (world) and torque (body). `force` does not include it."""
-        self.data.qfrc_applied[:6] = (*add(force, self.draught), *torque)
+        self._pull[:6] = (*force, *torque)
+        np.add(self._pull, self._air.forces, self._applied)
 
     def step(self, thrusts: Sequence[float]) -> None:
         """Advances by one tick, with these newtons asked of the rotors."""
@@ -88,6 +93,11 @@ class Dynamics:
             self._carried_ticks -= 1
             return self._carry()
         _FOUR.pack_into(self._ctrl, 0, *self._commands.shift(thrusts))
+        self._air_due -= 1
+        if self._air_due <= 0 and not self._air.still:
+            self._air_due = AIR_TICKS
+            self._air.update(self.position)
+            np.add(self._pull, self._air.forces, self._applied)
         before = self.velocity
         self._choose_steps()
         if self._colliding:

@@ -9,10 +9,11 @@ import mujoco
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.port import TICK
-from carom_onboard.model.vectors import GRAVITY, clamp
+from carom_onboard.model.vectors import GRAVITY, body_up, clamp, from_rotation_vector, scale
 from carom_onboard.model.world import World
 
 from .. import realism
+from ..flaws import Flaws
 from ..noise import factors
 from .blueprint import Blueprint
 from .markup import child
@@ -24,7 +25,7 @@ _FOOT_RADIUS = 0.01  # m
 
 
 def compile_model(
-    airframe: Airframe, world: World, seed: int, parts: Sequence[Part]
+    airframe: Airframe, world: World, seed: int, flaws: Flaws, parts: Sequence[Part]
 ) -> tuple[Any, Blueprint]:
     root = Element("mujoco")
     child(root, "compiler", angle="radian", inertiafromgeom="false")
@@ -39,15 +40,15 @@ def compile_model(
         part.build(blueprint)
     if blueprint.has_legs:
         _add_fuselage(airframe, blueprint)
-    _add_rotors(airframe, blueprint, seed)
-    blueprint.weigh_hub()
+    _add_rotors(airframe, blueprint, seed, flaws)
+    blueprint.weigh_hub(flaws.mass_centre_offset)
     add_world(root, ground, world, blueprint.skin, blueprint.mass)
     try:
         model = mujoco.MjModel.from_xml_string(tostring(root, encoding="unicode"))
     except ValueError as error:
         problem = " ".join(str(error).split())
         raise InputError(f"{airframe.name} can't be simulated in this world: {problem}") from None
-    model.dof_damping[:3] = blueprint.mass * airframe.drag
+    model.dof_damping[:3] = blueprint.mass * airframe.drag * (1.0 + flaws.drag_error)
     return model, blueprint
 
 
@@ -62,21 +63,24 @@ def _add_fuselage(airframe: Airframe, blueprint: Blueprint) -> None:
             child(mount.body, "geom", pos=mount.position, size=_FOOT_RADIUS)
 
 
-def _add_rotors(airframe: Airframe, blueprint: Blueprint, seed: int) -> None:
+def _add_rotors(airframe: Airframe, blueprint: Blueprint, seed: int, flaws: Flaws) -> None:
     actuators, spread = child(blueprint.root, "actuator"), realism.THRUST_SPREAD
     shared = factors(seed, "thrust", spread)[0]
     own = factors(seed, "rotors", _OWN_THRUST_SPREAD, 4)
+    axis = body_up(from_rotation_vector(flaws.thrust_tilt))
     for index, mount in enumerate(blueprint.mounts):
         name = f"rotor{index + 1}"
         child(mount.body, "site", name=name, pos=mount.position)
+        # It collides with nothing: the air measures distances from it.
+        child(mount.body, "geom", name=name, pos=mount.position, size=1e-4, contype=0)
         child(
             actuators,
             "general",
             name=name,
             site=name,
-            gear=(0, 0, 1, 0, 0, airframe.rotors.yaw_levers[index]),
+            gear=(*axis, *scale(axis, airframe.rotors.yaw_levers[index])),
             gainprm=clamp(shared * own[index], 1.0 - spread, 1.0 + spread),
             dyntype="filterexact",
-            dynprm=realism.MOTOR_LAG,
+            dynprm=flaws.motor_lag,
             actearly="true",
         )

@@ -8,6 +8,7 @@ from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.port import Setpoint
 from carom_onboard.model.readings import Readings
 
+from ..flaws import Flaws
 from . import bodies as _bodies
 from .blueprint import Blueprint
 
@@ -18,8 +19,8 @@ class Part:
     # Parts are built in rising order: 0 may move the rotors' mounts, 1 sits on them, 2 adjusts.
     order: ClassVar[int] = 1
 
-    def __init__(self, airframe: Airframe, seed: int) -> None:
-        self.airframe, self.seed = airframe, seed
+    def __init__(self, airframe: Airframe, seed: int, flaws: Flaws) -> None:
+        self.airframe, self.seed, self.flaws = airframe, seed, flaws
 
     @classmethod
     def fits(cls, airframe: Airframe) -> bool:
@@ -38,11 +39,11 @@ class Part:
         """Called once a tick, before the physics steps."""
 
 
-def fitted_parts(airframe: Airframe, seed: int) -> list[Part]:
+def fitted_parts(airframe: Airframe, seed: int, flaws: Flaws) -> list[Part]:
     kinds: list[type[Part]] = [
         kind
         for module in iter_modules(_bodies.__path__)
         for kind in getattr(import_module(f"{_bodies.__name__}.{module.name}"), "PARTS", ())
         if kind.fits(airframe)
     ]
-    return [kind(airframe, seed) for kind in sorted(kinds, key=lambda kind: kind.order)]
+    return [kind(airframe, seed, flaws) for kind in sorted(kinds, key=lambda kind: kind.order)]

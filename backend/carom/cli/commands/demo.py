@@ -15,8 +15,9 @@ from carom.store.errors import ConflictError
 from carom.store.store import Store, data_folder
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.runtime.link.settings import LINK_PORT
+from carom_sim.realism import load_realism
 
-from ..options import AirframeName, Data, Db, Seed, WorldName
+from ..options import AirframeName, Data, Db, RealismName, Seed, WorldName
 from ..speed import Speed, checked_speed
 
 
@@ -30,12 +31,14 @@ def command(
     ] = None,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
     seed: Seed = 0,
+    realism: RealismName = None,
     speed: Speed = 1.0,
     data: Data = None,
     db: Db = None,
 ) -> None:
     """Try Carom with no hardware. More vehicles can be added from the page."""
     vehicle = load_airframe(airframe), load_world(world), None, seed, checked_speed(speed)
+    profile = load_realism(realism)
     with listening("127.0.0.1", port) as listener, Store(data, db) as store:
         station, url = Station(store), page_url(listener)
         try:
@@ -45,7 +48,8 @@ def command(
                 raise
             station.link.bind("127.0.0.1", 0)
         # By port, so that demos that share a data folder don't share a spool.
-        fleet = Fleet(station, data_folder(data) / "spool" / f"demo@{listener.getsockname()[1]}")
+        spool = data_folder(data) / "spool" / f"demo@{listener.getsockname()[1]}"
+        fleet = Fleet(station, spool, profile)
         fleet.add(*vehicle)
         print(f"Dashboard  {url}\nStore      {store.database.label}")
         print(f"Vehicles   tcp://127.0.0.1:{station.link.port}\nCtrl-C stops it.", flush=True)

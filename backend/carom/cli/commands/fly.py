@@ -14,7 +14,7 @@ from carom_onboard.model.recording import Block
 from carom_onboard.model.world import World
 from carom_sim.lockstep import fly
 
-from ..options import Data, Db, Json, Seed
+from ..options import Data, Db, Json, RealismName, Seed
 from ..output import Report, progress
 from ..summary import print_summary
 
@@ -28,6 +28,7 @@ def command(
         str | None, Option(help="A built-in world, or a file. [default: the mission's obstacles]")
     ] = None,
     seed: Seed = 0,
+    realism: RealismName = None,
     data: Data = None,
     db: Db = None,
     as_json: Json = False,
@@ -43,7 +44,9 @@ def command(
     truth = None if world is None else load_world(world)
     with Store(data, db) as store, progress("Seconds flown") as report:
         steps = with_known_map(steps, store.flights)
-        flight = fly(vehicle, truth or World(obstacles=steps.obstacles), steps, seed)
+        flight = fly(
+            vehicle, truth or World(obstacles=steps.obstacles), steps, seed, realism=realism
+        )
         flight_id = store.flights.save(replace(flight, blocks=_reported(flight.blocks, report)))
         summary = store.flights.summary(flight_id)
     print_summary(summary, as_json)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
 from enum import StrEnum
 from math import nan
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -21,8 +22,9 @@ from carom_sim.bridges.mavlink.serving import Server
 from carom_sim.bridges.mavlink.terminal import open_vehicle_end
 from carom_sim.bridges.mavlink.vehicle import MavlinkVehicle
 from carom_sim.plant import Plant
+from carom_sim.truth_file import TruthFile
 
-from ..options import AirframeName, Seed, WorldName
+from ..options import AirframeName, RealismName, Seed, WorldName
 
 _LARGEST_PARAMETER = 2.0**31
 
@@ -55,6 +57,7 @@ PoseTo = Annotated[
 TactileTo = Annotated[
     str | None, Option(help="Write tactile lines to pty:PATH or udp:HOST:PORT, for its --tactile.")
 ]
+Truth = Annotated[Path | None, Option(help="Record the true state in this new CSV file.")]
 
 
 def command(
@@ -71,6 +74,8 @@ def command(
     tactile_to: TactileTo = None,
     speed: Speed = 1.0,
     seed: Seed = 0,
+    realism: RealismName = None,
+    truth: Truth = None,
 ) -> None:
     """Run the simulator with no agent: as a MAVLink autopilot, or behind real firmware."""
     if (mavlink is None) == (firmware is None):
@@ -86,7 +91,7 @@ def command(
     _require("--patience", patience, 0, 86_400)
     frame = load_airframe(airframe)
     personality = PERSONALITIES[like or FirmwareName.PX4](_read_parameters(parameter or ()))
-    plant = Plant(frame, load_world(world), seed)
+    plant = Plant(frame, load_world(world), seed, realism=realism)
     with ExitStack() as opened:
 
         def link(url: str, option: str) -> Transport:
@@ -108,11 +113,14 @@ def command(
             url = f"udpin:127.0.0.1:{firmware_port or ardupilot.PORT}"
             line = link(url, "listening on")
             runner = ardupilot.ArduPilotPhysics(frame, plant, line, outlets, speed)
+        record = opened.enter_context(closing(TruthFile(truth, plant))) if truth else None
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
             print(f"Simulating {frame.name} on {url}. Ctrl-C stops it.", file=sys.stderr)
             while plant.truth.crash is None:
                 runner.step()
+                if record is not None:
+                    record.write()
             print(f"Crashed at {plant.time:.1f} s: {plant.truth.crash}.", file=sys.stderr)
             while True:
                 runner.step()

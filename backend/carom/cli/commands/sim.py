@@ -19,7 +19,7 @@ from carom_onboard.runtime.link.settings import (
     link_settings,
 )
 
-from ..options import AirframeName, Data, Seed, WorldName
+from ..options import AirframeName, Data, RealismName, Seed, WorldName
 from ..speed import Speed, checked_speed
 
 
@@ -30,6 +30,7 @@ def command(
     station: StationUrl = LOCAL_STATION,
     speed: Speed = 1.0,
     seed: Seed = 0,
+    realism: RealismName = None,
     key: KeyFile = None,
     spool: SpoolFolder = None,
     spool_limit: SpoolLimit = 500,
@@ -42,4 +43,6 @@ def command(
     spool = spool or (data or data_home()) / "spool" / folder
     link = link_settings(name, station, key, spool, spool_limit)
     frame, place = load_airframe(airframe), load_world(world)
-    run_simulated(frame, place, seed, checked_speed(speed), link, tethered=tethered)
+    run_simulated(
+        frame, place, seed, checked_speed(speed), link, tethered=tethered, realism=realism
+    )

@@ -17,9 +17,10 @@ from carom_onboard.model.parameters.table import Parameters
 from carom_onboard.model.schema import FormatVersion, Name, Schema, parse
 from carom_onboard.model.world import World
 from carom_onboard.steps.mission import Mission
+from carom_sim.realism import DEFAULT, Realism, load_realism
 
 MOST_TRIALS = 200_000
-_FILES = ("airframe", "world", "mission")
+_FILES = ("airframe", "world", "mission", "realism")
 _Loaded = TypeVar("_Loaded")
 Setting = dict[str, Any]  # one value for each swept name
 
@@ -30,6 +31,7 @@ class Campaign(Schema):
     mission: str | dict[str, Any] | None = Field(None, description="A name, a path, or in place.")
     world: str | dict[str, Any] = "empty"
     airframe: str = "xplorer"
+    realism: str | dict[str, Any] = Field(DEFAULT, description="lab, field, a path, or in place.")
     seeds: int = Field(20, ge=1, strict=True, description="Trials of each setting.")
     first_seed: int = Field(0, ge=0, strict=True)
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
@@ -55,6 +57,7 @@ class Variant:
     airframe: Airframe
     world: World
     mission: Mission
+    realism: Realism
 
 
 def describe_setting(setting: Setting) -> str:
@@ -98,12 +101,15 @@ def _variant(campaign: Campaign, setting: Setting, folder: Path) -> Variant:
         parse(Airframe, airframe, "airframe"),
         parse(World, world, "world"),
         parse(Mission, mission, "mission"),
+        _load(given["realism"], Realism, load_realism, folder),
     )
 
 
 def _load(
-    given: object, schema: type[_Loaded], load: Callable[[str | Path], _Loaded], folder: Path
+    given: object, schema: type[_Loaded], load: Callable[[Any], _Loaded], folder: Path
 ) -> _Loaded:
+    if schema is Realism and isinstance(given, dict):
+        return load(given)
     if not isinstance(given, str):
         return parse(schema, given, schema.__name__.lower())
     return load(folder / given if (folder / given).is_file() else given)

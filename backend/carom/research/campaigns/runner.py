@@ -12,6 +12,7 @@ from multiprocessing import get_context, parent_process
 from typing import Any, TypeVar
 
 from carom_onboard.model.errors import InputError
+from carom_sim.realism import Realism, default_realism, load_realism
 
 Result = TypeVar("Result")
 Cases = Sequence[tuple[Any, ...]]
@@ -22,10 +23,16 @@ def _in_this_process(function: Callable[..., Any], cases: Cases) -> Iterator[tup
     return ((index, function(*case)) for index, case in enumerate(cases))
 
 
+def _under(realism: Realism, function: Callable[..., Result], *case: Any) -> Result:
+    with default_realism(realism):
+        return function(*case)
+
+
 class Runner:
     """A trial is a module-level function whose result depends on its arguments alone.
 
-    Arguments and results must pickle. `Runner()` works in this process.
+    Each runs under the caller's default realism. Arguments and results must pickle.
+    `Runner()` works in this process.
     """
 
     def __init__(self, spread: _Spread = _in_this_process) -> None:
@@ -35,7 +42,8 @@ class Runner:
     def each(self, function: Callable[..., Result], cases: Cases) -> Iterator[tuple[int, Result]]:
         """Each case's index and result, in the order in which they finish."""
         self.report(0, len(cases))
-        for done, finished in enumerate(self._spread(function, cases), 1):
+        trial = partial(_under, load_realism(), function)
+        for done, finished in enumerate(self._spread(trial, cases), 1):
             yield finished
             self.report(done, len(cases))
 

@@ -22,7 +22,9 @@ from .statistics import SettingResult, tally
 def fly_trial(variant: Variant, seed: int, key: str) -> tuple[TrialResult, Recording | None]:
     """Its result, and its record if it flew and failed."""
     try:
-        flight = fly(variant.airframe, variant.world, variant.mission, seed)
+        flight = fly(
+            variant.airframe, variant.world, variant.mission, seed, realism=variant.realism
+        )
     except RefusalError as refusal:
         return TrialResult(key=key, seed=seed, outcome="rejected", reason=str(refusal)), None
     flight.blocks = blocks = list(flight.blocks)
@@ -78,7 +80,7 @@ def run_trials(
 
 def _trial_keys(variant: Variant, seeds: range) -> list[str]:
     """Any change to what a trial flies makes it a new trial."""
-    parts = (variant.airframe, variant.world, variant.mission)
+    parts = (variant.airframe, variant.world, variant.mission, variant.realism)
     serialized = json.dumps([__version__, *(part.model_dump(mode="json") for part in parts)])
     digest = sha256(serialized.encode()).hexdigest()[:16]
     return [f"{digest}-{seed}" for seed in seeds]

@@ -13,6 +13,7 @@ from carom.store.errors import ConflictError, NotFoundError
 from carom.store.text import storable
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.world import World
+from carom_sim.realism import Realism
 
 from ..ingest.station import Station
 from ..ingest.vehicles import Peer
@@ -23,8 +24,8 @@ _LONGEST_STOP = 10.0  # s
 
 
 class Fleet:
-    def __init__(self, station: Station, folder: Path) -> None:
-        self._station, self._folder = station, folder
+    def __init__(self, station: Station, folder: Path, realism: Realism) -> None:
+        self._station, self._folder, self._realism = station, folder, realism
         self._lock = threading.Lock()
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
 
@@ -44,7 +45,9 @@ class Fleet:
             folder.mkdir(parents=True, exist_ok=True)
             (folder / "airframe.json").write_text(json.dumps(airframe.document()))
             (folder / "world.json").write_text(world.model_dump_json(exclude_none=True), "utf-8")
+            (folder / "realism.json").write_text(self._realism.model_dump_json())
             options = {
+                "realism": folder / "realism.json",
                 "airframe": folder / "airframe.json",
                 "world": folder / "world.json",
                 "name": name,

@@ -3,6 +3,7 @@
 import logging
 import os
 import threading
+from functools import partial
 
 from carom_onboard.agent.agent import Agent
 from carom_onboard.model.airframes.airframe import Airframe
@@ -11,16 +12,25 @@ from carom_onboard.model.world import World
 from carom_onboard.runtime.host import Host
 from carom_onboard.runtime.link.settings import LinkSettings
 from carom_onboard.steps.commands import Command, SetArena, SetParameters
+from carom_sim.realism import RealismChoice, load_realism
 from carom_sim.vehicle import SimulatedVehicle
 
 _log = logging.getLogger("carom.sim")
 
 
 def run_simulated(
-    airframe: Airframe, world: World, seed: int, speed: float, link: LinkSettings, *, tethered: bool
+    airframe: Airframe,
+    world: World,
+    seed: int,
+    speed: float,
+    link: LinkSettings,
+    *,
+    tethered: bool,
+    realism: RealismChoice = None,
 ) -> None:
     """Until it is signalled to stop or, if `tethered`, its standard input closes."""
-    vehicle, agent = SimulatedVehicle(airframe, world, seed), Agent(airframe)
+    built = partial(SimulatedVehicle, airframe, world, seed, realism=load_realism(realism))
+    vehicle, agent = built(), Agent(airframe)
     header = FlightHeader(
         "sim",
         agent.channels + vehicle.extra_channels,
@@ -28,6 +38,7 @@ def run_simulated(
         airframe=airframe.document(),
         world=world.model_dump(mode="json", exclude_none=True),
         seed=seed,
+        realism=vehicle.plant.flaws.document(),
     )
     with Host(link, header) as host:
         host.own_the_process()
@@ -38,7 +49,7 @@ def run_simulated(
             if host.stopping:
                 return
             _log.info("%s crashed (%s), and is back at the start", link.name, vehicle.truth.crash)
-            vehicle, agent = SimulatedVehicle(airframe, world, seed), _successor(agent)
+            vehicle, agent = built(), _successor(agent)
 
 
 def _successor(crashed: Agent) -> Agent:

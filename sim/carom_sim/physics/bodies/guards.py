@@ -22,7 +22,7 @@ class Guards(Part):
                 name=f"guard{number}",
                 type="cylinder",
                 pos=mount.position,
-                size=(guards.radius, guards.height / 2),
+                size=(max(guards.radius + self.flaws.guard_error, 1e-3), guards.height / 2),
             )
 
 

@@ -54,6 +54,7 @@ class HingedArms(Part):
                 axis=(0, 0, 1),
                 stiffness=arms.stiffness * springs[index],
                 damping=arms.damping,
+                frictionloss=self.flaws.arm_friction,
                 range=(-travel, travel),
                 solreflimit=_END_STOP,
             )
@@ -62,7 +63,7 @@ class HingedArms(Part):
     def bind(self, model: Any, data: Any) -> None:
         first = int(model.joint("hinge1").qposadr[0])
         self._angles = data.qpos[first : first + 4]
-        self._shafts = [0.0] * 4
+        self._shafts, self._time = [0.0] * 4, 0.0
         self._cadence = Cadence(realism.ARM_ANGLE_RATE)
         self._noise = gaussian(self.seed, "arm angles", realism.ARM_ANGLE_NOISE)
 
@@ -73,7 +74,11 @@ class HingedArms(Part):
                 clamp(shaft, angle - play, angle + play)
                 for shaft, angle in zip(self._shafts, self._angles.tolist(), strict=True)
             ]
-            readings.arms = tuple([shaft + self._noise() for shaft in self._shafts])
+            self._time += 1.0 / realism.ARM_ANGLE_RATE
+            readings.arms = tuple(
+                shaft + drift * self._time + self._noise()
+                for shaft, drift in zip(self._shafts, self.flaws.arm_drift, strict=True)
+            )
 
 
 PARTS = (HingedArms,)

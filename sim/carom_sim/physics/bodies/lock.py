@@ -11,6 +11,7 @@ from carom_onboard.model.port import TICK, Setpoint
 from carom_onboard.model.readings import Readings
 from carom_onboard.model.vectors import clamp
 from carom_sim import realism
+from carom_sim.flaws import Flaws
 from carom_sim.noise import factors
 
 from ..blueprint import Blueprint
@@ -25,8 +26,8 @@ _CHAMFER = radians(1.0)  # guides a rod in beyond the agent's own limit
 class StiffnessLock(Part):
     order = 2
 
-    def __init__(self, airframe: Airframe, seed: int) -> None:
-        super().__init__(airframe, seed)
+    def __init__(self, airframe: Airframe, seed: int, flaws: Flaws) -> None:
+        super().__init__(airframe, seed, flaws)
         assert airframe.lock is not None
         self._lock = airframe.lock
         self._position, self._wanted = 0.0, False

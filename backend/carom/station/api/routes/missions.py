@@ -1,6 +1,7 @@
 """Missions: keep, plan and preview."""
 
 from dataclasses import replace
+from typing import Any, Literal
 
 from fastapi import APIRouter
 from pydantic import Field
@@ -15,6 +16,7 @@ from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.schema import Schema, parse
 from carom_onboard.model.world import World
 from carom_onboard.steps.mission import Mission
+from carom_sim.realism import Realism, load_realism
 
 from ..bodies import Route
 from ..choices import AirframeChoice, Seed, WorldChoice, chosen_airframe, chosen_world
@@ -32,6 +34,9 @@ class Trial(Schema):
     airframe: AirframeChoice = "xplorer"
     world: WorldChoice | None = Field(None, description="By default, the mission's obstacles.")
     seed: Seed = 0
+    realism: Literal["lab", "field"] | dict[str, Any] | None = Field(
+        None, description="For a preview: a profile's name, or the fields of a realism file."
+    )
 
 
 @router.post("/missions", status_code=201, response_model_exclude_none=True)
@@ -74,7 +79,8 @@ async def preview(id: str, context: Context, trial: Trial | None = None) -> Flig
     """Flies it in simulation at full speed, and stores the flight with the tag `preview`."""
     trial = trial or Trial()
     parts = await run_in_threadpool(_set_up, context.store, id, trial)
-    return await context.heavy.run(_fly, context.store.address, *parts, trial.seed)
+    realism = load_realism(trial.realism)
+    return await context.heavy.run(_fly, context.store.address, *parts, trial.seed, realism)
 
 
 def _set_up(store: Store, mission_id: str, trial: Trial) -> tuple[Mission, Airframe, World]:
@@ -85,11 +91,16 @@ def _set_up(store: Store, mission_id: str, trial: Trial) -> tuple[Mission, Airfr
 
 
 def _fly(
-    address: StoreAddress, mission: Mission, airframe: Airframe, world: World, seed: int
+    address: StoreAddress,
+    mission: Mission,
+    airframe: Airframe,
+    world: World,
+    seed: int,
+    realism: Realism,
 ) -> FlightSummary:
     from carom_sim.lockstep import fly
 
-    recording = fly(airframe, world, mission, seed, time_limit=LONGEST_PREVIEW)
+    recording = fly(airframe, world, mission, seed, time_limit=LONGEST_PREVIEW, realism=realism)
     recording.header = replace(recording.header, name=mission.name or "Preview")
     with Store.at(address) as store:
         flight_id = store.flights.save(recording)
