@@ -6,11 +6,14 @@ from typing import Self
 
 from sqlalchemy import URL
 
+from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.errors import InputError
+from carom_onboard.model.world import World
 from carom_onboard.runtime.link.settings import data_home
 
 from .commands import CommandLog
 from .database import Database
+from .documents import Documents
 from .flights import Flights
 from .missions import Missions
 from .tokens import Tokens
@@ -47,6 +50,8 @@ class Store:
         self.database = Database(url)
         self.flights = Flights(self.database)
         self.missions = Missions(self.database)
+        self.airframes = Documents(self.database, "airframe", Airframe)
+        self.worlds = Documents(self.database, "world", World)
         self.commands = CommandLog(self.database)
         self.tokens = Tokens(self.database)
 

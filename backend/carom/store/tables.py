@@ -87,6 +87,15 @@ missions = Table(
     Column("document", Text, nullable=False),
 )
 
+# Users' airframes and worlds.
+documents = Table(
+    "documents",
+    SCHEMA,
+    Column("kind", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("document", Text, nullable=False),
+)
+
 commands = Table(
     "commands",
     SCHEMA,

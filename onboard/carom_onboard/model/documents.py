@@ -3,14 +3,17 @@
 import json
 import re
 import tomllib
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import charset_normalizer
 
 from .errors import InputError
+from .wording import did_you_mean
 
 LARGEST_DOCUMENT = 8_000_000  # bytes
+_MOST_NEIGHBOURS = 500  # files that a mistyped name is compared with
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "cp1250", "cp1251"]
 
 
@@ -75,7 +78,10 @@ def locate(name_or_path: str | Path, folder: Path, suffix: str, kind: str) -> Pa
         return folder / f"{str(name_or_path).lower()}{suffix}"
     path = Path(name_or_path).expanduser()
     if not path.exists():
-        raise InputError(f"no {kind} '{name_or_path}': give a file, or one of {', '.join(names)}")
+        beside = [str(file) for file in islice(path.parent.glob("*"), _MOST_NEIGHBOURS)]
+        hint = did_you_mean(name_or_path, [*names, *beside])
+        hint = hint or f": give a file, or one of {', '.join(names)}"
+        raise InputError(f"no {kind} '{name_or_path}'{hint}")
     return path
 
 

@@ -1,6 +1,6 @@
 """The base of everything that users write in a file or send to the API."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -13,11 +13,14 @@ from pydantic import (
     WrapValidator,
     model_validator,
 )
+from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from .errors import InputError
+from .wording import describe_problems, did_you_mean
 
 FARTHEST = 100_000.0  # m from the origin; beyond it float32 samples lose their centimetres
-_PROBLEMS_SHOWN = 5
+_KINDS = {"Mission": "a mission", "World": "a world", "Airframe": "an airframe"}
+_MOST_TYPOS = 10
 _MOST_FIELDS = 300
 _CHUNK = 50  # items
 _Parsed = TypeVar("_Parsed")
@@ -52,11 +55,24 @@ class Schema(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _has_few_fields(cls, fields: Any) -> Any:
-        """Each unknown field would be an error of its own."""
-        if isinstance(fields, dict) and len(fields) > _MOST_FIELDS:
+    def _has_known_fields(cls, fields: Any) -> Any:
+        """Names the field that a misspelt one is near. Hundreds would each be an error."""
+        if not isinstance(fields, dict) or fields.keys() <= cls.model_fields.keys():
+            return fields
+        if len(fields) > _MOST_FIELDS:
             raise ValueError(f"it has over {_MOST_FIELDS} fields")
+        names = [field.alias or name for name, field in cls.model_fields.items()]
+        unknown = [key for key in fields if key not in names and key not in cls.model_fields]
+        hints = {str(key): did_you_mean(key, names) for key in unknown[:_MOST_TYPOS]}
+        if any(hints.values()) and cls.model_config.get("extra") == "forbid":
+            typos = [_typo(key, hint) for key, hint in hints.items()]
+            raise ValidationError.from_exception_data(cls.__name__, typos)
         return fields
+
+
+def _typo(name: str, hint: str) -> InitErrorDetails:
+    error = PydanticCustomError("unknown_field", "unknown field{hint}", {"hint": hint})
+    return {"type": error, "loc": (name.encode(errors="replace").decode(),), "input": None}
 
 
 def long_list(most: int) -> WrapValidator:
@@ -84,27 +100,29 @@ def quantity(default: Any, unit: str, description: str, **limits: Any) -> Any:
     return Field(default, description=description, json_schema_extra={"unit": unit}, **limits)
 
 
-def describe_problems(problems: Iterable[Mapping[str, Any]]) -> str:
-    """Pydantic's errors on one line, each after the path of its field."""
-    lines = []
-    for problem in problems:
-        path = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in problem["loc"])
-        message = problem["msg"].removeprefix("Value error, ")
-        if problem["type"] == "extra_forbidden":
-            message = "unknown field"
-        elif problem["type"] == "string_pattern_mismatch" and r"[^\x00" in message:
-            message = "holds a control character, such as a tab or a line break"
-        lines.append(f"{path.lstrip('.')}: {message}" if path else message)
-    hidden = len(lines) - _PROBLEMS_SHOWN
-    return "; ".join(lines[:_PROBLEMS_SHOWN]) + (f"; and {hidden} more" if hidden > 0 else "")
-
-
 def parse(schema: type[_Parsed], data: object, origin: str) -> _Parsed:
     """Validates `data`, or raises an InputError that names `origin` and the field."""
     try:
         return TypeAdapter(schema).validate_python(data)
     except ValidationError as error:
+        wanted, found = _KINDS.get(getattr(schema, "__name__", "")), _kind_of(data)
+        if wanted and found and found != wanted:
+            lack = "; a mission has steps" * (wanted == "a mission")
+            raise InputError(f"{origin} is {found}, not {wanted}{lack}") from None
         raise InputError(f"{origin}: {describe_problems(error.errors())}") from None
+
+
+def _kind_of(document: object) -> str | None:
+    """Which of the users' files it looks like."""
+    names = set(document) if isinstance(document, dict) else set()
+    if "mission" in names and names & {"seeds", "sweep"}:
+        return "a campaign"
+    if "steps" in names:
+        return "a mission"
+    if "rotors" in names:
+        return "an airframe"
+    is_world = names & {"start", "obstacles"} and names <= {"version", "name", "start", "obstacles"}
+    return "a world" if is_world else None
 
 
 def _readable_version(version: object) -> object:

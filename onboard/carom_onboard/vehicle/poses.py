@@ -12,7 +12,7 @@ import zmq
 from pydantic import ConfigDict, Field, ValidationError, field_validator
 
 from ..model.errors import InputError
-from ..model.schema import FormatVersion, Number, Point3, Schema, describe_problems
+from ..model.schema import FormatVersion, Number, Point3, Schema
 from ..model.vectors import (
     Quat,
     Vec3,
@@ -23,6 +23,7 @@ from ..model.vectors import (
     normalised,
     to_rotation_vector,
 )
+from ..model.wording import describe_problems
 from .addresses import NetworkAddress, read_address
 from .transports import UdpLink, describe_fault
 

@@ -42,9 +42,9 @@ def test_paths_start_from_the_campaigns_folder(tmp_path):
     ("fields", "cause"),
     [
         ({"sweep": {"sped": [1]}}, "'sped' can't be swept"),
-        ({"sweep": {"speed": [1, -1]}}, r"with speed=-1: mission: steps\[1\].goto.speed"),
+        ({"sweep": {"speed": [1, -1]}}, r"with speed=-1: mission: step 2 .goto.: speed"),
         ({"sweep": {"speed": [1, 1]}}, "sweep.speed holds a value twice"),
-        ({"sweep": {"speed": []}}, "sweep.speed: List should have at least 1"),
+        ({"sweep": {"speed": []}}, "sweep.speed: must have 1 or more"),
         ({"sweep": {"friction": [0.1]}}, "the world has no obstacle"),
         ({"sweep": {"steps.3.speed": [1]}}, "NUMBER from 1 to 2"),
         ({"sweep": {"airframe": ["blimp"]}}, "no airframe 'blimp'"),

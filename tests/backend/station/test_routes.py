@@ -211,3 +211,23 @@ def test_a_taken_port_is_named(station, tmp_path):
     with socket.create_server(("127.0.0.1", taken := free_port())):
         message = refusal("serve", "--port", 0, "--link-port", taken, "--data", tmp_path)
     assert f"link port {taken} is in use" in message
+
+
+def test_a_users_airframe_and_world_serve_by_name(station):
+    built_in = next(each for each in station.get("/airframes") if each["name"] == "rigid")
+    mine = built_in["document"] | {"name": "mine", "mass": 1.0}
+    assert station.api.put("/airframes/rigid", json=mine).status_code == 409
+    wrong = station.api.put("/airframes/mine", json=mine | {"inertia": [11, 11, 18]})
+    assert (wrong.status_code, wrong.json()["loc"]) == (422, ["inertia"])
+    assert station.api.put("/airframes/mine", json=mine).json()["stored"]
+    assert station.api.put("/worlds/my room", json={"obstacles": [WALL]}).is_success
+    mission = station.post("/missions", HOP)["id"]
+    flight = station.post(f"/missions/{mission}/preview", {"airframe": "mine", "world": "my room"})
+    flight = station.get(f"/flights/{flight['id']}")
+    assert (flight["airframe"], flight["world"]["obstacles"][0]["type"]) == ("mine", "wall")
+    name = station.post("/demo/vehicles", {"airframe": "mine", "world": "my room"})["name"]
+    assert station.vehicle(name)["airframe_document"]["mass"] == 1.0
+    station.api.delete(f"/demo/vehicles/{name}")
+    typo = station.api.post(f"/missions/{mission}/plan", json={"world": "my rom"})
+    assert "did you mean 'my room'?" in typo.json()["detail"]
+    assert [station.api.delete("/worlds/my room").status_code for _ in "12"] == [204, 404]

@@ -33,14 +33,17 @@ def test_footprints(obstacle, area, bounds):
 @pytest.mark.parametrize(
     ("world", "cause"),
     [
-        ({"obstacles": [{**BOX, "size": [1, -1]}]}, "size[1]: Input should be greater than 0"),
+        (
+            {"obstacles": [{**BOX, "size": [1, -1]}]},
+            "obstacle 1 (box): size, item 2: must be greater than 0",
+        ),
         ({"obstacles": [{**BOX, "centre": [0, 0]}]}, "centre: unknown field"),
         ({"obstacles": [{**BOX, "height": True}]}, "height: expected a number"),
-        ({"obstacles": [{**BOX, "material": "jelly"}]}, "material: Input should be 'acrylic'"),
+        ({"obstacles": [{**BOX, "material": "jelly"}]}, "material: 'jelly' is not one of"),
         ({"obstacles": [{**BOX, "name": "a"}] * 2}, "two obstacles are named 'a'"),
         ({"obstacles": [{"type": "wall", "from": [1, 1], "to": [1, 1]}]}, "the same point"),
         ({"obstacles": [{"type": "prism", "points": [[0, 0], [1, 1], [1, 0], [0, 1]]}]}, "cross"),
-        ({"start": [0, nan, 0]}, "start[1]"),
+        ({"start": [0, nan, 0]}, "start, item 2"),
         ({"name": "a\tb"}, "name: holds a control character"),
         ({"version": 2}, "version 2 needs a newer Carom"),
     ],

@@ -67,7 +67,7 @@ def test_a_heading_with_a_leading_zero_is_not_octal():
 def test_a_missing_file_lists_the_built_in_names(tmp_path):
     (tmp_path / "box.json").write_text("{}")
     assert locate("Box", tmp_path, ".json", "world") == tmp_path / "box.json"
-    with pytest.raises(InputError, match="no world 'bx': give a file, or one of box"):
+    with pytest.raises(InputError, match="no world 'bx'; did you mean 'box'"):
         locate("bx", tmp_path, ".json", "world")
 
 

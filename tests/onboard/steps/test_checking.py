@@ -39,9 +39,9 @@ def test_each_step_starts_where_the_last_ended():
         ([TAKEOFF, goto(10, 0, 1)], "step 2 (goto): the position (10, 0, 1) is outside the fence"),
         ([TAKEOFF, goto(3, 3, 1)], "is inside obstacle 'pole'"),
         ([TAKEOFF, goto(1, 0, -1)], "is in the floor"),
-        ([TAKEOFF, {"type": "hover"}], "steps[1]: Input tag 'hover'"),
-        ([{"type": "takeoff", "hieght": 1}], "hieght: unknown field"),
-        ([], "steps: Tuple should have at least 1 item"),
+        ([TAKEOFF, {"type": "hover"}], "step 2: type 'hover' is not one of"),
+        ([{"type": "takeoff", "hieght": 1}], "hieght: unknown field; did you mean 'height'?"),
+        ([], "steps: must have 1 or more items"),
     ],
 )
 def test_a_mission_that_cannot_be_flown_names_the_step(steps, cause):

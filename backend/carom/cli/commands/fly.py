@@ -12,6 +12,7 @@ from carom.store.store import Store
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.recording import Block
 from carom_onboard.model.world import World
+from carom_onboard.runtime.cli.assignments import Settings, assignments
 from carom_sim.lockstep import fly
 
 from ..options import Data, Db, Json, RealismName, Seed
@@ -28,6 +29,7 @@ def command(
         str | None, Option(help="A built-in world, or a file. [default: the mission's obstacles]")
     ] = None,
     seed: Seed = 0,
+    settings: Settings = None,
     realism: RealismName = None,
     data: Data = None,
     db: Db = None,
@@ -41,6 +43,7 @@ def command(
     if demo is not None:
         airframe, world = airframe or demo.airframe, world or demo.world
     steps, vehicle = load_mission(mission), load_airframe(airframe or "xplorer")
+    vehicle = vehicle.with_parameters(assignments(settings or [], "--set"))
     truth = None if world is None else load_world(world)
     with Store(data, db) as store, progress("Seconds flown") as report:
         steps = with_known_map(steps, store.flights)

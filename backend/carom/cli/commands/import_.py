@@ -12,8 +12,8 @@ from carom.store.store import Store
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.documents import read_document
 from carom_onboard.model.schema import parse
+from carom_onboard.runtime.cli.assignments import assignments
 
-from ..assignments import assignments
 from ..options import Data, Db, Json
 from ..output import progress
 from ..summary import print_summary

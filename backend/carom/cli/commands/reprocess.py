@@ -7,8 +7,8 @@ from typer import Argument, Option
 from carom.analysis.reprocessing import reprocess
 from carom.store.store import Store
 from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.runtime.cli.assignments import assignments
 
-from ..assignments import assignments
 from ..options import Data, Db, Json
 from ..output import progress
 from ..summary import print_summary

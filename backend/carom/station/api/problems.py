@@ -10,6 +10,7 @@ from pydantic import Field
 from carom.store.errors import ConflictError, NotFoundError, StoreUnavailableError
 from carom.store.summary import Reply
 from carom_onboard.model.errors import InputError
+from carom_onboard.model.wording import own_problems, problem_text
 
 _STATUSES = ((NotFoundError, 404), (ConflictError, 409), (StoreUnavailableError, 503))
 _MOST_PROBLEMS = 50
@@ -50,13 +51,7 @@ def explain_refusals(app: FastAPI) -> None:
     async def invalid(_: Request, error: RequestValidationError) -> Response:
         # The input is left out: it may be huge, or hold what JSON can't.
         found = [
-            {"loc": each["loc"], "msg": _message(each), "type": each["type"]}
-            for each in error.errors()[:_MOST_PROBLEMS]
+            {"loc": each["loc"], "msg": problem_text(each)[:1000], "type": each["type"]}
+            for each in own_problems(error.errors()[:_MOST_PROBLEMS])
         ]
         return problem(422, found)
-
-
-def _message(error: dict[str, Any]) -> str:
-    if error["type"] == "extra_forbidden":
-        return "unknown field"
-    return str(error["msg"]).removeprefix("Value error, ")[:1000]

@@ -5,13 +5,14 @@ from functools import cached_property
 from math import hypot
 from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ..errors import InputError
 from ..parameters.table import Parameters
 from ..schema import FormatVersion, Length, Name, Number, Point3, Positive, Schema, quantity
 from ..vectors import GRAVITY
 from .bounce_parts import BounceParts
+from .calibration import Calibration
 from .impact_parts import ImpactParts
 
 
@@ -74,9 +75,17 @@ class Airframe(BounceParts, ImpactParts):
     rotors: Rotors
     guards: Guards | None = None
     hinged_arms: HingedArms | None = None
+    calibration: Calibration | None = None
     sensor_rates: SensorRates = SensorRates()
     battery: Battery = Battery()
     parameters: Parameters = Field(Parameters(), description="Its own thresholds and gains.")
+
+    @field_validator("mass", mode="before")
+    @classmethod
+    def _is_in_kilograms(cls, mass: object) -> object:
+        if isinstance(mass, int | float) and 100 < mass < 100_000:
+            raise ValueError(f"{mass:g} kg is over 100; is it in grams? That is {mass / 1000:g} kg")
+        return mass
 
     @model_validator(mode="after")
     def _can_fly(self) -> Self:
@@ -132,6 +141,9 @@ class Airframe(BounceParts, ImpactParts):
         if changes.get("force_estimator") == "paper" and not self.hinged_arms:
             raise InputError(f"force_estimator: paper needs hinged arms, and {self.name} has none")
         return (base or self.parameters).changed(changes)
+
+    def with_parameters(self, changes: Mapping[str, object]) -> Self:
+        return self.model_copy(update={"parameters": self.tuned(changes)}) if changes else self
 
     def document(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)

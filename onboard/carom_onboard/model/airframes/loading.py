@@ -6,6 +6,7 @@ from ..documents import builtin_names, locate, read_document
 from ..schema import parse
 from .airframe import Airframe
 from .bounce_parts import with_net_read
+from .plausibility import require_plausible
 
 _BUILTIN = Path(__file__).parent / "builtin"
 
@@ -14,6 +15,11 @@ def airframe_names() -> list[str]:
     return builtin_names(_BUILTIN, ".toml")
 
 
+def airframe_path(name_or_path: str | Path) -> Path:
+    return locate(name_or_path, _BUILTIN, ".toml", "airframe")
+
+
 def load_airframe(name_or_path: str | Path) -> Airframe:
-    path = locate(name_or_path, _BUILTIN, ".toml", "airframe")
-    return parse(Airframe, with_net_read(read_document(path), path.parent), str(path))
+    path = airframe_path(name_or_path)
+    airframe = parse(Airframe, with_net_read(read_document(path), path.parent), str(path))
+    return require_plausible(airframe, str(path))

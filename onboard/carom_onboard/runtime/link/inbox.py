@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from carom_onboard.model.events import Event
-from carom_onboard.model.schema import describe_problems
+from carom_onboard.model.wording import describe_problems
 from carom_onboard.steps.commands import STOPS, UNCANCELLED, Command, Order, RunMission, SetArena
 
 from .wire import Answer, Envelope, Orders, Receipt

@@ -13,8 +13,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from carom_onboard.model.events import CommandState
 from carom_onboard.model.recording import FlightHeader
-from carom_onboard.model.schema import describe_problems
 from carom_onboard.model.vectors import Quat, Vec3
+from carom_onboard.model.wording import describe_problems
 
 from ... import __version__
 from .records import WireError

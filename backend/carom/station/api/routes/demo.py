@@ -5,11 +5,12 @@ import time
 from fastapi import APIRouter
 from pydantic import Field
 
-from carom.examples import Demo, load_demos, load_mission
+from carom.examples import Demo, load_demos, load_mission, load_world
 from carom.station.demo.fleet import Fleet
 from carom.store.errors import ConflictError, NotFoundError
 from carom.store.summary import Reply
 from carom.store.text import storable
+from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.schema import Number, Schema
 from carom_onboard.runtime.link.wire import VEHICLE_NAME
 
@@ -54,8 +55,9 @@ def read_demo(context: Context) -> DemoState:
 @router.post("/demo/vehicles", status_code=201)
 def add_simulated_vehicle(wish: NewVehicle, context: Context) -> DemoVehicle:
     """Answers once the vehicle has connected."""
-    fleet, airframe = _fleet(context), chosen_airframe(wish.airframe)
-    name = fleet.add(airframe, chosen_world(wish.world), wish.name, wish.seed, wish.speed)
+    fleet, airframe = _fleet(context), chosen_airframe(wish.airframe, context.store)
+    world = chosen_world(wish.world, context.store)
+    name = fleet.add(airframe, world, wish.name, wish.seed, wish.speed)
     fleet.await_ready(name)
     return DemoVehicle(name=name)
 
@@ -73,7 +75,7 @@ def fly_demo(demo: str, context: Context, caller: Caller) -> DemoVehicle:
         raise NotFoundError(f"no demo '{storable(demo)}'")
     if demo in fleet.names():
         fleet.remove(demo)
-    airframe, world = chosen_airframe(chosen.airframe), chosen_world(chosen.world)
+    airframe, world = load_airframe(chosen.airframe), load_world(chosen.world)
     peer = fleet.await_ready(fleet.add(airframe, world, fleet.free_name(demo)))
     command = RunMissionCommand(
         type="run_mission", mission=load_mission(chosen.mission), expires_in=60

@@ -62,7 +62,7 @@ async def import_flight(
     named_airframe: Annotated[str | None, Query(alias="airframe")] = None,
 ) -> FlightSummary:
     """Stores a log of any known kind as a flight. `GET /imports` tells how far it has come."""
-    vehicle = _airframe(airframe or named_airframe)
+    vehicle = await run_in_threadpool(_airframe, airframe or named_airframe, context.store)
     mapped = parse_document(columns.encode(), "columns") if columns else {}
     source = Source(
         Path(), _name_of(file), parse(dict[str, str], mapped, "columns"), body or None, frame
@@ -92,7 +92,9 @@ async def reprocess_flight(
     """Runs its readings through the estimator again, and stores that as a new flight."""
     changes = changes or Reprocessing()
     await run_in_threadpool(context.store.flights.row, id)
-    airframe = None if changes.airframe is None else chosen_airframe(changes.airframe)
+    airframe = None
+    if changes.airframe is not None:
+        airframe = await run_in_threadpool(chosen_airframe, changes.airframe, context.store)
     return await context.heavy.run(
         _reprocess, context.store.address, id, changes.parameters, airframe
     )
@@ -112,12 +114,13 @@ def _name_of(file: UploadFile) -> str:
     return title_of(PureWindowsPath(file.filename or "").name)  # knows both kinds of slash
 
 
-def _airframe(text: str | None) -> Airframe | None:
+def _airframe(text: str | None, store: Store) -> Airframe | None:
     if not text:
         return None
     if text.lstrip().startswith("{"):
-        return parse(Airframe, parse_document(text.encode(), "airframe"), "airframe")
-    return chosen_airframe(text)
+        document = parse_document(text.encode(), "airframe")
+        return chosen_airframe(parse(Airframe, document, "airframe"), store)
+    return chosen_airframe(text, store)
 
 
 @contextmanager

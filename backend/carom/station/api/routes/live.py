@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from carom.station.ingest.feed import LiveSamples, News, Subscriber
 from carom.station.ingest.station import Station
-from carom_onboard.model.schema import describe_problems
+from carom_onboard.model.wording import describe_problems
 
 from ..context import Context
 from ..frames import DroppedFrame, Frame, SnapshotFrame, StatusFrame, Subscription, samples_text

@@ -87,7 +87,7 @@ def _set_up(store: Store, mission_id: str, trial: Trial) -> tuple[Mission, Airfr
     mission = with_known_map(store.missions.plain(mission_id), store.flights)
     solid = [obstacle for obstacle in mission.obstacles if not obstacle.no_fly]
     world = trial.world or parse(World, {"obstacles": solid}, "the mission")
-    return mission, chosen_airframe(trial.airframe), chosen_world(world)
+    return mission, chosen_airframe(trial.airframe, store), chosen_world(world, store)
 
 
 def _fly(

@@ -1,8 +1,16 @@
 """Reads repeated NAME=VALUE options."""
 
 from collections.abc import Iterable
+from typing import Annotated
+
+from typer import Option
 
 from carom_onboard.model.errors import InputError
+
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="A parameter, such as max_force=4. It may repeat."),
+]
 
 
 def assignments(texts: Iterable[str], option: str) -> dict[str, str]:
