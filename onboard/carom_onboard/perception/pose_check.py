@@ -1,11 +1,12 @@
 """Whether motion capture moves as the IMU does, and dead reckoning for when it does not.
 
 A pose in a wrong frame, or of another body, can look right at rest. In flight its second difference
-over half a second is compared with that of the IMU's double integral. World frame.
+over half a second is compared with that of the IMU's double integral, and its first tilts with the
+autopilot's, which go the other way if the body is turned round. World frame.
 """
 
 from collections import deque
-from math import acos, degrees, inf
+from math import acos, degrees, hypot, inf
 
 from ..model.readings import Readings
 from ..model.vectors import (
@@ -16,6 +17,7 @@ from ..model.vectors import (
     Vec3,
     add_scaled,
     blend,
+    body_up,
     clamp,
     norm,
     rotate,
@@ -30,8 +32,13 @@ _LEAST_DISAGREEMENT = 0.7  # m/s²
 _PER_ACCELERATION = 0.35  # for a tilted or late pose
 _PER_SPEED = 1.0  # 1/s, for a pose's jitter
 _IN_A_ROW = 3
+_LATEST = 4  # points by which the poses may be later than they say
+_PUSHED = 6.0  # m/s² across the thrust: a contact, of which a stream may skip the peak
 _SHOCK = 3.5 * GRAVITY  # beyond it the samples are too few to integrate
 _LONGEST_GAP = 0.06  # s
+_TILT_DISAGREEMENT = 0.07  # rad
+_TILT_LAG = 0.05  # s
+_TELLING_TILT = 0.1  # rad; agreement at this tilt proves the heading, and doubles the allowance
 _REST_TIME = 1.0  # s over which the accelerometer is averaged while disarmed
 _PULL = 0.4  # 1/s at which the reckoned velocity follows poses that agree
 _LEVEL_DEG = 8.0
@@ -44,10 +51,11 @@ class PoseCheck:
         self.position = self.velocity = ZERO  # reckoned
         self._gravity: Vec3 | None = None  # the specific force at rest, world
         self._integral = self._integral_rate = ZERO
-        self._points: deque[tuple[float, Vec3, Vec3]] = deque(maxlen=2 * _HALF_WINDOW + 1)
+        self._points: deque[tuple[float, Vec3, Vec3]] = deque(maxlen=2 * _HALF_WINDOW + 1 + _LATEST)
         self._pose: tuple[Vec3, Quat] | None = None
         self._pose_at, self._disagreements = -inf, 0
         self._rest_accel, self._order_known = UP, False
+        self._rest_mismatch, self._proven = ZERO, False
 
     def update(self, state: Estimate, readings: Readings, armed: bool) -> None:
         """Call after the motion filter, whose result it replaces once the poses have failed."""
@@ -58,7 +66,8 @@ class PoseCheck:
             share = dt / (dt + _REST_TIME)
             self._rest_accel = blend(self._rest_accel, state.accel, 4.0 * share)
             self._gravity = blend(self._gravity or (0.0, 0.0, GRAVITY), sensed, share)
-            self.failed = state.reckoning = False
+            self.failed = state.reckoning = self._proven = False
+            self._rest_mismatch = self._tilt_mismatch(state)
             self.velocity = state.velocity if armed else ZERO
             self._points.clear()
             return
@@ -71,7 +80,7 @@ class PoseCheck:
             state.position, state.velocity, state.reckoning = self.position, self.velocity, True
             return
         self.position = state.position
-        if dt > _LONGEST_GAP or norm(sensed) > _SHOCK:
+        if dt > _LONGEST_GAP or norm(sensed) > _SHOCK or hypot(*state.accel[:2]) > _PUSHED:
             self._points.clear()
             self.velocity = state.velocity
         elif not self._disagreements:
@@ -99,6 +108,9 @@ class PoseCheck:
             )
         return problems
 
+    def _tilt_mismatch(self, state: Estimate) -> Vec3:
+        return subtract(body_up(self._pose[1]), body_up(state.attitude)) if self._pose else ZERO
+
     def _take_pose(self, state: Estimate, position: Vec3, attitude: Quat, age: float) -> None:
         self._pose, time, points = (position, attitude), state.time - age, self._points
         # Read in the wrong order, a level vehicle's w is near 0 at every heading.
@@ -109,17 +121,23 @@ class PoseCheck:
         if points and time - points[-1][0] < _PERIOD:
             return
         points.append((time, position, add_scaled(self._integral, self._integral_rate, -age)))
-        if len(points) < 2 * _HALF_WINDOW + 1:
+        if len(points) != points.maxlen:
             self._disagreements = 0
             return
-        three = (points[0], points[_HALF_WINDOW], points[-1])
-        seen = _acceleration([(t, pose) for t, pose, _ in three])
-        sensed = _acceleration([(t, integral) for t, _, integral in three])
+        threes = [
+            [points[n + k * _HALF_WINDOW] for k in range(3)] for n in (0, _LATEST // 2, _LATEST)
+        ]
+        seen = _acceleration([(t, pose) for t, pose, _ in threes[-1]])
+        candidates = (_acceleration([(t, integral) for t, _, integral in each]) for each in threes)
+        sensed = min(candidates, key=lambda each: norm(subtract(seen, each)))
         allowed = _LEAST_DISAGREEMENT + _PER_ACCELERATION * min(norm(seen), norm(sensed))
         allowed += _PER_SPEED * min(norm(state.velocity), norm(self.velocity))
-        self._disagreements = (
-            self._disagreements + 1 if norm(subtract(seen, sensed)) > allowed else 0
-        )
+        wrong = norm(subtract(seen, sensed)) > allowed * (1 + self._proven)
+        if not self._proven:
+            mismatch = norm(subtract(self._tilt_mismatch(state), self._rest_mismatch))
+            wrong |= mismatch > _TILT_DISAGREEMENT + _TILT_LAG * hypot(*state.rate[:2])
+            self._proven = hypot(*body_up(attitude)[:2]) > max(_TELLING_TILT, 4.0 * mismatch)
+        self._disagreements = self._disagreements + 1 if wrong else 0
         self.failed = self.failed or self._disagreements >= _IN_A_ROW
 
 

@@ -35,6 +35,7 @@ _SILENCE = 0.5  # s, after which a sender counts as gone
 _RIVAL_MEMORY = 2.0  # s
 _CLOCK_STEP = 0.5  # s; more than this is a clock that has been set, or a restart
 _CLOCK_PULL = 0.005  # s, the most that one early or late pose counts for
+_EARLIEST = 0.015  # s before the usual arrival; a delay has a floor, though no ceiling
 _CLOCK_MEMORY = 200  # poses
 
 
@@ -127,6 +128,8 @@ class _CaptureClock:
         lateness = now - stamp - self._offset
         if abs(lateness) > _CLOCK_STEP:
             self._offset, self._count, lateness = now - stamp, 0, 0.0
+        if lateness < -_EARLIEST:  # the offset was learnt from a backlog, as at start-up
+            self._offset, lateness = self._offset + lateness + _EARLIEST, -_EARLIEST
         self._count += 1
         if self._count > _CLOCK_MEMORY:
             lateness = clamp(lateness, -_CLOCK_PULL, _CLOCK_PULL)

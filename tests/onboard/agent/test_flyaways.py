@@ -145,6 +145,31 @@ def test_poses_that_are_wrong_only_in_flight_land_it_close_by(change):
     assert "pose_wrong" in bench.alarms()
 
 
+def test_poses_that_are_only_late_raise_no_alarm():
+    bench, line = BenchVehicle(pose=True), [None] * 6
+
+    def delayed(pose):
+        line.append({"position": pose["position"]})
+        return line.pop(0) or {}
+
+    change_poses(bench, delayed)
+    bench.take_off().do("goto", position=[1.5, 0, 1.2], speed=1.5)
+    assert bench.alarms() == []
+
+
+def test_a_backlog_of_poses_at_start_up_does_not_delay_those_that_follow():
+    bench = BenchVehicle(pose=True)
+    bench.run_vehicle(0.4)
+    bench.start_agent()
+    bench.wait(3)
+    ages = [
+        readings.pose_age
+        for _, readings in (bench.port.read() for _ in range(100))
+        if readings.position
+    ]
+    assert 0.004 < sum(ages) / len(ages) < 0.025
+
+
 def test_poses_are_taken_from_one_sender_only():
     bench = BenchVehicle(pose=True).take_off()
 

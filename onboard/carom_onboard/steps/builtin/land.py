@@ -19,6 +19,7 @@ _SLOW_BELOW = 0.3  # m above the take-off point
 _LEFT_BEHIND = 0.12  # m that the target has sunk below a vehicle that no longer follows it
 _STILL = 0.08  # m/s
 _SPOOL_DOWN = 0.3  # s
+_BLIND_SINK = 0.9  # m/s
 _BORNE = 0.15  # of the weight
 
 
@@ -73,6 +74,8 @@ def land(flight: Flight) -> Moves:
         while still_for < 0.1:
             high = state.position[2] > flight.home[2] + _SLOW_BELOW
             wanted = parameters.climb_speed if high else parameters.landing_speed
+            if state.reckoning:  # its errors grow with time, and could cancel a slow descent
+                wanted = _BLIND_SINK
             step = parameters.cruise_acceleration * state.dt
             sink += clamp(wanted - sink, -step, step)
             z = max(z - sink * state.dt, state.position[2] - 2.0 * _LEFT_BEHIND)
