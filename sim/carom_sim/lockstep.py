@@ -15,6 +15,7 @@ from carom_onboard.model.jobs import Job
 from carom_onboard.model.port import TICK
 from carom_onboard.model.recording import Block, FlightHeader, Recording, Sample
 from carom_onboard.model.world import World
+from carom_onboard.runtime.plugins import describe_plugins
 from carom_onboard.steps.commands import Command, Order, RunMission
 from carom_onboard.steps.mission import Mission
 
@@ -145,6 +146,7 @@ class Simulation:
             mission=mission.model_dump(mode="json", exclude_none=True) if mission else None,
             seed=self.seed,
             realism=self.vehicle.plant.flaws.document(),
+            plugins=describe_plugins(),
         )
 
     def _close_block(self) -> None:

@@ -9,7 +9,7 @@ from carom_onboard.model.vectors import ZERO, Vec3
 from carom_onboard.planning.situation import Situation
 from carom_onboard.steps.checking import check_steps
 from carom_onboard.steps.mission import Mission
-from carom_onboard.steps.registry import STEP_TYPES
+from carom_onboard.steps.registry import step_type
 
 
 class StepPlan(Prediction):
@@ -40,7 +40,7 @@ def plan_mission(mission: Mission, airframe: Airframe, start: Vec3 = ZERO) -> Mi
 def plan_from(mission: Mission, situation: Situation) -> MissionPlan:
     checked = check_steps(mission.steps, situation)
     steps = [
-        StepPlan(type=fields.type, **dict(STEP_TYPES[fields.type].predict(fields, start)))
+        StepPlan(type=fields.type, **dict(step_type(fields.type).predict(fields, start)))
         for fields, start in zip(mission.steps, checked.starts, strict=True)
     ]
     known = [step.duration for step in steps if step.duration is not None]

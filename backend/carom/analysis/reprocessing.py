@@ -8,6 +8,7 @@ from carom_onboard.model.errors import InputError
 from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.recording import Block, Recording
 from carom_onboard.model.schema import parse
+from carom_onboard.runtime.plugins import describe_plugins
 
 from ..formats.logs.log import Progress
 from ..formats.wording import title_of
@@ -45,6 +46,7 @@ def reprocess(
         name=title_of(f"{(row.name or flight_id)[:100]} ({', '.join(said) or 'reprocessed'})"),
         airframe=airframe.document() if airframe else None,
         fingerprint=None,
+        plugins=describe_plugins() or again.header.plugins,
     )
     new_id = flights.save(again)
     flights.edit(new_id, FlightEdit(tags=["reprocessed"], notes=f"Reprocessed from {flight_id}."))
@@ -58,9 +60,7 @@ def _analysed_again(
     for event in stored.events:
         if event.kind == EventKind.PARAMETERS:
             earlier = event.data.get("changed", {})
-            parameters = parameters.changed(
-                {k: earlier[k] for k in earlier.keys() & type(parameters).model_fields}
-            )
+            parameters = parameters.changed({k: earlier[k] for k in earlier if parameters.knows(k)})
     # Forces that can't be estimated again are kept.
     if (
         (airframe and has(samples, "accel.x"))

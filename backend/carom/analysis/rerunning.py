@@ -32,8 +32,10 @@ def rerun(recording: Recording, airframe: Airframe, changes: Mapping[str, object
     events = [
         _with(event, changed) for event in recording.events if event.kind != EventKind.CONTACT
     ]
-    blocks = _Rerun(airframe, changed, events).blocks(recording.blocks)
-    return Recording(recording.header, blocks, events)
+    again, header = _Rerun(airframe, changed, events), recording.header
+    added = tuple(name for name in again.plugin_channels if name not in header.channels)
+    header = replace(header, channels=header.channels + added)
+    return Recording(header, again.blocks(recording.blocks, added), events)
 
 
 def _with(event: Event, changed: Mapping[str, object]) -> Event:
@@ -55,6 +57,7 @@ class _Rerun:
     ) -> None:
         self._perception = Perception(airframe)
         self._sampler = Sampler(self._perception)
+        self.plugin_channels = self._perception.plugins.channels
         self._intent = Intent(airframe.parameters.changed(changed))
         self._airframe, self._events = airframe, events
         armed = next((event.data for event in events if event.kind == EventKind.ARMED), {})
@@ -63,7 +66,7 @@ class _Rerun:
         self._clock: float = armed.get("clock", 0.0)
         self._settings = [e for e in events if e.kind in (EventKind.ARMED, EventKind.PARAMETERS)]
 
-    def blocks(self, stored: Iterable[Block]) -> Iterator[Block]:
+    def blocks(self, stored: Iterable[Block], added: tuple[str, ...]) -> Iterator[Block]:
         for block in stored:
             samples = [self._tick(*row) for row in recorded_ticks(block, self._airframe)]
             estimated = Block.from_samples(self._sampler.channels, samples)
@@ -71,8 +74,11 @@ class _Rerun:
             for index, name in enumerate(block.channels):
                 if name in estimated.channels and not name.startswith(("setpoint.", "raw.")):
                     values[index] = estimated.column(name)
-            yield Block(block.channels, block.t, values)
+            values = np.vstack([values, *map(estimated.column, added)])
+            yield Block(block.channels + added, block.t, values)
         self._perception.finish()
+        dropped = self._perception.plugins.dropped.values()
+        self._events += [Event(0.0, EventKind.WARNING, each.text) for each in dropped]
         self._events += [
             replace(each, t=each.t - self._clock) for each in self._perception.contacts
         ]
@@ -94,7 +100,7 @@ class _Rerun:
         return self._sampler.sample(t, readings, None, blocked)
 
     def _take_parameters(self, t: float, values: Mapping[str, object]) -> None:
-        known = {k: v for k, v in values.items() if k in Parameters.model_fields}
+        known = {k: v for k, v in values.items() if Parameters.knows(k)}
         self._intent.parameters = self._intent.parameters.changed(known)
         if unknown := ", ".join(sorted(values.keys() - known)):
             text = f"The flight had parameters that this Carom does not: {unknown}."

@@ -3,11 +3,13 @@
 import json
 import secrets
 import time
+from typing import Any
 
 from sqlalchemy import delete, insert, select, update
 
 from carom_onboard.model.schema import parse
 from carom_onboard.steps.mission import Mission
+from carom_onboard.steps.registry import accept_remote_steps
 
 from .database import Database
 from .errors import NotFoundError
@@ -40,7 +42,7 @@ class Missions:
 
     def plain(self, mission_id: str) -> Mission:
         """Without its id, as a file or an agent has it."""
-        return parse(Mission, json.loads(self._document(mission_id)), f"mission {mission_id}")
+        return parse(Mission, _read(self._document(mission_id)), f"mission {mission_id}")
 
     def replace(self, mission_id: str, mission: Mission) -> StoredMission:
         self._document(mission_id)
@@ -67,5 +69,12 @@ def _serializable(mission: Mission) -> str:
     return mission.model_dump_json(exclude_none=True, exclude={"id"})
 
 
+def _read(document: str) -> dict[str, Any]:
+    """It opens even while no vehicle that has its plug-in steps is connected."""
+    fields: dict[str, Any] = json.loads(document)
+    accept_remote_steps(step["type"] for step in fields["steps"])
+    return fields
+
+
 def _stored(mission_id: str, document: str) -> StoredMission:
-    return parse(StoredMission, {**json.loads(document), "id": mission_id}, f"mission {mission_id}")
+    return parse(StoredMission, {**_read(document), "id": mission_id}, f"mission {mission_id}")

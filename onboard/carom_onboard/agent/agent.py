@@ -6,10 +6,12 @@ from typing import Any
 
 from ..control.flight import Flight
 from ..control.moves import resting_target
+from ..control.steering import Steering
 from ..control.target import Target
 from ..model.airframes.airframe import Airframe
 from ..model.events import Armed, Disarmed, Event, Outcome
 from ..model.jobs import Job
+from ..model.parameters.plugged import plugin_defaults
 from ..model.port import Request, Setpoint
 from ..model.readings import AutopilotStatus, Readings
 from ..model.recording import Sample
@@ -54,6 +56,9 @@ class Agent:
         self.channels = self._sampler.channels
         self.flight = flight = Flight(airframe, self._perception.estimate, real)
         flight.stance = Stance.AIRBORNE if airborne else Stance.GROUNDED
+        unset = plugin_defaults().items()
+        if defaults := {k: v for k, v in unset if not hasattr(flight.parameters, k)}:
+            flight.parameters = flight.parameters.changed(defaults)
         self._intent = Intent(flight.parameters)
         self._failsafes = Failsafes(flight, self._perception.screen)
         self._authority = Authority(flight)
@@ -115,6 +120,10 @@ class Agent:
 
     def submit(self, command: Command) -> None:
         self._orders.submit(command)
+
+    def steer(self, steering: Steering) -> None:
+        """Only a running `steer` step follows it."""
+        self.flight.steering = (self.flight.state.time, steering)
 
     def run_unchecked(self, step: Step[Any]) -> None:
         """Flies a study's own scripted step, built on `self.flight`."""
@@ -198,6 +207,7 @@ class Agent:
         )
         if (check := self._perception.pose_check) is not None and not self.flight.state.airborne:
             problems += tuple(check.problems_at_rest(self.airframe.standing_height))
+        problems += tuple(d.text for d in self._perception.plugins.dropped.values() if d.flown)
         failed_at, fault = self._fault
         return (*problems, fault) if self._time - failed_at < _CALM_AFTER_FAULT else problems
 
@@ -225,7 +235,9 @@ class Agent:
         if self._failsafes.note_gap(state.dt) or state.time - self._watched_at >= _WATCH_PERIOD:
             self._watch()
         try:
+            self._heed_plugins()
             setpoint = self._control(self._move())
+            self._heed_plugins()
             if not isfinite(setpoint.thrust + sum(setpoint.attitude) + sum(setpoint.rates)):
                 raise ArithmeticError("the setpoint is not a number")
         except Exception as error:  # whatever broke, the autopilot can still land
@@ -235,6 +247,19 @@ class Agent:
             flight.wants_disarm = False
             authority.ask(Request.DISARM)
         return setpoint
+
+    def _heed_plugins(self) -> None:
+        """The loss of an estimator that was flown ends the step, unless that is a landing."""
+        alarms, program = self._failsafes.alarms, self._supervisor.program
+        for dropped in self._perception.plugins.dropped.values():
+            if f"plugin_{dropped.name}" not in alarms.active:
+                self.flight.dropped.append(dropped)
+                if dropped.flown and program and program.command and not program.landing:
+                    self._supervisor.end_program("failed", dropped.text)
+        while self.flight.dropped:
+            dropped = self.flight.dropped.pop()
+            alarms.raise_(f"plugin_{dropped.name}", dropped.text)
+            self.flight.warn(dropped.text)
 
     def _move(self) -> Target | Setpoint:
         state, supervisor = self.flight.state, self._supervisor
@@ -331,6 +356,7 @@ class Agent:
         flight.report(Disarmed(outcome or self._supervisor.outcome))
         self._supervisor.reset()
         self._failsafes.alarms.reset()
+        self._perception.plugins.restore()
         self.armed = False
         flight.reset()
         self._orders.enter_arena(self._orders.arena)

@@ -13,7 +13,8 @@ from ..model.port import Setpoint
 from ..model.readings import Hit
 from ..steps.checking import clear_steps
 from ..steps.commands import Command
-from ..steps.registry import STEP_TYPES
+from ..steps.plugins import PluginStep
+from ..steps.registry import BUILT_IN, STEP_TYPES
 from ..steps.step import AfterHit, Step, StepFailedError, StepFields
 
 
@@ -44,6 +45,9 @@ class Program:
         while self.outcome is None:
             try:
                 step = self.step or self._begin_step()
+            except StepFailedError as error:
+                self.end("failed", str(error))
+                break
             except Exception as error:  # as below
                 self.end("failed", f"the next step could not begin: {error!r}")
                 break
@@ -115,7 +119,8 @@ class Program:
         self._index += 1
         step = self._waiting.popleft()
         if isinstance(step, StepFields):
-            step = STEP_TYPES[step.type](step, self._flight)
+            kind = STEP_TYPES[step.type] if step.type in BUILT_IN else PluginStep
+            step = kind(step, self._flight)
         self.step, self._elapsed = step, 0.0
         self._timeout = step.fields.timeout or step.default_timeout()
         serialized = step.fields.model_dump(mode="json", exclude_none=True)

@@ -1,7 +1,7 @@
 """The flight as a step sees it: the state, what is known, and ways to speak and ask."""
 
 from collections.abc import Callable, Generator
-from math import isnan
+from math import inf, isnan
 from typing import Any
 
 from ..mapping.memory import TouchMemory
@@ -10,12 +10,14 @@ from ..model.arena import Arena
 from ..model.events import Event, EventKind, Facts, PrimitiveEntered
 from ..model.jobs import Job, Result
 from ..model.parameters.table import Parameters
+from ..model.plugins import Dropped
 from ..model.port import Setpoint
 from ..model.readings import Hit
 from ..model.vectors import ZERO, Vec3
 from ..perception.estimate import Estimate, Stance
 from ..planning.situation import Situation
 from .position import PositionController
+from .steering import Steering
 from .target import Target
 
 # A behaviour yields one Target on each tick, or a Setpoint to go past the position loop.
@@ -48,6 +50,8 @@ class Flight:
         self.wants_disarm = False
         self.start_time: float | None = None  # None outside a flight
         self.primitive = ""
+        self.steering = (-inf, Steering())  # the operator's latest, and when it came
+        self.dropped: list[Dropped] = []  # plug-in steps that have no alarm yet
 
     @property
     def t(self) -> float:

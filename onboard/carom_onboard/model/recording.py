@@ -63,6 +63,7 @@ class FlightHeader:
     started_at: float | None = None  # Unix time
     fingerprint: str | None = None  # of an imported file, so that it is stored only once
     realism: dict[str, Any] | None = None  # what the seed drew, in a simulated flight
+    plugins: dict[str, Any] | None = None  # their digests, forms and channels
 
 
 @dataclass(slots=True)

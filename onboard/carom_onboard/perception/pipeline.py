@@ -16,6 +16,7 @@ from .force import ForceEstimator
 from .impact_sensors import impact_sensors
 from .impacts import HitDetector
 from .motion import MotionFilter
+from .plugins import PluginEstimators
 from .pose_check import PoseCheck
 from .screening import ReadingScreen
 
@@ -49,7 +50,9 @@ class Perception:
         self._lock = airframe.lock
         self._airborne = AirborneDetector(airframe)
         self._tactile, self._motion = impact_sensors(airframe), MotionFilter(airframe, real)
-        self._forces: tuple[Estimator, ...] = (ForceEstimator(airframe), ContactDetector(airframe))
+        self.plugins = PluginEstimators(airframe)
+        force, contact = ForceEstimator(airframe), ContactDetector(airframe)
+        self._forces: tuple[Estimator, ...] = (force, self.plugins, contact)
         self._hits = HitDetector(airframe)
         self._episodes = ContactEpisodes(airframe, unknown_vehicle=unknown_vehicle)
         self._recording = tuple(each for each in (*self._tactile, *self._forces) if each.channels)

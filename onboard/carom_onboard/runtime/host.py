@@ -6,19 +6,23 @@ import signal
 import sys
 import threading
 import time
+from dataclasses import replace
 from typing import Protocol, Self
 
 from ..agent.agent import Agent
 from ..model.events import Event, EventKind
 from ..model.port import TICK, VehiclePort
 from ..model.recording import FlightHeader, Sample
+from .budget import Budget
 from .link.link import Link, Opening, Snapshot
 from .link.settings import LinkSettings
 from .pacer import Pacer
+from .plugins import describe_plugins
 from .worker import JobWorker
 
 _SNAPSHOT_PERIOD = 0.1  # s
 _COLLECTION_PERIOD = 600.0  # s between full garbage collections
+_LONGEST_PLUGIN_CALL = 0.1  # s; the autopilot flies the last setpoint meanwhile
 _SWITCH_INTERVAL = 0.0002  # s that another thread may keep the interpreter from the loop
 
 
@@ -35,7 +39,7 @@ class Host:
     def __init__(self, settings: LinkSettings, header: FlightHeader) -> None:
         self.stopping = False
         self.pacer = Pacer()
-        self._link = Link(settings, header)
+        self._link = Link(settings, replace(header, plugins=describe_plugins()))
         self._worker = JobWorker()
         self._unfinished: set[str] = set()  # ids of commands that the agent has
 
@@ -53,6 +57,7 @@ class Host:
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, lambda *_: setattr(self, "stopping", True))
         sys.setswitchinterval(_SWITCH_INTERVAL)
+        Budget.longest_call = _LONGEST_PLUGIN_CALL
         # A full collection over the imported modules would take many ticks.
         gc.collect()
         gc.freeze()
@@ -79,12 +84,16 @@ class Host:
                     now = pacer.observe(1 / pacer.health.rate if pacer.health.rate else 1.0)
                 elif speed > 1 and (worker.pending or not (agent.armed or agent.busy)):
                     now = pacer.wait(TICK)  # jobs take real time, and idling is not worth a core
+                elif speed > 1 and agent.step == "steer":
+                    now = pacer.wait(TICK)  # as does the operator
                 else:
                     now = pacer.wait(TICK / speed)
                 vehicle_time, readings = port.read()
                 while link.commands:
                     agent.submit(command := link.commands.popleft())
                     self._unfinished.add(command.id)
+                if link.steering:
+                    agent.steer(link.steering.pop())
                 worker.deliver()
                 agent.station_connected = link.connected
                 setpoint, sample, events = agent.tick(vehicle_time, readings)

@@ -16,6 +16,8 @@ from queue import SimpleQueue
 from typing import Any
 
 from ..model.jobs import Answer, Job, answer
+from .plugins import load_plugins, loaded_code
+from .priority import lower_priority
 
 _PROCESSES = 2  # so that a long plan can't hold up the check of the command that replaces it
 _GRACE = 150  # ticks for a cancelled job to end by itself, as a new process takes a while to start
@@ -78,6 +80,8 @@ class JobWorker:
     def _feed(self, process: subprocess.Popen[bytes]) -> None:
         """Returns when the process is no longer of use."""
         assert process.stdin is not None and process.stdout is not None
+        process.stdin.write(pickle.dumps(loaded_code()))
+        process.stdin.flush()
         while (job := self._jobs.get()) is not None:
             if job.cancelled:
                 self._answers.append((job, (None, "it was cancelled")))
@@ -97,13 +101,14 @@ class JobWorker:
 def _answer_jobs() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a planner that prints must not garble an answer
-    os.nice(10)
+    lower_priority()
     import_module("carom_onboard.steps.checking")
     jobs: SimpleQueue[Any] = SimpleQueue()
 
     def listen() -> None:
         """The input closes when the agent ends, however it ends and whatever job is running."""
         try:
+            load_plugins(pickle.load(sys.stdin.buffer))
             while True:
                 jobs.put(pickle.load(sys.stdin.buffer))
         finally:

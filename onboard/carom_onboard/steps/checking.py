@@ -7,7 +7,7 @@ from ..model.arena import Arena
 from ..model.errors import RefusalError
 from ..model.shapes import Obstacle
 from ..planning.situation import Situation
-from .registry import STEP_TYPES
+from .registry import STEP_TYPES, step_type
 from .step import StepFields
 
 _MOST_MISTAKES = 50
@@ -43,7 +43,7 @@ def check_steps(steps: Sequence[StepFields], situation: Situation) -> CheckedSte
     unchecked = tuple(
         index
         for index, (fields, start) in enumerate(zip(steps, starts, strict=True))
-        if STEP_TYPES[fields.type].needs_start and not start.position_known
+        if step_type(fields.type).needs_start and not start.position_known
     )
     return CheckedSteps(tuple(starts), tuple(warnings), unchecked)
 
@@ -65,6 +65,8 @@ def clear_steps(
     touched: tuple[Obstacle, ...] = (),
 ) -> Approval:
     """The checks as a job. `own` is a mission's arena, inside the vehicle's `outer` one."""
+    if missing := {fields.type for fields in steps} - STEP_TYPES.keys():
+        raise RefusalError(f"the step {min(missing)} needs its plug-in here: give --plugin")
     arena = own and own.within(outer or Arena())
     if known := arena or outer:
         situation = replace(situation, arena=known.with_obstacles(touched))
@@ -82,7 +84,7 @@ def _summed_up(mistakes: Sequence[tuple[str, RefusalError]]) -> RefusalError:
 
 
 def _check_step(fields: StepFields, start: Situation, last: bool) -> tuple[Situation, str | None]:
-    step, airframe = STEP_TYPES[fields.type], start.airframe
+    step, airframe = step_type(fields.type), start.airframe
     if reason := step.unsupported(airframe):
         raise RefusalError(reason)
     if not start.airborne and not step.starts_on_ground:

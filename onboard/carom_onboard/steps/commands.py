@@ -1,14 +1,14 @@
 """What a vehicle can be told: any step, or one of these."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
 from ..model.arena import Arena
 from ..model.schema import Name, Schema
 from .mission import Mission
-from .registry import StepUnion
+from .registry import OR_A_PLUGINS, StepUnion
 
 STOPS = frozenset({"kill", "abort", "land"})  # they overtake, and cancel waiting flight commands
 UNCANCELLED = STOPS | {"disarm", "set_arena", "set_parameters"}
@@ -42,8 +42,15 @@ class SetParameters(Schema):
 
 
 Order = Annotated[
-    StepUnion | RunMission | Signal | SetArena | SetParameters, Field(discriminator="type")
+    StepUnion | RunMission | Signal | SetArena | SetParameters,
+    Field(discriminator="type"),
+    OR_A_PLUGINS,
 ]
+NOT_STEPS = frozenset(
+    name
+    for order in (RunMission, Signal, SetArena, SetParameters)
+    for name in get_args(order.model_fields["type"].annotation)
+)
 
 
 @dataclass(frozen=True, slots=True)

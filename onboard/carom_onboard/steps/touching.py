@@ -11,7 +11,7 @@ from ..model.readings import Hit
 from ..planning.situation import Situation
 from .step import AfterHit, Fields, Step
 
-_HARDEST_TOUCH = 1.2  # m/s; no such step flies this fast, so the reflex takes a faster hit
+HARDEST_TOUCH = 1.2  # m/s; no such step flies this fast, so the reflex takes a faster hit
 _LAST_WORD = 0.05  # s before the timeout
 
 
@@ -37,7 +37,7 @@ class FeelingStep(Step[Fields], Generic[Fields]):
         return situation.somewhere()
 
     def on_hit(self, hit: Hit) -> AfterHit:
-        return AfterHit.CARRY_ON if hit.speed < _HARDEST_TOUCH else AfterHit.RESUME
+        return AfterHit.CARRY_ON if hit.speed < HARDEST_TOUCH else AfterHit.RESUME
 
     def heading(self, degrees: float | None) -> float:
         return self.facing if degrees is None else radians(degrees)

@@ -147,15 +147,15 @@ def test_at_its_limit_the_spool_gives_up_only_delivered_flights(rig, tmp_path):
 
 
 def test_a_full_disk_raises_an_alarm_and_the_file_is_whole_once_there_is_room(rig, monkeypatch):
-    rig, write = rig(), os.pwrite
+    rig, write = rig(), os.write
     parts = list(pieces(block := noise(300), 100))
 
-    def full(file, data, offset):
-        write(file, data[:7], offset)
+    def full(file, data):
+        write(file, data[:7])
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     rig.fly(parts[0], close=False)
-    monkeypatch.setattr(os, "pwrite", full)
+    monkeypatch.setattr(os, "write", full)
     rig.fly(parts[1], close=False)
     assert "No space left" in rig.spool.problem
     monkeypatch.undo()

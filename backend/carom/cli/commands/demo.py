@@ -14,6 +14,7 @@ from carom.station.ingest.station import Station
 from carom.store.errors import ConflictError
 from carom.store.store import Store, data_folder
 from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.runtime.cli.plugin_option import Plugins
 from carom_onboard.runtime.link.settings import LINK_PORT
 from carom_sim.realism import load_realism
 
@@ -33,6 +34,7 @@ def command(
     seed: Seed = 0,
     realism: RealismName = None,
     speed: Speed = 1.0,
+    plugin: Plugins = None,
     data: Data = None,
     db: Db = None,
 ) -> None:

@@ -13,6 +13,7 @@ from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.recording import Block
 from carom_onboard.model.world import World
 from carom_onboard.runtime.cli.assignments import Settings, assignments
+from carom_onboard.runtime.cli.plugin_option import Plugins
 from carom_sim.lockstep import fly
 
 from ..options import Data, Db, Json, RealismName, Seed
@@ -31,6 +32,7 @@ def command(
     seed: Seed = 0,
     settings: Settings = None,
     realism: RealismName = None,
+    plugin: Plugins = None,
     data: Data = None,
     db: Db = None,
     as_json: Json = False,

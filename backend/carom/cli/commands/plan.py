@@ -11,6 +11,7 @@ from carom.store.store import Store
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.prediction import PredictedImpact
 from carom_onboard.planning.situation import describe_point
+from carom_onboard.runtime.cli.plugin_option import Plugins
 
 from ..options import AirframeName, Data, Db, Json, WorldName
 from ..output import print_json, print_table
@@ -20,6 +21,7 @@ def command(
     mission: Annotated[str, Argument(help="A built-in mission, or a file.")],
     airframe: AirframeName = "xplorer",
     world: WorldName = "empty",
+    plugin: Plugins = None,
     data: Data = None,
     db: Db = None,
     as_json: Json = False,

@@ -8,6 +8,7 @@ from carom.analysis.reprocessing import reprocess
 from carom.store.store import Store
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.runtime.cli.assignments import assignments
+from carom_onboard.runtime.cli.plugin_option import Plugins
 
 from ..options import Data, Db, Json
 from ..output import progress
@@ -23,6 +24,7 @@ def command(
     airframe: Annotated[
         str | None, Option(help="A built-in airframe or a TOML file, in place of the flight's.")
     ] = None,
+    plugin: Plugins = None,
     data: Data = None,
     db: Db = None,
     as_json: Json = False,

@@ -10,6 +10,7 @@ from carom.station.api.context import Services
 from carom.station.api.serving import listening, page_url, serve
 from carom.station.ingest.station import Station
 from carom.store.store import Store, data_folder
+from carom_onboard.runtime.cli.plugin_option import Plugins
 from carom_onboard.runtime.link.settings import LINK_PORT
 
 from ..options import Data, Db
@@ -27,6 +28,7 @@ def command(
     allow_host: Annotated[
         list[str] | None, Option(help="A name that clients reach the station by. It may repeat.")
     ] = None,
+    plugin: Plugins = None,
     data: Data = None,
     db: Db = None,
 ) -> None:

@@ -8,6 +8,7 @@ from typer import Option
 from carom.examples import load_world
 from carom.station.demo.vehicle import run_simulated
 from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.runtime.cli.plugin_option import Plugins
 from carom_onboard.runtime.link.settings import (
     LOCAL_STATION,
     KeyFile,
@@ -34,6 +35,7 @@ def command(
     key: KeyFile = None,
     spool: SpoolFolder = None,
     spool_limit: SpoolLimit = 500,
+    plugin: Plugins = None,
     data: Data = None,
     tethered: Annotated[bool, Option("--tethered", hidden=True)] = False,
 ) -> None:

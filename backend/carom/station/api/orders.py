@@ -1,11 +1,12 @@
 """Commands as clients send them, and what the agent gets instead."""
 
 import time
-from functools import reduce
+from collections.abc import Callable
+from functools import cache, reduce
 from operator import or_
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, cast
 
-from pydantic import Field, create_model, model_validator
+from pydantic import Field, WrapValidator, create_model, model_validator
 
 from carom.store.errors import NotFoundError
 from carom.store.known_map import with_known_map
@@ -14,7 +15,7 @@ from carom_onboard.model.errors import InputError
 from carom_onboard.model.schema import Name, Number, Schema, quantity
 from carom_onboard.steps.commands import RunMission, SetArena, SetParameters, Signal
 from carom_onboard.steps.mission import Mission
-from carom_onboard.steps.registry import STEP_TYPES
+from carom_onboard.steps.registry import BUILT_IN, STEP_TYPES, plugin_type, step_type
 
 from ..ingest.dispatch import CommandRequest
 
@@ -50,18 +51,26 @@ class RunMissionCommand(Delivery):
         return self
 
 
+@cache
 def _deliverable(order: type[Schema]) -> type[Delivery]:
     name = f"{order.__name__.removesuffix('Fields')}Command"
     bases: Any = (Delivery, order)
     return cast(type[Delivery], create_model(name, __base__=bases, __doc__=order.__doc__))
 
 
+def _or_a_plugins(given: object, built_in: Callable[[object], object]) -> object:
+    if (name := plugin_type(given)) is None:
+        return built_in(given)
+    return _deliverable(step_type(name).schema).model_validate(given)
+
+
 if TYPE_CHECKING:
     _Union = Delivery
 else:
-    _ORDERS = (*(step.schema for step in STEP_TYPES.values()), Signal, SetArena, SetParameters)
+    _STEPS = (step.schema for name, step in STEP_TYPES.items() if name in BUILT_IN)
+    _ORDERS = (*_STEPS, Signal, SetArena, SetParameters)
     _Union = reduce(or_, map(_deliverable, _ORDERS), RunMissionCommand)
-AnyCommand = Annotated[_Union, Field(discriminator="type")]
+AnyCommand = Annotated[_Union, Field(discriminator="type"), WrapValidator(_or_a_plugins)]
 
 
 def as_given(command: Delivery) -> dict[str, Any]:

@@ -13,6 +13,8 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 from carom.store.errors import StoreUnavailableError
+from carom_onboard.runtime.plugins import PluginCode, load_plugins, loaded_code
+from carom_onboard.runtime.priority import lower_priority
 
 Result = TypeVar("Result")
 MOST_WAITING = 64
@@ -36,7 +38,8 @@ class Workers:
             raise BusyError(f"the station has {MOST_WAITING} such jobs waiting; try again later")
         if self._pool is None:
             context = multiprocessing.get_context("spawn")
-            self._pool = ProcessPoolExecutor(self._count, context, _prepare, (self._their_end,))
+            given = (self._their_end, loaded_code())
+            self._pool = ProcessPoolExecutor(self._count, context, _prepare, given)
         pool = self._pool
         self._waiting += 1
         try:
@@ -54,12 +57,13 @@ class Workers:
             self._pool.shutdown(cancel_futures=True)
 
 
-def _prepare(lifeline: Connection) -> None:
+def _prepare(lifeline: Connection, plugins: tuple[PluginCode, ...]) -> None:
     def follow_station() -> None:
         with suppress(EOFError):
             lifeline.recv()
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.nice(10)
+    lower_priority()
+    load_plugins(plugins)
     threading.Thread(target=follow_station, daemon=True).start()

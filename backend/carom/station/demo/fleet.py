@@ -13,6 +13,7 @@ from carom.store.errors import ConflictError, NotFoundError
 from carom.store.text import storable
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.world import World
+from carom_onboard.runtime.plugins import loaded_code
 from carom_sim.realism import Realism
 
 from ..ingest.station import Station
@@ -59,6 +60,7 @@ class Fleet:
             }
             command = [sys.executable, "-P", "-m", "carom", "sim", "--tethered"]
             command += [f"--{option}={value}" for option, value in options.items()]
+            command += [f"--plugin={code.name}" for code in loaded_code()]
             self._processes[name] = subprocess.Popen(
                 command, stdin=subprocess.PIPE, start_new_session=True
             )

@@ -57,7 +57,7 @@ def _successor(crashed: Agent) -> Agent:
     agent, status = Agent(crashed.airframe), crashed.status()
     arena = SetArena(fence=status.arena.fence, obstacles=status.arena.obstacles)
     agent.submit(Command("", arena))
-    changed = {k: v for k, v in status.parameters if v != getattr(agent.airframe.parameters, k)}
+    changed = {k: v for k, v in status.parameters if v != getattr(agent.flight.parameters, k)}
     if changed:
         agent.submit(Command("", SetParameters(parameters=changed)))
     return agent

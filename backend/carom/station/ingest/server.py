@@ -2,12 +2,14 @@
 
 import logging
 import threading
+from collections import deque
 from contextlib import suppress
 from dataclasses import replace
 
 import zmq
 
 from carom.store.errors import ConflictError
+from carom_onboard.control.steering import Steering
 from carom_onboard.model.errors import InputError
 from carom_onboard.runtime.link.clock import steady_time
 from carom_onboard.runtime.link.records import WireError
@@ -20,6 +22,7 @@ from carom_onboard.runtime.link.wire import (
     Record,
     Refusal,
     Status,
+    Stick,
     decode,
     encode,
 )
@@ -31,6 +34,7 @@ from .recorder import Recorder
 from .vehicles import Peer, Roster
 
 MOST_CHANNELS = 1000
+_MOST_STICKS = 100  # waiting for one turn
 _TURN = 0.01  # s that a new command may wait to be sent
 _log = logging.getLogger("carom.link")
 
@@ -66,6 +70,7 @@ class LinkServer:
         if keyring is not None:
             self._doorman.bind("inproc://zeromq.zap.01")
             self._socket.curve_secretkey, self._socket.curve_server = keyring.station_secret(), True
+        self._sticks: deque[tuple[bytes, Stick]] = deque(maxlen=_MOST_STICKS)
         self._complaint = ""
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="link", daemon=True)
@@ -92,6 +97,12 @@ class LinkServer:
         if self._thread.is_alive():
             self._thread.join()
         self._context.destroy(linger=0)
+
+    def steer(self, peer: Peer, steering: Steering, lifetime: float) -> None:
+        """Any thread may call it. The vehicle drops a target that reaches it too late."""
+        deadline = peer.deadline(steady_time() + lifetime)
+        stick = Stick(session=peer.hello.session, deadline=deadline, steering=steering)
+        self._sticks.append((peer.route, stick))
 
     def _run(self) -> None:
         poller = zmq.Poller()
@@ -169,6 +180,8 @@ class LinkServer:
             peer = self._roster.find(name)
             if peer is not None and peer.connected and (orders := self._dispatcher.due(peer, now)):
                 self._send(peer.route, orders)
+        while self._sticks:
+            self._send(*self._sticks.popleft())
         self._dispatcher.expire(now)
 
     def _answer_door(self) -> None:

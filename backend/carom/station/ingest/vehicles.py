@@ -11,6 +11,8 @@ from carom.store.summary import Reply
 from carom.store.text import plain, storable
 from carom_onboard.runtime.link.clock import steady_time
 from carom_onboard.runtime.link.wire import RELEASE, SILENCE, Condition, Hello, Status
+from carom_onboard.steps.commands import NOT_STEPS
+from carom_onboard.steps.registry import accept_remote_steps
 
 MOST_VEHICLES = 1000
 _NEWER = "the agent is newer than the station, which may not show all it says; upgrade the station"
@@ -40,6 +42,7 @@ class Vehicle(VehicleStatus):
     arena: dict[str, Any] = Field(description="Its `fence` and known `obstacles`.")
     touched: list[dict[str, Any]] = Field(description="The obstacles that it has found by touch.")
     parameters: dict[str, Any]
+    plugins: dict[str, Any] | None = Field(description="Their `steps`, `parameters`, `channels`.")
 
 
 @dataclass(slots=True)
@@ -69,7 +72,12 @@ class Peer:
     def detail(self, operator: str | None) -> Vehicle:
         hello = self.hello
         more = {n: getattr(hello, n) for n in ("steps", "world", "arena", "touched", "parameters")}
-        return Vehicle(**self._fields(operator), **more, airframe_document=plain(hello.airframe))
+        return Vehicle(
+            **self._fields(operator),
+            **more,
+            airframe_document=plain(hello.airframe),
+            plugins=plain(hello.plugins),
+        )
 
     def _fields(self, operator: str | None) -> dict[str, Any]:
         assert self.status is not None
@@ -128,6 +136,7 @@ class Roster:
         elif hello.revision >= peer.hello.revision:
             peer.hello = hello
         peer.route = route
+        accept_remote_steps(set(hello.steps) - NOT_STEPS)
         self._by_name[hello.name] = self._by_route[route] = peer
         return peer
 

@@ -20,6 +20,7 @@ from ..link.settings import (
 )
 from ..link.spool import DEFAULT_LIMIT
 from .options import AirframeName, LockOutput, MavlinkUrl, PoseUrl, TactileUrl, open_port
+from .plugin_option import Plugins
 
 Observe = Annotated[
     bool, Option("--observe", help="Send no setpoint or flight command: a pilot flies.")
@@ -35,6 +36,7 @@ def command(
     pose: PoseUrl = None,
     tactile: TactileUrl = None,
     lock_output: LockOutput = None,
+    plugin: Plugins = None,
     key: KeyFile = None,
     spool: SpoolFolder = None,
     spool_limit: SpoolLimit = DEFAULT_LIMIT / 1e6,

@@ -1,10 +1,11 @@
 """The clock for deadlines and silences."""
 
+import sys
 import time
-
-# Linux's monotonic clock stands still while a laptop sleeps, and a command must age meanwhile.
-_CLOCK = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
 
 
 def steady_time() -> float:
-    return time.clock_gettime(_CLOCK)
+    """A command must age while a laptop sleeps, which `time.monotonic` does only on Windows."""
+    if sys.platform == "win32":
+        return time.monotonic()
+    return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))

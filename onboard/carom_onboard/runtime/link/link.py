@@ -14,6 +14,7 @@ from typing import Any
 import zmq
 
 from carom_onboard.agent.status import AgentStatus
+from carom_onboard.control.steering import Steering
 from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.recording import FlightHeader, Sample
 from carom_onboard.model.vectors import Quat, Vec3
@@ -37,6 +38,7 @@ from .wire import (
     Orders,
     Refusal,
     Status,
+    Stick,
     decode,
     encode,
 )
@@ -69,6 +71,7 @@ class Link:
     def __init__(self, settings: LinkSettings, header: FlightHeader) -> None:
         self.outgoing: deque[Sample | Event | Snapshot | Opening] = deque()
         self.commands: deque[Command] = deque()
+        self.steering: deque[Steering] = deque(maxlen=1)
         self.connected = settings.station is None  # with no station, none can be lost
         self._settings, self._header = settings, header
         self._session = secrets.token_hex(8)
@@ -176,6 +179,7 @@ class Link:
             airframe=self._header.airframe or {},
             world=self._header.world,
             steps=status.supported_steps,
+            plugins=self._header.plugins,
             arena=status.arena.document,
             touched=tuple(obstacle.model_dump(mode="json") for obstacle in status.touched),
             hits=tuple(map(asdict, status.hits)),
@@ -205,6 +209,9 @@ class Link:
     def _hear(self, message: Message, now: float) -> None:
         if isinstance(message, Orders):
             self._inbox.admit(message, now)
+        elif isinstance(message, Stick):
+            if message.session == self._session and now <= message.deadline:
+                self.steering.append(message.steering)
         elif isinstance(message, Refusal):
             self._say(f"the station refuses this agent for now: {message.reason}")
         elif isinstance(message, Answer) and self._hello is not None:

@@ -5,12 +5,13 @@ When the disk or the limit is reached, records wait in memory for the station in
 """
 
 import errno
-import fcntl
 import os
 import threading
 from array import array
 from contextlib import suppress
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from carom_onboard.model.errors import InputError
 
@@ -29,16 +30,14 @@ class Spool:
         self.waiting: list[SpooledFlight] = []  # not yet delivered, oldest first
         try:
             (folder / "delivered").mkdir(parents=True, exist_ok=True)
-            self._lock = (folder / "lock").open("a")
-        except OSError as error:
-            raise InputError(f"the spool {folder} can't be made: {error.strerror}") from None
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            self._lock.close()
+            self._lock = FileLock(folder / "lock", timeout=0, thread_local=False)
+            self._lock.acquire()
+        except Timeout:
             raise InputError(
                 f"another agent is running with the spool {folder}; give this one its own name"
             ) from None
+        except OSError as error:
+            raise InputError(f"the spool {folder} can't be made: {error.strerror}") from None
         self._delivered = _oldest_first(folder / "delivered")
         left = _oldest_first(folder)
         self._used = sum(path.stat().st_size for path in self._delivered + left)
@@ -69,13 +68,11 @@ class Spool:
                 self.problem = f"the spool has reached its limit of {self._limit / 1e6:g} MB"
                 return False
         try:
-            file = os.open(path, os.O_WRONLY | os.O_CREAT, 0o644)
-            try:
+            with path.open("r+b" if offset else "wb", buffering=0) as file:
                 written = 0
+                file.seek(offset)
                 while written < len(data):
-                    written += os.pwrite(file, data[written:], offset + written)
-            finally:
-                os.close(file)
+                    written += os.write(file.fileno(), data[written:])
         except OSError as error:
             self.problem = f"the spool can't be written: {error.strerror}"
             if error.errno == errno.ENOSPC:
@@ -89,7 +86,7 @@ class Spool:
     def close(self) -> None:
         self._closing.set()
         self._syncer.join()
-        self._lock.close()
+        self._lock.release()
 
     def _make_room(self) -> bool:
         if not self._delivered:
@@ -107,7 +104,9 @@ class Spool:
             closing = self._closing.wait(_SYNC_PERIOD)
             for _ in range(len(self._unsynced)):
                 with suppress(OSError):
-                    file = os.open(self._unsynced.pop(), os.O_RDONLY)
+                    path = self._unsynced.pop()
+                    # Windows syncs only what is open for writing, and no folder.
+                    file = os.open(path, os.O_RDONLY if path == self.folder else os.O_RDWR)
                     try:
                         os.fsync(file)
                     finally:

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from carom_onboard.control.steering import Steering
 from carom_onboard.model.events import CommandState
 from carom_onboard.model.recording import FlightHeader
 from carom_onboard.model.vectors import Quat, Vec3
@@ -49,6 +50,7 @@ class Hello(Part):
     parameters: dict[str, Any] = {}
     touched: tuple[dict[str, Any], ...] = ()  # the obstacles that it has found by touch
     hits: tuple[dict[str, Any], ...] = ()
+    plugins: dict[str, Any] | None = None
 
 
 class LoopHealth(Part):
@@ -150,6 +152,14 @@ class Orders(Part):
     commands: tuple[Envelope, ...]
 
 
+class Stick(Part):
+    """The latest target for `steer`. It is sent once, and has no receipt."""
+
+    session: str
+    deadline: float  # on the agent's clock
+    steering: Steering
+
+
 @dataclass(frozen=True, slots=True)
 class Record:
     flight_id: str
@@ -158,14 +168,15 @@ class Record:
     body: bytes
 
 
-Message = Hello | Status | Notice | Answer | Refusal | Orders | Record
-_KINDS: dict[bytes, type[Hello | Status | Notice | Answer | Refusal | Orders]] = {
+Message = Hello | Status | Notice | Answer | Refusal | Orders | Stick | Record
+_KINDS: dict[bytes, type[Hello | Status | Notice | Answer | Refusal | Orders | Stick]] = {
     b"H": Hello,
     b"S": Status,
     b"N": Notice,
     b"A": Answer,
     b"X": Refusal,
     b"O": Orders,
+    b"V": Stick,
 }
 _HEADS = {kind: bytes([VERSION]) + letter for letter, kind in _KINDS.items()}
 _RECORD = struct.Struct("<Bc8sQ?")

@@ -1,5 +1,7 @@
 """Commands and their history."""
 
+import time
+from contextlib import suppress
 from typing import Annotated
 
 from anyio import CapacityLimiter, to_thread
@@ -7,12 +9,21 @@ from fastapi import APIRouter, Query, Request
 
 from carom.station.ingest.dispatch import URGENT
 from carom.store.commands import CommandRecord
+from carom.store.errors import ConflictError, NotFoundError
+from carom_onboard.control.steering import Steering
+from carom_onboard.model.schema import Number, quantity
+from carom_onboard.steps.builtin.steer import TIMEOUT
 
 from ..bodies import ONE_AT_A_TIME, Route
 from ..context import Caller, Context
 from ..orders import AnyCommand, as_given, resolve
+from ..references import find_flight
 
 router = APIRouter(tags=["commands"], route_class=Route)
+
+
+class SteeringRequest(Steering):
+    issued_at: Number | None = quantity(None, "s", "When it was given, on the station's clock.")
 
 
 @router.post("/vehicles/{name}/commands", status_code=202)
@@ -38,6 +49,21 @@ async def send_command(
     )
 
 
+@router.put("/vehicles/{name}/steering", status_code=204)
+async def steer(
+    name: str, steering: SteeringRequest, context: Context, caller: Caller, http: Request
+) -> None:
+    """The next target of a running `steer` step. It is not logged, and never sent twice."""
+    station, arrived_at = context.station, http.scope["arrived_at"]
+    peer = station.roster.named(name)
+    station.control.take(name, caller.name)
+    if not (peer.connected and peer.status and peer.status.condition.step == "steer"):
+        raise ConflictError(f"'{name}' is not being steered; send the command `steer` first")
+    age = time.time() - min(steering.issued_at or arrived_at, arrived_at)
+    target = Steering(velocity=steering.velocity, yaw_rate_deg=steering.yaw_rate_deg)
+    station.link.steer(peer, target, TIMEOUT - age)
+
+
 @router.get("/commands")
 def list_commands(
     context: Context,
@@ -48,6 +74,9 @@ def list_commands(
 ) -> list[CommandRecord]:
     """Newest first."""
     context.station.dispatcher.save()
+    if flight_id is not None:
+        with suppress(NotFoundError):  # the commands of a deleted flight stay in the log
+            flight_id = find_flight(context, flight_id)
     return context.store.commands.history(limit, offset, vehicle=vehicle, flight_id=flight_id)
 
 

@@ -11,6 +11,7 @@ from carom.formats.exports.formats import MEDIA_TYPES, ExportFormat, export_piec
 
 from ..context import Context
 from ..downloads import download
+from ..references import FlightId
 
 router = APIRouter(tags=["import and export"])
 
@@ -21,7 +22,7 @@ router = APIRouter(tags=["import and export"])
     responses={200: {"content": {kind: {} for kind in MEDIA_TYPES.values()}}},
 )
 async def export_flight(
-    id: str,
+    id: FlightId,
     context: Context,
     form: Annotated[
         ExportFormat, Query(alias="format", description="`mesh` is a PLY with faces.")

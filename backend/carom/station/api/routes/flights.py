@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic_core import to_json
 from starlette.concurrency import run_in_threadpool
 
+from carom.formats.exports.columns import block_bytes
 from carom.station.ingest.feed import FlightEvent
 from carom.store.flights import Flights
 from carom.store.summary import FlightEdit, FlightRow, FlightSummary, Reply
@@ -18,10 +19,12 @@ from carom_onboard.model.recording import Source
 from ..bodies import Route
 from ..context import Context
 from ..downloads import download
+from ..references import FlightId
 
 MOST_POINTS = 1_000_000  # of one channel
 MOST_VALUES = 5_000_000  # in one answer
 _FEW_VALUES = 50_000  # more would keep the interpreter from commands for too long
+_BINARY = "application/octet-stream"
 router = APIRouter(tags=["flights"], route_class=Route)
 Moment = float | None
 
@@ -32,6 +35,7 @@ class FlightDetail(FlightSummary):
     airframe_document: dict[str, Any] | None
     world: dict[str, Any] | None
     mission: dict[str, Any] | None
+    plugins: dict[str, Any] | None
 
 
 class ChannelSeries(Reply):
@@ -58,7 +62,7 @@ def list_flights(
 
 
 @router.get("/flights/{id}")
-def read_flight(id: str, context: Context) -> FlightDetail:
+def read_flight(id: FlightId, context: Context) -> FlightDetail:
     recorder, flights = context.station.recorder, context.store.flights
     recorder.settle(id)
     summary, header = flights.summary(id, recorder.map_so_far(id)), flights.header(id)
@@ -67,25 +71,26 @@ def read_flight(id: str, context: Context) -> FlightDetail:
         airframe_document=header.airframe,
         world=header.world,
         mission=header.mission,
+        plugins=header.plugins,
     )
 
 
 @router.patch("/flights/{id}")
-def edit_flight(id: str, edit: FlightEdit, context: Context) -> FlightDetail:
+def edit_flight(id: FlightId, edit: FlightEdit, context: Context) -> FlightDetail:
     context.station.recorder.settle(id)
     context.store.flights.edit(id, edit)
     return read_flight(id, context)
 
 
 @router.delete("/flights/{id}", status_code=204)
-def delete_flight(id: str, context: Context) -> None:
+def delete_flight(id: FlightId, context: Context) -> None:
     context.station.recorder.settle(id)
     context.store.flights.delete(id)
 
 
 @router.get("/flights/{id}/series", response_model=dict[str, ChannelSeries])
 async def read_series(
-    id: str,
+    id: FlightId,
     context: Context,
     channels: Annotated[str, Query(max_length=20_000, description="Names, between commas.")],
     start: Annotated[Moment, Query(alias="from", allow_inf_nan=False)] = None,
@@ -117,8 +122,30 @@ def _series_json(flights: Flights, *wanted: Any) -> Iterator[bytes]:
     yield b"}"
 
 
+@router.get(
+    "/flights/{id}/columns",
+    response_class=Response,
+    responses={200: {"content": {_BINARY: {}}}},
+)
+async def read_columns(
+    id: FlightId,
+    context: Context,
+    channels: Annotated[str, Query(max_length=20_000, description="Names, between commas.")],
+) -> Response:
+    """Every sample, little-endian, in blocks: a uint32 count, float64 times, float32 columns."""
+    names = list(filter(None, map(str.strip, channels.split(","))))
+    if len(set(names)) < len(names):
+        raise InputError("channels: name each only once")
+    await run_in_threadpool(context.station.recorder.settle, id, samples=True)
+    return await download(context.readers, context.store, _BINARY, _columns, id, names)
+
+
+def _columns(flights: Flights, flight_id: str, names: list[str]) -> Iterator[bytes]:
+    return map(block_bytes, flights.blocks(flight_id, names))
+
+
 @router.get("/flights/{id}/events")
-def read_events(id: str, context: Context, kind: EventKind | None = None) -> list[FlightEvent]:
+def read_events(id: FlightId, context: Context, kind: EventKind | None = None) -> list[FlightEvent]:
     """In order of time."""
     context.station.recorder.settle(id, samples=True)
     events = sorted(context.store.flights.events(id, [kind] if kind else ()), key=lambda e: e.t)
@@ -126,6 +153,6 @@ def read_events(id: str, context: Context, kind: EventKind | None = None) -> lis
 
 
 @router.get("/flights/{id}/map")
-def read_map(id: str, context: Context) -> MapDocument:
+def read_map(id: FlightId, context: Context) -> MapDocument:
     context.station.recorder.settle(id)
     return context.station.recorder.map_so_far(id) or context.store.flights.map(id)

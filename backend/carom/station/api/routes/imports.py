@@ -27,6 +27,7 @@ from carom_onboard.model.schema import Schema, parse
 from ..bodies import Route
 from ..choices import AirframeChoice, chosen_airframe
 from ..context import Context
+from ..references import FlightId
 
 router = APIRouter(tags=["import and export"], route_class=Route)
 _running: dict[str, tuple[str, Path]] = {}  # each import's name and its progress file
@@ -87,7 +88,7 @@ def list_imports() -> list[RunningImport]:
 
 @router.post("/flights/{id}/reprocess", status_code=201)
 async def reprocess_flight(
-    id: str, context: Context, changes: Reprocessing | None = None
+    id: FlightId, context: Context, changes: Reprocessing | None = None
 ) -> FlightSummary:
     """Runs its readings through the estimator again, and stores that as a new flight."""
     changes = changes or Reprocessing()
