@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 import shapely
 
+from carom.analysis.scoring import overlap
 from carom.examples import load_world
-from carom.research.studies.touch.outlines import overlap, trace
+from carom.research.studies.touch.outlines import trace
 from carom.research.studies.touch.worlds import draw_world
 from carom_onboard.mapping.mapper import build_map
 from carom_onboard.model.recording import Block

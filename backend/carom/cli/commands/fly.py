@@ -6,12 +6,12 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from carom.examples import load_demos, load_mission, load_world
+from carom.client.documents import usual_setting
+from carom.examples import load_mission, load_world
 from carom.store.known_map import with_known_map
 from carom.store.store import Store
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.recording import Block
-from carom_onboard.model.world import World
 from carom_onboard.runtime.cli.assignments import Settings, assignments
 from carom_onboard.runtime.cli.plugin_option import Plugins
 from carom_sim.lockstep import fly
@@ -41,17 +41,14 @@ def command(
 
     A built-in mission brings its own airframe and world. Exits 1 unless the flight completed.
     """
-    demo = next((demo for demo in load_demos().values() if demo.mission == mission.lower()), None)
-    if demo is not None:
-        airframe, world = airframe or demo.airframe, world or demo.world
-    steps, vehicle = load_mission(mission), load_airframe(airframe or "xplorer")
+    steps = load_mission(mission)
+    vehicle = load_airframe(airframe or usual_setting(mission, steps)[0])
     vehicle = vehicle.with_parameters(assignments(settings or [], "--set"))
     truth = None if world is None else load_world(world)
     with Store(data, db) as store, progress("Seconds flown") as report:
         steps = with_known_map(steps, store.flights)
-        flight = fly(
-            vehicle, truth or World(obstacles=steps.obstacles), steps, seed, realism=realism
-        )
+        truth = truth or usual_setting(mission, steps)[1]
+        flight = fly(vehicle, truth, steps, seed, realism=realism)
         flight_id = store.flights.save(replace(flight, blocks=_reported(flight.blocks, report)))
         summary = store.flights.summary(flight_id)
     print_summary(summary, as_json)

@@ -1,14 +1,16 @@
 """The finished trials of a campaign, one JSON line each, so that it can resume."""
 
-import fcntl
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, Literal
 
+from filelock import FileLock, Timeout
 from pydantic import BaseModel, ValidationError
 
 from carom_onboard.model.errors import InputError
+
+REFUSED = "rejected"  # the outcome of a trial that the vehicle would not fly
 
 
 class TrialResult(BaseModel):
@@ -20,7 +22,13 @@ class TrialResult(BaseModel):
     duration: float | None = None
     impacts: int = 0
     peak_force: float | None = None
-    flight_id: str | None = None  # of a failed trial
+    metrics: dict[str, float | None] = {}  # the score's figures, and those of plug-ins
+    flight_id: str | None = None  # if it was kept
+    warnings: list[str] = []  # of plug-ins that failed
+
+    def figures(self) -> dict[str, float | None]:
+        own = {"duration": self.duration, "impacts": self.impacts, "peak_force": self.peak_force}
+        return {} if self.outcome == REFUSED else own | self.metrics
 
 
 class Journal:
@@ -48,9 +56,9 @@ class Journal:
 @contextmanager
 def open_journal(path: Path) -> Iterator[Journal]:
     path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("a+b") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"another campaign is writing to {path.parent}") from None
+    try:
+        held = FileLock(path.with_name(f".{path.name}.lock"), timeout=0).acquire()
+    except Timeout:
+        raise InputError(f"another campaign is writing to {path.parent}") from None
+    with held, path.open("a+b") as file:
         yield Journal(file)

@@ -1,46 +1,89 @@
 """A campaign's results as one HTML page that needs no network."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
-from plotly import graph_objects, subplots
-
+from .charts import chart, titled
 from .definition import describe_setting
-from .statistics import SettingResult
+from .journal import REFUSED
+from .statistics import Comparison, Mean, SettingResult
 
-_BLUE = "#0072b2"
 _STYLE = (
     "body{font:15px system-ui,sans-serif;margin:2rem auto;max-width:68rem;padding:0 1rem}"
     "table{border-collapse:collapse}th,td{padding:.3rem .8rem;border-bottom:1px solid #ddd;"
     "text-align:left}"
 )
+_METHOD = (
+    "Simulated. A trial succeeds when its mission completes. Intervals are 95%: Wilson's for a"
+    " rate, and Student's for a mean. Means are over all the trials that flew and have the figure."
+)
+_PAIRING = (
+    "Each figure is the setting's less the baseline's, over the seeds on which both completed."
+    " For completion, p is McNemar's exact test."
+)
 RATE_HEADS = ("Setting", "Completed", "Rate", "95% interval", "Median time")
+COMPARISON_HEADS = ("Setting", "Less", "Figure", "Pairs", "Difference", "95% interval")
 
 
 def rate_cells(result: SettingResult) -> tuple[str, ...]:
+    if result.interval is None:
+        return (describe_setting(result.setting), f"refused: {result.refused}", "", "", "")
     low, high = result.interval
+    refused = result.outcomes.get(REFUSED)
     return (
         describe_setting(result.setting),
-        f"{result.successes} of {result.trials}",
+        f"{result.successes} of {result.trials}" + (f", and {refused} refused" if refused else ""),
         f"{result.success_rate:.0%}",
         f"{low:.0%} to {high:.0%}",
         "" if result.median_duration is None else f"{result.median_duration:.1f} s",
     )
 
 
-def campaign_report(name: str, settings: Sequence[SettingResult]) -> str:
+def comparison_rows(comparisons: Iterable[Comparison]) -> Iterator[tuple[str, ...]]:
+    for each in comparisons:
+        differing = {k: v for k, v in each.baseline.items() if v != each.setting[k]}
+        who = (describe_setting(each.setting), describe_setting(differing))
+        won, lost = each.only_setting_completed, each.only_baseline_completed
+        verdict = f"+{won} −{lost}, p = {each.p_value:.2g}" if each.pairs else "refused"
+        yield (*who, "completed", str(each.pairs), verdict, "")
+        for name, mean in each.differences.items():
+            yield (*who, titled(name), *_mean_cells(mean))
+
+
+def plugin_warnings(settings: Sequence[SettingResult]) -> list[str]:
+    counts = Counter(text for s in settings for result in s.results for text in result.warnings)
+    return [f"in {count} of the trials, {text}" for text, count in counts.most_common(20)]
+
+
+def campaign_report(
+    name: str, settings: Sequence[SettingResult], comparisons: Sequence[Comparison] = ()
+) -> str:
     failures = [
         (describe_setting(s.setting), str(r.seed), r.outcome, r.reason or "", r.flight_id or "")
         for s in settings
         for r in s.results
-        if r.outcome != "completed"
+        if r.outcome not in ("completed", REFUSED)
+    ]
+    means = [
+        (titled(metric), describe_setting(s.setting), *_mean_cells(s.metrics[metric]))
+        for metric in dict.fromkeys(metric for s in settings for metric in s.metrics)
+        for s in settings
+        if metric in s.metrics
     ]
     parts = [
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{escape(name)}</title>',
-        f"<style>{_STYLE}</style><h1>{escape(name)}</h1>",
-        "<p>Simulated. A trial succeeds when its mission completes. Intervals are Wilson's.</p>",
-        _chart(settings),
+        f"<style>{_STYLE}</style><h1>{escape(name)}</h1><p>{_METHOD}</p>",
+        *(f"<p><b>Warning:</b> {escape(text)}</p>" for text in plugin_warnings(settings)),
         _table(RATE_HEADS, map(rate_cells, settings)),
+        chart(settings),
+    ]
+    if comparisons:
+        parts += [f"<h2>On paired seeds</h2><p>{_PAIRING}</p>"]
+        parts += [_table(COMPARISON_HEADS, comparison_rows(comparisons))]
+    parts += [
+        "<h2>Means</h2>",
+        _table(("Figure", "Setting", "Trials", "Mean", "95% interval"), means),
         "<h2>Failed trials</h2>",
         _table(("Setting", "Seed", "Outcome", "Reason", "Flight"), failures)
         if failures
@@ -49,41 +92,9 @@ def campaign_report(name: str, settings: Sequence[SettingResult]) -> str:
     return "\n".join([*parts, "</html>"])
 
 
-def _chart(settings: Sequence[SettingResult]) -> str:
-    figure = subplots.make_subplots(rows=1, cols=2, shared_yaxes=True, horizontal_spacing=0.04)
-    labels = [escape(describe_setting(result.setting), quote=False) for result in settings]
-    rates = graph_objects.Scatter(
-        x=[100 * result.success_rate for result in settings],
-        y=labels,
-        mode="markers",
-        marker={"color": _BLUE, "size": 10},
-        error_x={
-            "array": [100 * (s.interval[1] - s.success_rate) for s in settings],
-            "arrayminus": [100 * (s.success_rate - s.interval[0]) for s in settings],
-        },
-        name="Completed",
-    )
-    completed = [
-        (label, trial.duration)
-        for label, result in zip(labels, settings, strict=True)
-        for trial in result.results
-        if trial.outcome == "completed"
-    ]
-    durations = graph_objects.Box(
-        x=[duration for _, duration in completed],
-        y=[label for label, _ in completed],
-        orientation="h",
-        marker={"color": _BLUE},
-        name="Flight time",
-    )
-    figure.add_trace(rates, row=1, col=1).add_trace(durations, row=1, col=2)
-    figure.update_xaxes(title="Completed (%), with 95% interval", range=[-3, 103], row=1, col=1)
-    figure.update_xaxes(title="Time of completed flights (s)", row=1, col=2)
-    figure.update_yaxes(type="category", autorange="reversed")
-    figure.update_layout(
-        template="plotly_white", showlegend=False, height=140 + 36 * len(labels), margin={"t": 20}
-    )
-    return str(figure.to_html(full_html=False, config={"displaylogo": False}))
+def _mean_cells(mean: Mean) -> tuple[str, str, str]:
+    interval = " to ".join(f"{end:.3g}" for end in mean.interval or ())
+    return str(mean.count), f"{mean.mean:.3g}", interval
 
 
 def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

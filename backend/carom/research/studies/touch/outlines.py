@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from carom_onboard.mapping.document import MapDocument, Outline
+from carom.analysis.scoring import best_overlap, overlap
+from carom_onboard.mapping.document import MapDocument
 from carom_onboard.mapping.hull import Hull
 from carom_onboard.mapping.mapper import build_map
 from carom_onboard.model.airframes.airframe import Airframe
@@ -58,14 +59,6 @@ def fly_step(airframe: Airframe, world: World, seed: int, step: Any, **mission: 
     return simulation.finish()
 
 
-def overlap(outline: Outline, truth: shapely.Polygon) -> float:
-    """Intersection over union."""
-    if not outline.closed:
-        return 0.0
-    shape = shapely.Polygon(outline.points)
-    return float((shape & truth).area / (shape | truth).area)
-
-
 def trace(airframe_name: str, strategy: str, world: World, seed: int) -> Traced:
     airframe, truth = load_airframe(airframe_name), true_outline(world)
     step = {"type": "explore", "strategy": strategy, "timeout": _EXPLORE_TIMEOUT}
@@ -92,10 +85,7 @@ def survey(seed: int) -> Surveyed:
     fence = SURVEY_FENCE.model_dump()
     recording = fly_step(load_airframe("xplorer"), world, seed, {"type": "survey"}, fence=fence)
     outlines = build_map(recording).outlines
-    overlaps = tuple(
-        max((overlap(outline, obstacle.footprint()) for outline in outlines), default=0.0)
-        for obstacle in world.obstacles
-    )
+    overlaps = tuple(best_overlap(outlines, obstacle.footprint()) for obstacle in world.obstacles)
     return Surveyed(overlaps, recording.events[-1].t)
 
 
