@@ -14,14 +14,19 @@ from .shipped import EXAMPLES
 MISSIONS, WORLDS, DEMOS = EXAMPLES / "missions", EXAMPLES / "worlds", EXAMPLES / "demos"
 
 
-class Demo(Schema):
-    """A flight that the dashboard offers. Its last three fields are built-in names."""
+class Setting(Schema):
+    """The built-in airframe and world that an example mission is meant for."""
+
+    airframe: Name
+    world: Name
+
+
+class Demo(Setting):
+    """A flight that the dashboard offers, of a built-in mission."""
 
     title: Name
     paper: Name
     description: str
-    airframe: Name
-    world: Name
     mission: Name
 
 
@@ -49,3 +54,10 @@ def load_world(name_or_path: str | Path) -> World:
 def load_demos() -> dict[str, Demo]:
     files = sorted(DEMOS.glob("*.json"))
     return {file.stem: parse(Demo, read_document(file), file.name) for file in files}
+
+
+def load_settings() -> dict[str, Setting]:
+    """By the mission's name. `settings.json` has those of the missions that no demo flies."""
+    file = EXAMPLES / "settings.json"
+    flown = {d.mission: Setting(airframe=d.airframe, world=d.world) for d in load_demos().values()}
+    return flown | parse(dict[str, Setting], read_document(file), file.name)

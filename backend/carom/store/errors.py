@@ -13,3 +13,7 @@ class ConflictError(InputError):
 
 class StoreUnavailableError(InputError):
     """The database can't be reached, read or written just now."""
+
+
+class ChangedError(ConflictError):
+    """It has changed since the caller read it, so writing would undo another's work."""

@@ -21,6 +21,7 @@ from carom_onboard.model.recording import Block, FlightHeader, Recording
 from .columns import unpack_columns
 from .database import Database
 from .errors import ConflictError, NotFoundError, StoreUnavailableError
+from .listing import Listing
 from .series import Series, SeriesReader
 from .summary import SUMMARY_EVENTS, FlightEdit, FlightRow, FlightSummary, MapSummary, account_of
 from .tables import blocks, events, flights, headers, maps
@@ -81,11 +82,17 @@ class Flights:
         raise NotFoundError(f"no flight '{reference}'; `carom flights` lists them")
 
     def search(
-        self, words: str = "", *, limit: int | None = None, offset: int = 0, **equal: str | None
+        self,
+        words: str = "",
+        *,
+        limit: int | None = None,
+        offset: int = 0,
+        listing: Listing | None = None,
+        **equal: str | None,
     ) -> list[FlightRow]:
         """Newest first. Each word must occur somewhere; `equal` takes `tag` and any column."""
         c = flights.c
-        query = select(flights).where(c.listed).order_by(c.created_at.desc(), c.id)
+        query = (listing or Listing()).applied(select(flights).where(c.listed), self._database)
         for word in storable(words).split():
             texts = (c.id, c.name, c.vehicle, c.airframe, c.source, c.outcome, c.notes, c.tags)
             query = query.where(or_(*(self._holds(text, word) for text in texts)))
@@ -172,12 +179,17 @@ class Flights:
 
     def edit(self, flight_id: str, edit: FlightEdit) -> None:
         self.row(flight_id)
-        changes = edit.model_dump(exclude_none=True)
+        changes = edit.model_dump(exclude_none=True, exclude={"was"})
         if edit.tags is not None:
             changes["tags"] = to_json(list(dict.fromkeys(edit.tags)))
+        change = update(flights).where(flights.c.id == flight_id)
+        for name, value in edit.was.model_dump(exclude_none=True).items() if edit.was else ():
+            text = to_json(value) if name == "tags" else storable(value)
+            change = change.where(flights.c[name] == text)
         if changes:
             with self._database.writing() as connection:
-                connection.execute(update(flights).where(flights.c.id == flight_id), changes)
+                if not connection.execute(change, changes).rowcount:
+                    raise ConflictError("the flight has been edited elsewhere since it was read")
 
     def delete(self, flight_id: str) -> None:
         self.row(flight_id)

@@ -18,8 +18,9 @@ def with_known_map(arena: AnyArena, flights: Flights) -> AnyArena:
         return arena
     try:
         mapped = map_obstacles(flights.map(flights.find(arena.map_from)))
-    except NotFoundError as error:
-        raise InputError(f"map_from: {error}") from None
+    except NotFoundError:
+        missing = f"map_from: no flight '{arena.map_from}' is stored"
+        raise InputError(missing).at("map_from") from None
     obstacles = arena.within(Arena.model_construct(obstacles=mapped)).obstacles
     if len(obstacles) > MOST_OBSTACLES:
         raise InputError(f"map_from: with that map there are over {MOST_OBSTACLES} obstacles")

@@ -1,18 +1,20 @@
 """Missions that were uploaded."""
 
+import hashlib
 import json
 import secrets
 import time
+from collections.abc import Container
 from typing import Any
 
-from sqlalchemy import delete, insert, select, update
+from sqlalchemy import Delete, Update, delete, insert, select, update
 
 from carom_onboard.model.schema import parse
 from carom_onboard.steps.mission import Mission
 from carom_onboard.steps.registry import accept_remote_steps
 
 from .database import Database
-from .errors import NotFoundError
+from .errors import ChangedError, NotFoundError
 from .tables import missions
 from .text import storable
 
@@ -44,17 +46,30 @@ class Missions:
         """Without its id, as a file or an agent has it."""
         return parse(Mission, _read(self._document(mission_id)), f"mission {mission_id}")
 
-    def replace(self, mission_id: str, mission: Mission) -> StoredMission:
-        self._document(mission_id)
-        change = update(missions).where(missions.c.id == mission_id)
-        with self._database.writing() as connection:
-            connection.execute(change.values(document=_serializable(mission)))
-        return self.get(mission_id)
+    def replace(
+        self, mission_id: str, mission: Mission, revisions: Container[str] | None = None
+    ) -> StoredMission:
+        """With `revisions`, only while it is still at one of them."""
+        document = _serializable(mission)
+        self._change(update(missions).values(document=document), mission_id, revisions)
+        return _stored(mission_id, document)
 
-    def delete(self, mission_id: str) -> None:
-        self._document(mission_id)
+    def delete(self, mission_id: str, revisions: Container[str] | None = None) -> None:
+        self._change(delete(missions), mission_id, revisions)
+
+    def _change(
+        self, statement: Update | Delete, mission_id: str, revisions: Container[str] | None
+    ) -> None:
+        document = self._document(mission_id)
+        changed = ChangedError("the mission has been changed elsewhere since it was read")
+        if revisions is not None:
+            if revision_of(_stored(mission_id, document)) not in revisions:
+                raise changed
+            statement = statement.where(missions.c.document == document)
         with self._database.writing() as connection:
-            connection.execute(delete(missions).where(missions.c.id == mission_id))
+            found = connection.execute(statement.where(missions.c.id == mission_id)).rowcount
+        if revisions is not None and not found:
+            raise changed
 
     def _document(self, mission_id: str) -> str:
         query = select(missions.c.document).where(missions.c.id == storable(mission_id))
@@ -63,6 +78,11 @@ class Missions:
         if document is None:
             raise NotFoundError(f"no mission '{storable(mission_id)}'")
         return document
+
+
+def revision_of(mission: Mission) -> str:
+    """A digest of its content."""
+    return hashlib.sha256(_serializable(mission).encode()).hexdigest()[:32]
 
 
 def _serializable(mission: Mission) -> str:

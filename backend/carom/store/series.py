@@ -58,7 +58,7 @@ class SeriesReader:
         whole = Extremes.joined(parts)
         if len(whole) <= points and np.array_equal(whole.start, whole.end):
             return [Series(whole.start, row) for row in whole.low]
-        series = _thinned(whole, bins)
+        series = thinned(whole, bins)
         if points < 4:
             return series
         first, last = self._sample(whole.start[0], 0), self._sample(whole.end[-1], -1)
@@ -98,7 +98,7 @@ class SeriesReader:
         return before + parts + self._cover(level - 1, nextafter(parts[-1].end[-1], inf), end)
 
 
-def _thinned(buckets: Extremes, bins: int) -> list[Series]:
+def thinned(buckets: Extremes, bins: int) -> list[Series]:
     edges = np.linspace(buckets.start[0], buckets.end[-1], bins + 1)[:-1]
     firsts = np.unique(np.searchsorted(buckets.start, edges))
     firsts = firsts[firsts < len(buckets)]

@@ -92,9 +92,18 @@ class FlightSummary(FlightRow):
     channels: list[str]
 
 
+class FlightText(Schema):
+    """What users write about a flight, as it was read."""
+
+    name: str | None = None
+    tags: list[str] | None = None
+    notes: str | None = None
+
+
 class FlightEdit(Schema):
     """Fields that are left out stay as they are."""
 
+    was: FlightText | None = Field(None, description="Refused unless these are still so.")
     name: Name | None = None
     tags: Annotated[list[Name], Field(max_length=50)] | None = None
     notes: Annotated[str, Field(max_length=100_000, pattern=r"^[^\x00]*$")] | None = None

@@ -7,12 +7,17 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import Field
 
-from carom.store.errors import ConflictError, NotFoundError, StoreUnavailableError
+from carom.store.errors import ChangedError, ConflictError, NotFoundError, StoreUnavailableError
 from carom.store.summary import Reply
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.wording import own_problems, problem_text
 
-_STATUSES = ((NotFoundError, 404), (ConflictError, 409), (StoreUnavailableError, 503))
+_STATUSES = (
+    (NotFoundError, 404),
+    (ChangedError, 412),
+    (ConflictError, 409),
+    (StoreUnavailableError, 503),
+)
 _MOST_PROBLEMS = 50
 
 

@@ -162,6 +162,7 @@ class LinkServer:
         if peer.status is not None and status.clock <= peer.status.clock:
             return None
         peer.status, peer.heard_at = status, now
+        peer.last_flight_id = status.condition.flight_id or peer.last_flight_id
         flights = {}
         for flight_id, sent in status.sent.items():
             flight = self._recorder.flights.get(flight_id)

@@ -33,6 +33,7 @@ class VehicleStatus(Condition):
     connected: bool
     link: LinkHealth
     operator: str | None = Field(description="Who commands it, where there is a login.")
+    last_flight_id: str | None = Field(description="Its newest flight since its agent started.")
 
 
 class Vehicle(VehicleStatus):
@@ -53,6 +54,7 @@ class Peer:
     route: bytes  # its connection
     heard_at: float
     status: Status | None = None
+    last_flight_id: str | None = None
 
     @property
     def connected(self) -> bool:
@@ -92,6 +94,7 @@ class Peer:
             "connected": self.connected,
             "link": {"age": steady_time() - self.heard_at, **link},
             "operator": operator,
+            "last_flight_id": self.last_flight_id,
         }
 
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from fastapi import APIRouter
-from pydantic import BaseModel, create_model
+from pydantic import BaseModel, Field, create_model
 
-from carom.examples import load_mission, mission_names
+from carom.examples import Setting, load_mission, load_settings, mission_names
 from carom.store.summary import Reply
 from carom_onboard.model.channels.channel import Channel
 from carom_onboard.model.channels.table import CHANNELS
@@ -23,6 +23,7 @@ EventData: type[BaseModel] = create_model("EventData", **_FACTS)
 class BuiltInMission(Reply):
     name: str
     document: Mission
+    setting: Setting | None = Field(description="The airframe and world that it is meant for.")
 
 
 @router.get("/event-kinds", response_model=None, responses={200: {"model": EventData}})
@@ -44,4 +45,8 @@ def describe_parameters() -> dict[str, dict[str, Any]]:
 
 @router.get("/examples/missions", response_model_exclude_none=True)
 def list_example_missions() -> list[BuiltInMission]:
-    return [BuiltInMission(name=name, document=load_mission(name)) for name in mission_names()]
+    settings = load_settings()
+    return [
+        BuiltInMission(name=name, document=load_mission(name), setting=settings.get(name))
+        for name in mission_names()
+    ]

@@ -10,6 +10,8 @@ from starlette.concurrency import run_in_threadpool
 from carom.formats.exports.columns import block_bytes
 from carom.station.ingest.feed import FlightEvent
 from carom.store.flights import Flights
+from carom.store.listing import HardestImpact, Listing, SortKey, hardest_impacts
+from carom.store.magnitudes import EVERY_SAMPLE, SUFFIX, series_with_magnitudes
 from carom.store.summary import FlightEdit, FlightRow, FlightSummary, Reply
 from carom_onboard.mapping.document import MapDocument
 from carom_onboard.model.errors import InputError
@@ -23,6 +25,7 @@ from ..references import FlightId
 
 MOST_POINTS = 1_000_000  # of one channel
 MOST_VALUES = 5_000_000  # in one answer
+LONGEST_EXACT = 10.0  # s of samples that are never thinned
 _FEW_VALUES = 50_000  # more would keep the interpreter from commands for too long
 _BINARY = "application/octet-stream"
 router = APIRouter(tags=["flights"], route_class=Route)
@@ -38,6 +41,10 @@ class FlightDetail(FlightSummary):
     plugins: dict[str, Any] | None
 
 
+class ListedFlight(FlightRow):
+    hardest_impact: HardestImpact | None
+
+
 class ChannelSeries(Reply):
     t: list[float]
     value: list[float | None]
@@ -51,14 +58,21 @@ def list_flights(
     tag: str | None = None,
     source: Source | None = None,
     outcome: Outcome | None = None,
+    since: Annotated[Moment, Query(allow_inf_nan=False, description="Unix time.")] = None,
+    until: Annotated[Moment, Query(allow_inf_nan=False, description="Unix time.")] = None,
+    min_g: Annotated[float | None, Query(ge=0, le=10**6, description="Of an impact.")] = None,
+    sort: SortKey = "stored",
+    descending: bool = True,
     limit: Annotated[int, Query(ge=1, le=100_000)] = 10_000,
     offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
-) -> list[FlightRow]:
-    """Newest first."""
+) -> list[ListedFlight]:
+    """The last stored comes first, unless `sort` says otherwise."""
     context.station.recorder.settle()
-    return context.store.flights.search(
-        q, limit=limit, offset=offset, vehicle=vehicle, tag=tag, source=source, outcome=outcome
-    )
+    equal = {"vehicle": vehicle, "tag": tag, "source": source, "outcome": outcome}
+    listing = Listing(sort, descending, since, until, min_g)
+    rows = context.store.flights.search(q, limit=limit, offset=offset, listing=listing, **equal)
+    hardest = hardest_impacts(context.store.database, [row.id for row in rows if row.contact_count])
+    return [ListedFlight(**dict(row), hardest_impact=hardest.get(row.id)) for row in rows]
 
 
 @router.get("/flights/{id}")
@@ -98,7 +112,7 @@ async def read_series(
     points: Annotated[int, Query(ge=2, le=MOST_POINTS)] = 2000,
 ) -> Response:
     """The samples themselves if they fit in `points`; else each interval's least and greatest."""
-    names = list(dict.fromkeys(filter(None, map(str.strip, channels.split(",")))))
+    names = _names(channels)
     await run_in_threadpool(context.station.recorder.settle, id, samples=True)
     row = await run_in_threadpool(context.store.flights.row, id)
     if (values := len(names) * min(points, row.samples)) > MOST_VALUES:
@@ -108,15 +122,36 @@ async def read_series(
     if start is not None and end is not None and start > end:
         raise InputError("from: it must not be after `to`")
     wanted, kind = (id, names, start, end, points), "application/json"
-    if values > _FEW_VALUES:
+    reads_every_sample = any(name.endswith(SUFFIX) for name in names)
+    if (len(names) * row.samples if reads_every_sample else values) > _FEW_VALUES:
         return await download(context.readers, context.store, kind, _series_json, *wanted)
     content = await run_in_threadpool(b"".join, _series_json(context.store.flights, *wanted))
     return Response(content, media_type=kind)
 
 
+@router.get("/flights/{id}/samples", response_model=dict[str, ChannelSeries])
+def read_samples(
+    id: str,
+    context: Context,
+    channels: Annotated[str, Query(max_length=2000, description="Names, between commas.")],
+    start: Annotated[float, Query(alias="from", allow_inf_nan=False)],
+    end: Annotated[float, Query(alias="to", allow_inf_nan=False)],
+) -> Response:
+    """Every sample of a short stretch, however dense they are."""
+    if not 0 <= end - start <= LONGEST_EXACT:
+        raise InputError(f"to: it must be within {LONGEST_EXACT:g} s after `from`")
+    context.station.recorder.settle(id, samples=True)
+    pieces = _series_json(context.store.flights, id, _names(channels), start, end, EVERY_SAMPLE)
+    return Response(b"".join(pieces), media_type="application/json")
+
+
+def _names(channels: str) -> list[str]:
+    return list(dict.fromkeys(filter(None, map(str.strip, channels.split(",")))))
+
+
 def _series_json(flights: Flights, *wanted: Any) -> Iterator[bytes]:
     yield b"{"
-    for place, (name, series) in enumerate(flights.series(*wanted).items()):
+    for place, (name, series) in enumerate(series_with_magnitudes(flights, *wanted).items()):
         columns = {"t": series.t.round(7).tolist(), "value": series.value.tolist()}
         yield b"," * (place > 0) + to_json(name) + b":" + to_json(columns, inf_nan_mode="null")
     yield b"}"

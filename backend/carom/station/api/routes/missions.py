@@ -1,15 +1,15 @@
 """Missions: keep, plan and preview."""
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Depends, Header, Response
 from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
 from carom.analysis.prediction import MissionPlan, plan_mission
 from carom.store.known_map import with_known_map
-from carom.store.missions import StoredMission
+from carom.store.missions import StoredMission, revision_of
 from carom.store.store import Store, StoreAddress
 from carom.store.summary import FlightEdit, FlightSummary
 from carom_onboard.model.airframes.airframe import Airframe
@@ -39,10 +39,24 @@ class Trial(Schema):
     )
 
 
+class DraftTrial(Trial):
+    mission: Mission
+
+
+def _revisions(if_match: Annotated[str | None, Header()] = None) -> set[str] | None:
+    if if_match is None or if_match.strip() == "*":
+        return None
+    # A proxy that compresses marks the tags that it passes on as weak.
+    return {tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")}
+
+
+Revisions = Annotated[set[str] | None, Depends(_revisions)]
+
+
 @router.post("/missions", status_code=201, response_model_exclude_none=True)
-def add_mission(mission: MissionUpload, context: Context) -> StoredMission:
+def add_mission(mission: MissionUpload, context: Context, response: Response) -> StoredMission:
     with_known_map(mission, context.store.flights)
-    return context.store.missions.add(mission)
+    return _tagged(context.store.missions.add(mission), response)
 
 
 @router.get("/missions", response_model_exclude_none=True)
@@ -52,39 +66,63 @@ def list_missions(context: Context) -> list[StoredMission]:
 
 
 @router.get("/missions/{id}", response_model_exclude_none=True)
-def read_mission(id: str, context: Context) -> StoredMission:
-    return context.store.missions.get(id)
+def read_mission(id: str, context: Context, response: Response) -> StoredMission:
+    """Its `ETag`, sent back as `If-Match`, keeps a later write from undoing another's."""
+    return _tagged(context.store.missions.get(id), response)
 
 
 @router.put("/missions/{id}", response_model_exclude_none=True)
-def replace_mission(id: str, mission: MissionUpload, context: Context) -> StoredMission:
+def replace_mission(
+    id: str, mission: MissionUpload, context: Context, revisions: Revisions, response: Response
+) -> StoredMission:
     with_known_map(mission, context.store.flights)
-    return context.store.missions.replace(id, mission)
+    return _tagged(context.store.missions.replace(id, mission, revisions), response)
 
 
 @router.delete("/missions/{id}", status_code=204)
-def delete_mission(id: str, context: Context) -> None:
-    context.store.missions.delete(id)
+def delete_mission(id: str, context: Context, revisions: Revisions) -> None:
+    context.store.missions.delete(id, revisions)
 
 
 @router.post("/missions/{id}/plan")
 async def plan(id: str, context: Context, trial: Trial | None = None) -> MissionPlan:
     """What each step is expected to do from the world's start, without flying it."""
-    mission, airframe, world = await run_in_threadpool(_set_up, context.store, id, trial or Trial())
-    return await context.planners.run(plan_mission, mission, airframe, world.start)
+    return await plan_draft(await _stored_trial(id, trial, context.store), context)
 
 
 @router.post("/missions/{id}/preview", status_code=201)
 async def preview(id: str, context: Context, trial: Trial | None = None) -> FlightSummary:
     """Flies it in simulation at full speed, and stores the flight with the tag `preview`."""
-    trial = trial or Trial()
-    parts = await run_in_threadpool(_set_up, context.store, id, trial)
+    return await preview_draft(await _stored_trial(id, trial, context.store), context)
+
+
+@router.post("/plans")
+async def plan_draft(trial: DraftTrial, context: Context) -> MissionPlan:
+    """The plan of a mission that is given here, and not stored."""
+    mission, airframe, world = await run_in_threadpool(_set_up, context.store, trial)
+    return await context.planners.run(plan_mission, mission, airframe, world.start)
+
+
+@router.post("/previews", status_code=201)
+async def preview_draft(trial: DraftTrial, context: Context) -> FlightSummary:
+    """The preview of a mission that is given here. Only its flight is stored."""
+    parts = await run_in_threadpool(_set_up, context.store, trial)
     realism = load_realism(trial.realism)
     return await context.heavy.run(_fly, context.store.address, *parts, trial.seed, realism)
 
 
-def _set_up(store: Store, mission_id: str, trial: Trial) -> tuple[Mission, Airframe, World]:
-    mission = with_known_map(store.missions.plain(mission_id), store.flights)
+def _tagged(mission: StoredMission, response: Response) -> StoredMission:
+    response.headers["etag"] = f'"{revision_of(mission)}"'
+    return mission
+
+
+async def _stored_trial(mission_id: str, trial: Trial | None, store: Store) -> DraftTrial:
+    mission = await run_in_threadpool(store.missions.plain, mission_id)
+    return DraftTrial(mission=mission, **dict(trial or Trial()))
+
+
+def _set_up(store: Store, trial: DraftTrial) -> tuple[Mission, Airframe, World]:
+    mission = with_known_map(trial.mission, store.flights)
     solid = [obstacle for obstacle in mission.obstacles if not obstacle.no_fly]
     world = trial.world or parse(World, {"obstacles": solid}, "the mission")
     return mission, chosen_airframe(trial.airframe, store), chosen_world(world, store)
