@@ -10,7 +10,7 @@ from carom_onboard.model.schema import parse
 from carom_onboard.model.world import World
 from carom_onboard.steps.mission import Mission
 
-from ..examples import load_demos, load_mission, load_world
+from ..examples import load_mission, load_settings, load_world
 
 Document = str | Path | Mapping[str, Any]
 
@@ -33,7 +33,6 @@ def airframe_of(given: Document) -> Airframe:
 
 def usual_setting(given: object, mission: Mission) -> tuple[str, World]:
     """A built-in mission's own airframe and world; else `xplorer` among the mission's obstacles."""
-    settings = {demo.mission: demo for demo in load_demos().values()}
-    if isinstance(given, str) and (setting := settings.get(given.lower())):
+    if isinstance(given, str) and (setting := load_settings().get(given.lower())):
         return setting.airframe, load_world(setting.world)
     return "xplorer", World(obstacles=tuple(o for o in mission.obstacles if not o.no_fly))

@@ -6,7 +6,7 @@ from functools import cache, reduce
 from operator import or_
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, cast
 
-from pydantic import Field, WrapValidator, create_model, model_validator
+from pydantic import Discriminator, Field, WrapValidator, create_model, model_validator
 
 from carom.store.errors import NotFoundError
 from carom.store.known_map import with_known_map
@@ -70,7 +70,7 @@ else:
     _STEPS = (step.schema for name, step in STEP_TYPES.items() if name in BUILT_IN)
     _ORDERS = (*_STEPS, Signal, SetArena, SetParameters)
     _Union = reduce(or_, map(_deliverable, _ORDERS), RunMissionCommand)
-AnyCommand = Annotated[_Union, Field(discriminator="type"), WrapValidator(_or_a_plugins)]
+AnyCommand = Annotated[_Union, Discriminator("type"), WrapValidator(_or_a_plugins)]
 
 
 def as_given(command: Delivery) -> dict[str, Any]:
