@@ -46,8 +46,15 @@ def analyse(
     for event in contacts:
         if event.data["kind"] != "touchdown":
             added["contact"][_rows_of(event, samples, 0.0)] = 1
+    latest = np.maximum(np.searchsorted(track.t, samples.t, "right") - 1, 0)
+    said = replayed.dropped
+    if replayed.plugged and airframe and track.has_accel and track.force is None:
+        added |= {name: row[latest].astype(np.float32) for name, row in replayed.plugged.items()}
+        rows = [i for i, name in enumerate(samples.channels) if name not in replayed.plugged]
+        samples = Block(tuple(samples.channels[i] for i in rows), samples.t, samples.values[rows])
+    elif replayed.plugged:
+        said = ["Plug-in estimators need the airframe, and a log with an IMU and no force sensor."]
     if track.force is not None or (airframe and track.has_accel):
-        latest = np.maximum(np.searchsorted(track.t, samples.t, "right") - 1, 0)
         force = replayed.force[:, latest].astype(np.float32)
         if track.force is None:
             force[:, np.isnan(samples.column("accel.x"))] = np.nan
@@ -59,7 +66,7 @@ def analyse(
     used = Event(0.0, EventKind.PARAMETERS, "", {"changed": parameters.model_dump(mode="json")})
     warnings = [
         Event(0.0, EventKind.WARNING, text, {"analysis": True})
-        for text in caveats(samples, track, airframe is not None)
+        for text in (*caveats(samples, track, airframe is not None), *said)
     ]
     return Analysis(analysed, [used, *contacts, *warnings])
 

@@ -29,6 +29,8 @@ _BODY = {
 class Replayed:
     contacts: list[Event]
     force: Floats  # [part, tick]
+    plugged: dict[str, Floats]  # the channels of plug-in estimators, by tick
+    dropped: list[str]  # why any of those stopped
 
 
 def replay(
@@ -38,16 +40,22 @@ def replay(
     body = Airframe.model_validate(airframe.model_dump(include=_BODY))
     perception = Perception(body, unknown_vehicle=track.force is None)
     intent, forces = Intent(parameters), [np.empty((0, 3))]
+    plugins = perception.plugins
+    own = np.empty((len(track.t), len(plugins.channels)))
     for start in range(0, len(track.t), _PIECE):
         progress(start / len(track.t))
         found: list[Vec3] = []
         for readings, airborne in _ticks(track, start):
             intent.stance = Stance.AIRBORNE if airborne else Stance.GROUNDED
             found.append(perception.update(readings, intent).force)
+            if plugins.channels:
+                own[start + len(found) - 1] = plugins.values()
         forces.append(np.array(found))
     perception.finish()
     contacts = sorted(perception.contacts, key=lambda event: event.t)
-    return Replayed(contacts, np.concatenate(forces).T)
+    plugged = dict(zip(plugins.channels, own.T, strict=True))
+    dropped = [each.text for each in plugins.dropped.values()]
+    return Replayed(contacts, np.concatenate(forces).T, plugged, dropped)
 
 
 def _ticks(track: Track, start: int) -> Iterator[tuple[Readings, bool]]:

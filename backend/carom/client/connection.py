@@ -13,7 +13,7 @@ from websockets.exceptions import WebSocketException
 from websockets.sync.client import ClientConnection, connect
 
 from carom_onboard.model.errors import InputError
-from carom_onboard.model.schema import describe_problems
+from carom_onboard.model.wording import place_text
 
 from ..store.errors import ConflictError, NotFoundError
 
@@ -91,10 +91,12 @@ class Connection:
     def live(self) -> ClientConnection:
         address = f"ws{self.url.removeprefix('http')}{self._root}/api/v1/live"
         options: dict[str, Any] = {"proxy": None, "max_size": None, "ping_interval": None}
+        options["additional_headers"] = self._headers
         try:
-            return connect(address, ssl=self._tls, additional_headers=self._headers, **options)
+            socket: ClientConnection = connect(address, ssl=self._tls, **options)
         except (OSError, WebSocketException) as error:
             raise self.lost(error) from None
+        return socket
 
     def lost(self, error: Exception) -> ConnectionError:
         untrusted = isinstance(error, ssl.SSLCertVerificationError)
@@ -114,4 +116,5 @@ def _reason(status: int, answer: bytes) -> str:
         return f"the address answered {status}, and not as a station does"
     if isinstance(detail, str):
         return detail
-    return describe_problems({**problem, "loc": problem["loc"][1:]} for problem in detail)
+    lines = (f"{place_text(problem['loc'][1:])}: {problem['msg']}" for problem in detail)
+    return "; ".join(line.removeprefix(": ") for line in lines)

@@ -28,6 +28,9 @@ def command(
     mesh: Annotated[
         bool, Option("--mesh", help="Write the PLY as a surface. Needs the `mesh` extra.")
     ] = False,
+    ros: Annotated[
+        bool, Option("--ros", help="Write the MCAP as a ROS 2 bag of standard messages.")
+    ] = False,
     data: Data = None,
     db: Db = None,
     as_json: Json = False,
@@ -38,9 +41,12 @@ def command(
         raise InputError(f"{out} must end in one of {', '.join(_BY_ENDING)}")
     if mesh and form != "ply":
         raise InputError("--mesh is for a .ply file")
+    if ros and form != "mcap":
+        raise InputError("--ros is for a .mcap file")
+    kind: ExportFormat = "mesh" if mesh else "ros" if ros else form
     with Store(data, db) as store:
         flight_id = store.flights.find(flight)
-        size = _write(export_pieces(store.flights, flight_id, "mesh" if mesh else form), out)
+        size = _write(export_pieces(store.flights, flight_id, kind), out)
     if as_json:
         print_json({"id": flight_id, "path": str(out), "format": form, "bytes": size})
     else:

@@ -5,10 +5,11 @@ from typing import Literal
 
 from carom.store.flights import Flights
 
-ExportFormat = Literal["csv", "mcap", "ply", "mesh", "html"]
+ExportFormat = Literal["csv", "mcap", "ros", "ply", "mesh", "html"]
 MEDIA_TYPES: dict[ExportFormat, str] = {
     "csv": "text/csv",
     "mcap": "application/octet-stream",
+    "ros": "application/octet-stream",
     "ply": "application/octet-stream",
     "mesh": "application/octet-stream",
     "html": "text/html",
@@ -27,6 +28,10 @@ def export_pieces(flights: Flights, flight_id: str, form: ExportFormat) -> Itera
         from .mcap import mcap_pieces
 
         return mcap_pieces(flights.recording(flight_id), flights.map(flight_id))
+    if form == "ros":
+        from .ros_bag import ros_bag_pieces
+
+        return ros_bag_pieces(flights.recording(flight_id), flights.map(flight_id))
     if form == "html":
         from .report import report_pieces
 

@@ -28,7 +28,7 @@ _POSE_PERIOD = 0.02  # s
 _FLOAT32 = 7  # in Foxglove's NumericType
 
 
-class _Outlet(io.BytesIO):
+class Outlet(io.BytesIO):
     """Hands on what has been written, while the writer still counts from the file's start."""
 
     sent = 0
@@ -45,7 +45,7 @@ class _Outlet(io.BytesIO):
 
 
 def mcap_pieces(recording: Recording, tactile_map: MapDocument) -> Iterator[bytes]:
-    header, outlet = recording.header, _Outlet()
+    header, outlet = recording.header, Outlet()
     writer = Writer(outlet)
     writer.start(library=f"carom {__version__}")
     described = json.dumps(asdict(replace(header, fingerprint=None)))

@@ -29,7 +29,8 @@ def listening(host: str, port: int) -> Iterator[socket.socket]:
     except (OSError, UnicodeError):
         raise InputError(f"--host '{host}' is not an address of this machine") from None
     with socket.socket(family, kind, protocol) as listener:
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        # On Windows this option would let two stations have one port.
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, sys.platform != "win32")
         try:
             listener.bind(address)
             listener.listen(1024)

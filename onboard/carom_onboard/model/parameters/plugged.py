@@ -16,14 +16,15 @@ from ..schema import Schema
 _DOTTED = re.compile(r"[a-z][a-z0-9_]*\.\w+")
 
 
-@cache
 def schema_of(estimator: Any) -> type[Schema]:
     """Its own parameters, and `shadow`."""
-    shadow = Field(True, description=f"`{estimator.name}` is recorded, and not flown.")
-    schema: type[Schema] = create_model(
-        estimator.name, __base__=estimator.Parameters, shadow=(bool, shadow)
-    )
-    return schema
+    return _with_shadow(estimator.name, estimator.Parameters)
+
+
+@cache
+def _with_shadow(name: str, own: type[Schema]) -> type[Schema]:
+    shadow = Field(True, description=f"`{name}` is recorded, and not flown.")
+    return create_model(name, __base__=own, shadow=(bool, shadow))
 
 
 def values_of(name: str, dotted: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """A pseudo-terminal, which the agent opens as it would a serial port."""
 
 import os
-import tty
+import sys
 from pathlib import Path
 
 from carom_onboard.model.errors import InputError
@@ -11,6 +11,10 @@ from carom_onboard.vehicle.transports import ByteStream, Transport, open_transpo
 class PseudoTerminal(ByteStream):
     def __init__(self, link: Path) -> None:
         super().__init__()
+        if sys.platform == "win32":
+            raise InputError("Windows has no pseudo-terminals; use udp:HOST:PORT")
+        import tty
+
         # Holding the far end open keeps the terminal alive while agents come and go.
         self._near, self._far = os.openpty()
         tty.setraw(self._far)

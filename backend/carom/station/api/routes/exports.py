@@ -13,6 +13,7 @@ from ..context import Context
 from ..downloads import download
 from ..references import FlightId
 
+_ENDINGS = {"mesh": ".ply", "ros": "-ros2.mcap"}
 router = APIRouter(tags=["import and export"])
 
 
@@ -25,7 +26,7 @@ async def export_flight(
     id: FlightId,
     context: Context,
     form: Annotated[
-        ExportFormat, Query(alias="format", description="`mesh` is a PLY with faces.")
+        ExportFormat, Query(alias="format", description="`mesh` is a PLY with faces; `ros` a bag.")
     ] = "csv",
 ) -> StreamingResponse:
     """The flight as a file to save."""
@@ -35,6 +36,6 @@ async def export_flight(
         context.heavy, context.store, MEDIA_TYPES[form], export_pieces, id, form
     )
     stem = re.sub(r"[^\w-]+", "-", row.name, flags=re.ASCII).strip("-")[:80]
-    name = f"{stem}-{id[:8]}".lstrip("-") + (".ply" if form == "mesh" else f".{form}")
+    name = f"{stem}-{id[:8]}".lstrip("-") + _ENDINGS.get(form, f".{form}")
     response.headers["content-disposition"] = f'attachment; filename="{name}"'
     return response

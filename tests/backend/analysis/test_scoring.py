@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+from carom.analysis.scoring import score
+from carom_onboard.mapping.document import Dimensions, FreeCell, MapDocument, Outline
+from carom_onboard.model.arena import Fence
+from carom_onboard.model.recording import Block
+from carom_onboard.model.world import World
+
+CHANNELS = (
+    "airborne",
+    "position.z",
+    *(f"{g}.{a}" for g in ("force", "truth.force") for a in "xyz"),
+)
+SAMPLES = Block.from_samples(
+    CHANNELS,
+    [
+        (0, 0, 0.1, 0, 0, 0, 0, 0, 13),  # on the floor
+        (1, 1, 0.7, 9, 0, 0, 0, 0, 0),  # touching nothing
+        (2, 1, 0.7, 2, 0, 0, 1, 0, 0),
+        (3, 1, 0.7, 1, 7, 0, 1, 0, 0),
+    ],
+)
+
+
+def box(x, y, **fields):
+    return {"type": "box", "center": [x, y], "size": [1, 1], **fields}
+
+
+def square(x, y, half=0.5, **fields):
+    points = [
+        (x - half, y - half),
+        (x + half, y - half),
+        (x + half, y + half),
+        (x - half, y + half),
+    ]
+    size = Dimensions(length=1, width=1, yaw_deg=0, center=(x, y))
+    usual = {"name": "a", "closed": True, "z": 0.7, "area": 1, "length": 4, "start": 0, "end": 1}
+    return Outline(**usual | fields, dimensions=size, points=points)
+
+
+def scored(obstacles, outlines, fence=None, free=()):
+    document = MapDocument(outlines=outlines, free=[FreeCell(t=0, position=p) for p in free])
+    return score(SAMPLES, document, World.model_validate({"obstacles": obstacles}), fence)
+
+
+def test_each_figure_of_a_map_with_known_faults():
+    world = [box(0, 0), box(3, 0), box(0, 3, base=1.5), box(3, 3, no_fly=True)]
+    fence, free = Fence(min=(-5, -5, 0), max=(5, 5, 2)), [(2, 2, 0.7), (2, 2, 0.8), (2.1, 2, 0.7)]
+    assert dict(scored(world, [square(0.1, 0), square(-3, 0)], fence, free)) == pytest.approx(
+        {
+            "overlap": (0.9 / 1.1 + 0) / 2,
+            "worst_edge_error": 0.1,
+            "missed_obstacles": 1,
+            "phantom_obstacles": 1,
+            "unknown_area": 100 - 2 - 0.02,
+            "force_error": np.sqrt((1 + 49) / 2),
+        }
+    )
+
+
+def test_an_empty_room_and_an_open_outline_earn_no_overlap():
+    assert scored([], []).overlap is None
+    result = scored([box(0, 0)], [square(0, 0, closed=False, area=None)])
+    assert (result.overlap, result.missed_obstacles, result.unknown_area) == (0, 0, None)
+
+
+def test_the_walls_of_a_room_are_one_obstacle_and_its_hollow_is_scored():
+    corners = [(-2, -2), (2, -2), (2, 2), (-2, 2)]
+    walls = [{"type": "wall", "from": corners[i - 1], "to": corners[i]} for i in range(4)]
+    result = scored(walls, [square(0, 0, 1.975, room=True)])
+    assert result.overlap > 0.999 and result.worst_edge_error < 0.002
