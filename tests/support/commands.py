@@ -8,9 +8,9 @@ import time
 CAROM = (sys.executable, "-m", "carom")
 
 
-def carom(*arguments, code=0, **options):
+def carom(*arguments, code=0, program=CAROM, **options):
     """Runs it to its end, and checks its exit code and that it shows no traceback."""
-    command = [*CAROM, *map(str, arguments)]
+    command = [*program, *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, **options)
     assert done.returncode == code, done.stderr + done.stdout
     assert "Traceback" not in done.stderr, done.stderr

@@ -103,7 +103,7 @@ def test_stopping_answers_the_request_that_it_cuts_off_and_stores_nothing_of_it(
         preview = pool.submit(station.api.post, path)
         wait_until(psutil.Process(station.process.popen.pid).children, "the worker")
         assert station.stop() == 0
-        assert preview.result().json() == {"detail": "the station is stopping"}
+        assert preview.result().json()["detail"] == "the station is stopping"
         with Store(station.data) as store:
             assert store.flights.search() == []
 

@@ -3,14 +3,9 @@
 from collections.abc import Sequence
 
 from ..store.summary import FlightSummary, Vector
-from .output import print_json, print_table
+from .output import print_json, print_table, printable
 
 _MOST_ROWS = 30
-
-
-def printable(text: str) -> str:
-    """Control characters in a name or note must not drive the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
 
 
 def print_summary(summary: FlightSummary, as_json: bool) -> None:

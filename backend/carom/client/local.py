@@ -9,8 +9,8 @@ from carom_onboard.model.errors import InputError
 from carom_onboard.model.schema import parse
 from carom_onboard.runtime.plugins import Plugin, using_plugins
 
+from ..store.folder import DATABASE_FILE
 from ..store.known_map import with_known_map
-from ..store.store import DATABASE_FILE
 from ..store.store import Store as Database
 from ..store.summary import FlightEdit
 from .documents import Document, airframe_of, mission_of, usual_setting, world_of

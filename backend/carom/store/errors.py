@@ -17,3 +17,11 @@ class StoreUnavailableError(InputError):
 
 class ChangedError(ConflictError):
     """It has changed since the caller read it, so writing would undo another's work."""
+
+
+class DamageError(StoreUnavailableError):
+    """What was read is not what was written."""
+
+
+class NoStoreError(InputError):
+    """There is no store at that place, and none was to be made."""

@@ -1,41 +1,52 @@
 """Saves, finds, reads, edits and deletes flights."""
 
 import json
+import logging
 import secrets
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeVar
 
-import zstandard
-from sqlalchemy import ColumnElement, Row, delete, func, or_, select, update
+from pydantic import TypeAdapter, ValidationError
+from sqlalchemy import delete, select, update
 
-from carom_onboard.mapping.document import MapDocument
-from carom_onboard.mapping.mapper import build_map
+from carom_onboard.mapping.document import MapDocument, Outline
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.events import Event, EventKind, Outcome
 from carom_onboard.model.recording import Block, FlightHeader, Recording
 
-from .columns import unpack_columns
-from .database import Database
-from .errors import ConflictError, NotFoundError, StoreUnavailableError
+from .columns import shape_of, unpack_columns
+from .damage import Loss, Losses, checksum, event_rows, is_sound_block, is_sound_event, sample_rows
+from .database import RESCUE_HINT, Database
+from .errors import ConflictError, DamageError, NotFoundError, StoreUnavailableError
 from .listing import Listing
+from .maps import map_row, mapper_for, read_map, write_map
+from .rows import LISTED, NEWEST_FIRST, fields_of, list_flights
 from .series import Series, SeriesReader
 from .summary import SUMMARY_EVENTS, FlightEdit, FlightRow, FlightSummary, MapSummary, account_of
-from .tables import blocks, events, flights, headers, maps
+from .tables import OF_FLIGHTS, blocks, flights, headers, maps
 from .text import storable, to_json
 from .writer import BLOCK_SAMPLES, FlightWriter
 
-_ROWS_AT_ONCE = 16  # blocks in one transaction or one read
+Read = TypeVar("Read")
+LOST_EVENTS = Loss("some of its events were damaged in the store, and are left out")
+CHANGED_HEADER = Loss("its header was damaged in the store: a name or setting in it may be wrong")
+_ROWS_AT_ONCE = 16  # blocks in one transaction
 _ABANDONED_AFTER = 3600.0  # s without a write, after which a save was surely killed
 _FAR = 1e15  # s, beyond any flight
+_KINDS = frozenset(EventKind)
+_OUTLINES = TypeAdapter(list[Outline])
+_log = logging.getLogger("carom.store")
 
 
 class Flights:
     def __init__(self, database: Database) -> None:
         self._database = database
+        self.losses = Losses(database)
 
     def save(self, recording: Recording) -> str:
         """Stores all of it or none, and gives its id.
@@ -43,21 +54,26 @@ class Flights:
         It is written unlisted in short transactions, so that live flights are not held up.
         """
         writer = FlightWriter(secrets.token_hex(8), recording.header)
+        mapper = mapper_for(recording.header)
         self.sweep()
         with self._database.writing() as connection:
             writer.create(connection, listed=False)
         try:
             for count, block in enumerate(_in_full_blocks(recording.blocks), 1):
                 writer.add(block)
+                mapper.add(block)
                 if count % _ROWS_AT_ONCE == 0:
                     with self._database.writing() as connection:
                         writer.write(connection)
             writer.add_events(recording.events)
             cut_off: Outcome = "unknown" if recording.header.source == "import" else "interrupted"
-            map_row = writer.final_map()
+            for event in recording.events:
+                mapper.add_event(event)
+            mapper.finish()
+            mapped = map_row(writer.id, mapper.document())
             with self._database.writing() as connection:
                 writer.write(connection, writer.ending or cut_off, listed=True)
-                writer.write_map(connection, map_row)
+                write_map(connection, mapped)
         except BaseException:
             with suppress(StoreUnavailableError):
                 self._erase(writer.id)
@@ -67,7 +83,7 @@ class Flights:
     def find(self, reference: str) -> str:
         """The id that a person means by an id, its first characters, a name, or `last`."""
         reference = storable(reference)
-        newest = select(flights.c.id).where(flights.c.listed).order_by(flights.c.created_at.desc())
+        newest = select(flights.c.id).where(flights.c.listed).order_by(*NEWEST_FIRST)
         ways = [flights.c.id == reference, flights.c.name == reference]
         if len(reference) >= 4:
             ways.append(flights.c.id.startswith(reference, autoescape=True))
@@ -91,76 +107,132 @@ class Flights:
         **equal: str | None,
     ) -> list[FlightRow]:
         """Newest first. Each word must occur somewhere; `equal` takes `tag` and any column."""
-        c = flights.c
-        query = (listing or Listing()).applied(select(flights).where(c.listed), self._database)
-        for word in storable(words).split():
-            texts = (c.id, c.name, c.vehicle, c.airframe, c.source, c.outcome, c.notes, c.tags)
-            query = query.where(or_(*(self._holds(text, word) for text in texts)))
-        for name, value in equal.items():
-            if value is not None and name == "tag":
-                query = query.where(func.replace(c.tags, to_json(value), "") != c.tags)
-            elif value is not None:
-                query = query.where(c[name] == storable(value))
-        with self._database.reading() as connection:
-            return [_row(row) for row in connection.execute(query.limit(limit).offset(offset))]
+        rows, arrange = [], listing.applied if listing else None
+        for found in list_flights(
+            self._database, words, limit=limit, offset=offset, arrange=arrange, **equal
+        ):
+            with suppress(ValidationError):  # it is damaged, which `carom store check` tells
+                rows.append(FlightRow.model_validate(found))
+        return rows
 
     def row(self, flight_id: str) -> FlightRow:
-        query = select(flights).where(flights.c.id == storable(flight_id), flights.c.listed)
         with self._database.reading() as connection:
-            found = connection.execute(query).first()
+            found = connection.execute(LISTED.where(flights.c.id == storable(flight_id))).first()
         if found is None:
             raise NotFoundError(f"no flight '{storable(flight_id)}'")
-        return _row(found)
+        try:
+            return FlightRow.model_validate(fields_of(found))
+        except ValidationError:
+            raise DamageError(f"flight {flight_id} is damaged; {RESCUE_HINT}") from None
 
     def header(self, flight_id: str) -> FlightHeader:
         name = self.row(flight_id).name
-        document = json.loads(self._one(headers.c.document, flight_id) or "{}")
-        if not document:
-            raise NotFoundError(f"no flight '{flight_id}'")
-        known = {f.name: document[f.name] for f in fields(FlightHeader) if f.name in document}
-        return FlightHeader(**{**known, "name": name, "channels": tuple(document["channels"])})
+        with self._database.reading() as connection:
+            row = connection.execute(select(headers).filter_by(flight_id=flight_id)).first()
+        if row is None or (header := read_header(row.document)) is None:
+            self.row(flight_id)
+            raise DamageError(f"the header of flight {flight_id} is damaged; {RESCUE_HINT}")
+        if row.checksum not in (None, checksum(row.document)):
+            self.losses.note(flight_id, CHANGED_HEADER)
+        return replace(header, name=name)
 
-    def summary(self, flight_id: str, live_map: MapDocument | None = None) -> FlightSummary:
+    def summary(self, flight_id: str, outlines: list[Outline] | None = None) -> FlightSummary:
+        """`outlines` are those of a map that is still growing."""
         row, header = self.row(flight_id), self.header(flight_id)
-        if live_map is None and (stored := self._one(maps.c.outlines, flight_id)):
-            outlines = json.loads(stored)
-        else:
-            outlines = (live_map or self.map(flight_id)).outlines
+        if outlines is None:
+            try:
+                outlines = _OUTLINES.validate_json(self._one(maps.c.outlines, flight_id) or "")
+            except (ValidationError, DamageError):
+                outlines = self.map(flight_id).outlines
         return FlightSummary(
             **row.model_dump(),
             **account_of(self.events(flight_id, SUMMARY_EVENTS), row),
             seed=header.seed,
-            realism=header.realism,
             map=MapSummary(outlines=outlines),
             channels=list(header.channels),
         )
 
     def recording(self, flight_id: str) -> Recording:
         """Its blocks are a stream; its events are there at once, in the order they were sent."""
+        self.verify(flight_id)
         return Recording(self.header(flight_id), self.blocks(flight_id), self.events(flight_id))
 
     def blocks(self, flight_id: str, channels: Sequence[str] | None = None) -> Iterator[Block]:
-        """The samples as they were given, with no transaction open between blocks."""
+        """The samples as they were given, less any that are damaged."""
+        return (block for _, block in self.numbered_blocks(flight_id, channels))
+
+    def numbered_blocks(
+        self, flight_id: str, channels: Sequence[str] | None = None, start: int = 0
+    ) -> Iterator[tuple[int, Block]]:
+        """Each block from the sample `start` on, behind the number of its first sample."""
         header = self.header(flight_id)
         columns = None if channels is None else _columns(header, channels)
         names = header.channels if channels is None else tuple(channels)
-        return self._stream(flight_id, names, columns, self.row(flight_id).samples)
+        return self._walk(
+            self.row(flight_id), start, lambda data: Block(names, *unpack_columns(data, columns))
+        )
+
+    def verify(self, flight_id: str) -> None:
+        """Notes any samples that are missing or fail their checksums, without unpacking them."""
+        deque(self._walk(self.row(flight_id), 0, lambda _: None), 0)
 
     def events(self, flight_id: str, kinds: Sequence[str] = ()) -> list[Event]:
+        """In the order they were sent, and then a warning of each loss."""
         self.row(flight_id)
-        c = events.c
-        query = select(c.t, c.kind, c.text, c.data).where(c.flight_id == flight_id)
-        query = query.where(c.kind.in_([str(kind) for kind in kinds or EventKind]))
-        with self._database.reading() as connection:
-            rows = connection.execute(query.order_by(c.number)).all()
-        return [Event(t, EventKind(kind), text, json.loads(data)) for t, kind, text, data in rows]
+        found = [event for _, event in self.numbered_events(flight_id, kinds)]
+        if not kinds or EventKind.WARNING in kinds:
+            found += [loss.warning() for loss in self.losses.of(flight_id)]
+        return found
+
+    def numbered_events(
+        self, flight_id: str, kinds: Sequence[str] = (), start: int = 0
+    ) -> list[tuple[int, Event]]:
+        rows = event_rows(self._database, flight_id, [str(kind) for kind in kinds], start)
+        sound = [row for row in rows if is_sound_event(row)]
+        gaps = not kinds and rows and rows[-1].number + 1 - start > len(rows)
+        if gaps or len(sound) < len(rows):
+            self.losses.note(flight_id, LOST_EVENTS)
+        return [
+            (row.number, Event(row.time, EventKind(row.kind), row.text, json.loads(row.data)))
+            for row in sound
+            if row.kind in _KINDS
+        ]
+
+    def stored_map(self, flight_id: str) -> MapDocument | None:
+        """None while it flies, for a moment after that, and if the map is damaged."""
+        self.row(flight_id)
+        with suppress(DamageError):
+            if stored := self._one(maps.c.document, flight_id):
+                return read_map(stored)
+        return None
+
+    def has_map(self, flight_id: str) -> bool:
+        with suppress(DamageError):
+            return self._one(maps.c.flight_id, storable(flight_id)) is not None
+        return False
 
     def map(self, flight_id: str) -> MapDocument:
-        """A flight that was not closed has no stored map, and gets one from its samples."""
-        self.row(flight_id)
-        if stored := self._one(maps.c.document, flight_id):
-            return MapDocument.model_validate_json(zstandard.decompress(stored))
-        return build_map(self.recording(flight_id))
+        """A flight with no stored map gets one from its samples."""
+        if (document := self.stored_map(flight_id)) is not None:
+            return document
+        row, mapper = self.row(flight_id), mapper_for(self.header(flight_id))
+        for block in self.blocks(flight_id):
+            mapper.add(block)
+        for event in self.events(flight_id):
+            mapper.add_event(event)
+        mapper.finish()
+        self.keep_map(row, document := mapper.document())
+        return document
+
+    def keep_map(self, row: FlightRow, document: MapDocument) -> None:
+        """Stores it if it can, unless the flight is flying or has grown since it was `row`."""
+        if row.outcome == "flying":
+            return
+        c, mapped = flights.c, map_row(row.id, document)
+        same = (c.id == row.id, c.listed, c.outcome != "flying", c.samples == row.samples)
+        with suppress(StoreUnavailableError, ConflictError), self._database.writing() as connection:
+            if connection.scalar(select(c.id).where(*same).with_for_update()):
+                write_map(connection, mapped)
 
     def series(
         self,
@@ -173,8 +245,11 @@ class Flights:
         """At most `points` points a channel, between `start` and `end` inclusive."""
         columns, row = _columns(self.header(flight_id), channels), self.row(flight_id)
         span = -_FAR if start is None else start, min(_FAR if end is None else end, row.duration)
-        with self._database.reading() as connection:
-            found = SeriesReader(connection, flight_id, row.samples, columns).read(*span, points)
+        reader = SeriesReader(self._database, flight_id, row.samples, columns)
+        found = reader.read(*span, points)
+        known = self.losses.of(flight_id) if reader.gaps else []
+        if not all(any(k.t_start <= t <= k.t_end for k in known) for t in reader.gaps):
+            deque(self.blocks(flight_id, channels), 0)  # which notes the spans
         return dict(zip(channels, found, strict=True))
 
     def edit(self, flight_id: str, edit: FlightEdit) -> None:
@@ -192,63 +267,90 @@ class Flights:
                     raise ConflictError("the flight has been edited elsewhere since it was read")
 
     def delete(self, flight_id: str) -> None:
-        self.row(flight_id)
-        unlist = update(flights).where(flights.c.id == flight_id, flights.c.outcome != "flying")
-        with self._database.writing() as connection:
-            if not connection.execute(unlist.values(listed=False)).rowcount:
-                raise ConflictError(f"flight {flight_id} is still flying")
-        self._erase(flight_id)
+        """Once it is off the list it is deleted, even if its room can't be freed."""
+        mine = (flights.c.id == storable(flight_id), flights.c.listed)
+        with self._database.making_room():
+            with self._database.writing() as connection:
+                outcome = connection.scalar(
+                    select(flights.c.outcome).where(*mine).with_for_update()
+                )
+                if outcome is None:
+                    raise NotFoundError(f"no flight '{storable(flight_id)}'")
+                if outcome == "flying":
+                    raise ConflictError(f"flight {flight_id} is still flying")
+                connection.execute(update(flights).where(*mine).values(listed=False, written_at=0))
+            try:
+                self._erase(flight_id)
+            except StoreUnavailableError as error:
+                _log.warning("Warning: the room of flight %s is not freed: %s", flight_id, error)
 
     def sweep(self) -> None:
-        """Frees what a killed process left unlisted."""
+        """Frees what a killed process left unlisted, as far as the store allows."""
         stale = flights.c.written_at < time.time() - _ABANDONED_AFTER
-        with self._database.reading() as connection:
-            found = connection.execute(select(flights.c.id).where(~flights.c.listed, stale)).all()
-        for (flight_id,) in found:
-            self._erase(flight_id)
-
-    def _holds(self, column: Any, word: str) -> ColumnElement[bool]:
-        if self._database.is_sqlite:  # whose own lower() knows only ASCII
-            column = func.unicode_lower(column)
-        found: ColumnElement[bool] = column.icontains(word.lower(), autoescape=True)
-        return found
+        with suppress(StoreUnavailableError):
+            with self._database.reading() as connection:
+                found = connection.scalars(
+                    select(flights.c.id).where(~flights.c.listed, stale)
+                ).all()
+            for flight_id in found:
+                with suppress(DamageError):
+                    self._erase(flight_id)
 
     def _one(self, column: Any, flight_id: str) -> Any:
         with self._database.reading() as connection:
             return connection.scalar(select(column).where(column.table.c.flight_id == flight_id))
 
-    def _stream(
-        self, flight_id: str, names: tuple[str, ...], columns: list[int] | None, samples: int
-    ) -> Iterator[Block]:
-        c, position = blocks.c, 0
-        query = select(c.data).where(c.flight_id == flight_id, c.level == 0, c.first < samples)
-        query = query.order_by(c.first).limit(_ROWS_AT_ONCE)
-        while position < samples:
-            with self._database.reading() as connection:
-                rows = connection.execute(query.where(c.first >= position)).scalars().all()
-            if not rows:
-                raise NotFoundError(f"flight {flight_id} was deleted while it was being read")
-            for data in rows:
-                block = Block(names, *unpack_columns(data, columns))
-                position += len(block)
-                yield block
+    def _walk(
+        self, flight: FlightRow, start: int, read: Callable[[bytes], Read]
+    ) -> Iterator[tuple[int, Read]]:
+        position, t = start, 0.0
+
+        def lose(until: int, end: float) -> None:
+            try:
+                self.row(flight.id)
+            except NotFoundError:
+                gone = f"flight {flight.id} was deleted while it was being read"
+                raise NotFoundError(gone) from None
+            if position > start or not start:  # else the span's start is not known
+                self.losses.note(flight.id, Loss.of_samples(until - position, t, end))
+
+        for row in sample_rows(self._database, flight.id, start, flight.samples):
+            if row.first < position or not is_sound_block(row):
+                continue
+            try:
+                found = read(row.data)
+            except DamageError:
+                continue
+            if row.first > position:
+                lose(row.first, row.t_start)
+            position, t = row.first + shape_of(row.data)[1], row.t_end
+            yield row.first, found
+        if position < flight.samples:
+            lose(flight.samples, flight.duration)
 
     def _erase(self, flight_id: str) -> None:
         mine = blocks.c.flight_id == flight_id
-        some = select(blocks.c.first).where(mine).limit(16 * _ROWS_AT_ONCE)
+        some = select(blocks.c.first).where(mine).limit(4 * _ROWS_AT_ONCE)
         while True:
+            self._database.reuse_log()
             with self._database.writing() as connection:
                 removal = delete(blocks).where(mine, blocks.c.first.in_(some))
                 if connection.execute(removal).rowcount:
                     continue
-                for table in (events, maps, headers):
+                for table in reversed(OF_FLIGHTS):
                     connection.execute(delete(table).where(table.c.flight_id == flight_id))
                 connection.execute(delete(flights).where(flights.c.id == flight_id))
                 return
 
 
-def _row(row: Row[Any]) -> FlightRow:
-    return FlightRow.model_validate({**row._mapping, "tags": json.loads(row.tags)})
+def read_header(text: str) -> FlightHeader | None:
+    """None if it is damaged."""
+    try:
+        document = json.loads(text)
+        known = {f.name: document[f.name] for f in fields(FlightHeader) if f.name in document}
+        return FlightHeader(**{**known, "channels": tuple(document["channels"])})
+    except (ValueError, TypeError, KeyError):
+        return None
 
 
 def _columns(header: FlightHeader, channels: Sequence[str]) -> list[int]:

@@ -1,16 +1,18 @@
 """Orders and narrows a list of flights by date, size and hardest impact."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from pydantic import Field
-from sqlalchemy import JSON, ColumnElement, Select, cast, func, select, type_coerce
+from sqlalchemy import JSON, ColumnElement, Select, case, cast, func, select, type_coerce
 
 from carom_onboard.model.events import EventKind
 from carom_onboard.model.vectors import GRAVITY
 
 from .database import Database
+from .errors import DamageError
 from .summary import Reply
 from .tables import events, flights
 
@@ -38,7 +40,7 @@ class Listing:
         date = func.coalesce(c.started_at, c.created_at)
         hardest = select(func.max(peak)).where(events.c.flight_id == c.id, is_impact)
         keys: dict[SortKey, ColumnElement[Any]] = {
-            "stored": c.created_at,
+            "stored": c.number,
             "date": date,
             "name": func.lower(c.name),
             "duration": c.duration,
@@ -51,8 +53,8 @@ class Listing:
             query = query.where(date < self.until)
         if self.min_g is not None:
             query = query.where(keys["impact"] >= self.min_g * GRAVITY)
-        key = keys[self.sort]
-        return query.order_by(key.desc() if self.descending else key, c.id)
+        order = (keys[self.sort], c.created_at)
+        return query.order_by(*(key.desc() if self.descending else key for key in order), c.id)
 
 
 def hardest_impacts(database: Database, flight_ids: Sequence[str]) -> dict[str, HardestImpact]:
@@ -60,7 +62,7 @@ def hardest_impacts(database: Database, flight_ids: Sequence[str]) -> dict[str, 
     is_impact, peak, clipped = _impact_columns(database)
     query = select(events.c.flight_id, peak, clipped).where(is_impact, peak.is_not(None))
     hardest = {}
-    with database.reading() as connection:
+    with suppress(DamageError), database.reading() as connection:
         for start in range(0, len(flight_ids), _IDS_AT_ONCE):
             some = events.c.flight_id.in_(flight_ids[start : start + _IDS_AT_ONCE])
             for flight_id, accel, bound in connection.execute(query.where(some).order_by(peak)):
@@ -70,6 +72,7 @@ def hardest_impacts(database: Database, flight_ids: Sequence[str]) -> dict[str, 
 
 def _impact_columns(database: Database) -> tuple[ColumnElement[Any], ...]:
     # SQLite reads JSON from text as it is, and a cast there would make a number of it.
-    data = (type_coerce if database.is_sqlite else cast)(events.c.data, JSON)
+    sound = case((func.json_valid(events.c.data) == 1, events.c.data), else_="{}")
+    data = type_coerce(sound, JSON) if database.is_sqlite else cast(events.c.data, JSON)
     is_impact = (events.c.kind == EventKind.CONTACT.value) & (data["kind"].as_string() == "impact")
     return is_impact, data["peak_accel"].as_float(), data["clipped"].as_boolean()

@@ -3,13 +3,15 @@
 import time
 from dataclasses import dataclass
 
-from sqlalchemy import delete, select
+import numpy as np
+from sqlalchemy import delete, func, select, update
 
-from carom_onboard.model.recording import FlightHeader
+from carom_onboard.model.events import EventKind
+from carom_onboard.model.recording import Block, FlightHeader
 
 from .errors import ConflictError
 from .store import Store
-from .tables import flights, maps
+from .tables import events, flights, maps
 from .writer import FlightWriter
 
 
@@ -36,13 +38,24 @@ def begin(store: Store, flight_id: str, header: FlightHeader) -> FlightWriter:
 
 def resume(store: Store, flight_id: str, records: int) -> FlightWriter:
     """A writer in the state that it had after those records."""
-    recording = store.flights.recording(flight_id)
-    writer = FlightWriter(flight_id, recording.header)
-    for block in recording.blocks:
+    row, header = store.flights.row(flight_id), store.flights.header(flight_id)
+    writer = FlightWriter(flight_id, header)
+
+    def skip_to(sample: int) -> None:
+        """Damaged samples keep their numbers."""
+        count = sample - writer.samples
+        missing = np.full((len(header.channels), count), np.nan, np.float32)
+        writer.add(Block(header.channels, np.full(count, writer.duration), missing), stored=True)
+
+    for first, block in store.flights.numbered_blocks(flight_id):
+        skip_to(first)
         writer.add(block, stored=True)
-    writer.add_events(recording.events, stored=True)
-    writer.records = records
+    skip_to(row.samples)
+    writer.add_events(store.flights.events(flight_id, [EventKind.DISARMED]), stored=True)
+    writer.records, writer.contacts, writer.duration = records, row.contact_count, row.duration
     with store.database.writing() as connection:
+        last = select(func.max(events.c.number) + 1).where(events.c.flight_id == flight_id)
+        writer.events = connection.scalar(last) or 0
         connection.execute(delete(maps).where(maps.c.flight_id == flight_id))
         writer.write(connection)
     return writer
@@ -51,8 +64,13 @@ def resume(store: Store, flight_id: str, records: int) -> FlightWriter:
 def left_flying(store: Store, silence: float) -> list[str]:
     """Flights that no station has written to for that many seconds."""
     c = flights.c
-    query = select(c.id).where(
-        c.outcome == "flying", c.listed, c.written_at < time.time() - silence
-    )
+    silent = func.abs(c.written_at - time.time()) > silence  # the clock may have been set back
+    query = select(c.id).where(c.outcome == "flying", c.listed, silent)
     with store.database.reading() as connection:
         return list(connection.scalars(query))
+
+
+def give_up(store: Store, flight_id: str) -> None:
+    """Ends a flight that is too damaged to be resumed, so that it can be deleted."""
+    with store.database.writing() as connection:
+        connection.execute(update(flights).filter_by(id=flight_id).values(outcome="interrupted"))

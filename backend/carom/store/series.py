@@ -1,14 +1,17 @@
 """Any span of a flight in a given number of points, with every extreme kept."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from math import inf, nextafter
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import bindparam, func, select
 
 from .columns import unpack_columns
+from .database import Database
+from .errors import DamageError
 from .extremes import Extremes
 from .pyramid import bucket_size
 from .tables import blocks
@@ -24,12 +27,9 @@ _FIRST_ROW_ENDING_AFTER = (
 _LAST_END = (
     select(func.min(_c.t_end)).where(*_OF_LEVEL, _c.t_end > bindparam("end")).scalar_subquery()
 )
-_ROWS = (
-    select(_c.data)
-    .where(*_OF_LEVEL, _c.t_start <= bindparam("end"))
-    .where(_c.t_end.between(bindparam("start"), func.coalesce(_LAST_END, bindparam("end"))))
-    .order_by(_c.t_end, _c.first)
-)
+_REACHING = _c.t_end.between(bindparam("start"), func.coalesce(_LAST_END, bindparam("end")))
+_KEYS = select(_c.first).where(*_OF_LEVEL, _REACHING).order_by(_c.t_end, _c.first)
+_ROWS = _KEYS.add_columns(_c.count, _c.t_end, _c.data).where(_c.t_start <= bindparam("end"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,9 +40,10 @@ class Series:
 
 class SeriesReader:
     def __init__(
-        self, connection: Connection, flight_id: str, samples: int, columns: Sequence[int]
+        self, database: Database, flight_id: str, samples: int, columns: Sequence[int]
     ) -> None:
-        self._connection, self._flight = connection, flight_id
+        self.gaps: list[float] = []  # a time in each span of damaged samples that was met
+        self._database, self._flight = database, flight_id
         self._samples, self._columns = samples, columns
 
     def read(self, start: float, end: float, points: int) -> list[Series]:
@@ -65,12 +66,21 @@ class SeriesReader:
         return [_between(first, each, last, row) for row, each in enumerate(series)]
 
     def _sample(self, t: float, which: int) -> Extremes:
-        return self._cover(0, float(t), float(t))[which][slice(which, which + 1 or None)]
+        parts = self._cover(0, float(t), float(t)) or [self._missing(t)]
+        return parts[which][slice(which, which + 1 or None)]
+
+    def _missing(self, t: float) -> Extremes:
+        values = np.full((len(self._columns), 1), np.nan, np.float32)
+        return Extremes.of_samples(np.array([t]), values)
 
     def _sample_at(self, t: float) -> float:
         """About how many samples come before `t`."""
         keys = {"flight": self._flight, "level": 0, "t": t}
-        row = self._connection.execute(_FIRST_ROW_ENDING_AFTER, keys).first()
+        try:
+            with self._database.reading() as connection:
+                row = connection.execute(_FIRST_ROW_ENDING_AFTER, keys).first()
+        except DamageError:
+            return self._samples / 2
         if row is None:
             return self._samples
         first, count, start, end = row
@@ -81,21 +91,38 @@ class SeriesReader:
         if start > end:
             return []
         keys = {"flight": self._flight, "level": level, "start": start, "end": end}
-        parts = []
-        for data in self._connection.execute(_ROWS, keys).scalars():
-            if level:
-                row = Extremes.unpack(data, self._columns)
-            else:
-                row = Extremes.of_samples(*unpack_columns(data, self._columns))
+        parts: list[Extremes] = []
+        expected = None
+        for first, count, t_end, data in self._database.surviving(_ROWS, _KEYS, keys):
+            if (row := self._unpacked(level, data)) is None:
+                self.gaps += [t_end] * (level == 0)
+                continue
             inside = row[np.searchsorted(row.start, start) : np.searchsorted(row.end, end, "right")]
             if len(inside):
+                if parts and first != expected:
+                    parts += self._bridge(level, parts[-1].end[-1], inside.start[0])
                 parts.append(inside)
+            expected = first + count
         if not level:
             return parts
         if not parts:
             return self._cover(level - 1, start, end)
         before = self._cover(level - 1, start, nextafter(parts[0].start[0], -inf))
         return before + parts + self._cover(level - 1, nextafter(parts[-1].end[-1], inf), end)
+
+    def _unpacked(self, level: int, data: bytes) -> Extremes | None:
+        with suppress(DamageError):
+            if level:
+                return Extremes.unpack(data, self._columns)
+            return Extremes.of_samples(*unpack_columns(data, self._columns))
+        return None
+
+    def _bridge(self, level: int, after: float, before: float) -> list[Extremes]:
+        """What stands for damaged rows: the level below, or a gap in the plot."""
+        if level:
+            return self._cover(level - 1, nextafter(after, inf), nextafter(before, -inf))
+        self.gaps.append(middle := float(after + before) / 2)
+        return [self._missing(middle)]
 
 
 def thinned(buckets: Extremes, bins: int) -> list[Series]:

@@ -35,7 +35,9 @@ flights = Table(
     Column("records", BigInteger, nullable=False),  # how many of the agent's are committed
     Column("notes", Text, nullable=False),
     Column("tags", Text, nullable=False),
-    Index("flights_by_age", "created_at"),
+    # Counts up as flights are stored; 0 for those of release 0.1.
+    Column("number", BigInteger, nullable=False, server_default="0"),
+    Index("flights_in_order", "number", "created_at"),
 )
 
 # Apart from `flights`, whose row is written again with every live block.
@@ -44,6 +46,7 @@ headers = Table(
     SCHEMA,
     Column("flight_id", Text, ForeignKey("flights.id"), primary_key=True),
     Column("document", Text, nullable=False),
+    Column("checksum", BigInteger),  # null in rows of release 0.1, as in `events`
 )
 
 # Level 0 holds the samples; each higher level holds the extremes of ever longer buckets.
@@ -69,6 +72,17 @@ events = Table(
     Column("kind", Text, nullable=False),
     Column("text", Text, nullable=False),
     Column("data", Text, nullable=False),
+    Column("checksum", BigInteger),
+)
+
+# What a flight has lost to damage in the store.
+damage = Table(
+    "damage",
+    SCHEMA,
+    Column("flight_id", Text, ForeignKey("flights.id"), primary_key=True),
+    Column("text", Text, primary_key=True),
+    Column("t_start", Double, nullable=False),
+    Column("t_end", Double, nullable=False),
 )
 
 maps = Table(
@@ -121,4 +135,10 @@ tokens = Table(
     Column("name", Text, nullable=False, unique=True),
     Column("role", Text, nullable=False),
     Column("created_at", Double, nullable=False),
+)
+
+OF_FLIGHTS = tuple(
+    table
+    for table in SCHEMA.sorted_tables
+    if any(key.references(flights) for key in table.foreign_keys)
 )

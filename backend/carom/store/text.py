@@ -5,8 +5,6 @@ import math
 import re
 from typing import Any
 
-import numpy as np
-
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
@@ -16,7 +14,7 @@ def storable(text: str) -> str:
 
 def plain(value: Any) -> Any:
     """The value in JSON's own types, with null for NaN and infinity."""
-    if isinstance(value, np.generic | np.ndarray):
+    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
         value = value.tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None

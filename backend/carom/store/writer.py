@@ -6,18 +6,15 @@ from dataclasses import asdict, replace
 from typing import Any, get_args
 
 import numpy as np
-import zstandard
-from pydantic import ValidationError
-from sqlalchemy import Connection, bindparam, delete, insert, update
+from sqlalchemy import Connection, bindparam, func, insert, select, update
 
-from carom_onboard.mapping.document import MapDocument
-from carom_onboard.mapping.mapper import Mapper
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.events import Event, EventKind, Outcome
 from carom_onboard.model.recording import Block, FlightHeader
 
 from . import tables
 from .columns import pack_columns
+from .damage import checksum
 from .pyramid import Pyramid, row_size
 from .text import plain, storable, to_json
 
@@ -31,44 +28,28 @@ class FlightWriter:
 
     def __init__(self, flight_id: str, header: FlightHeader) -> None:
         self.id, self.header = flight_id, header
-        try:
-            self.mapper = Mapper.for_flight(header)
-        except ValidationError:  # a newer agent's airframe must not cost us its flight
-            self.mapper = Mapper(None)
         self.records = 0
         self.samples = 0
         self.ending: Outcome | None = None  # what the last disarming said
         self._pyramid = Pyramid()
         self.duration = 0.0
-        self._events = self._contacts = 0
+        self.events = self.contacts = 0
         self._block_rows: list[dict[str, Any]] = []
         self._event_rows: list[dict[str, Any]] = []
 
     def create(self, connection: Connection, *, listed: bool) -> None:
-        header, now = self.header, time.time()
-        row = {
-            "id": self.id,
-            "listed": listed,
-            "created_at": now,
-            "written_at": now,
-            "started_at": header.started_at,
-            "source": header.source,
-            "name": header.name,
-            "vehicle": header.vehicle,
-            "airframe": (header.airframe or {}).get("name"),
-            "outcome": "flying",
-            "notes": "",
-            "tags": "[]",
-            **dict.fromkeys(("duration", "samples", "contact_count", "records"), 0),
-        }
-        connection.execute(insert(tables.flights), plain(row))
-        connection.execute(insert(tables.headers), {"flight_id": self.id, **_serializable(header)})
+        number = (connection.scalar(select(func.max(tables.flights.c.number))) or 0) + 1
+        row = flight_row(self.id, self.header) | {"listed": listed, "number": number}
+        connection.execute(insert(tables.flights), row)
+        connection.execute(
+            insert(tables.headers), {"flight_id": self.id, **header_row(self.header)}
+        )
 
     def name_after(self, connection: Connection, header: FlightHeader) -> None:
         """Takes the mission that a live flight has begun, and its name unless it was given one."""
         self.header = replace(self.header, mission=header.mission, name=header.name)
         mine = tables.headers.c.flight_id == self.id
-        connection.execute(update(tables.headers).where(mine), _serializable(self.header))
+        connection.execute(update(tables.headers).where(mine), header_row(self.header))
         unnamed = _UPDATE_FLIGHT.where(tables.flights.c.name == "")
         connection.execute(unnamed, {"flight": self.id, "name": storable(header.name)})
 
@@ -83,7 +64,6 @@ class FlightWriter:
         if not np.isfinite(block.t).all() or (steps < 0).any():
             raise InputError(f"the samples' times do not rise, after {self.duration:.3f} s")
         levels = self._pyramid.add(block)
-        self.mapper.add(block)
         if not stored:
             for start in range(0, len(block), BLOCK_SAMPLES):
                 t = block.t[start : start + BLOCK_SAMPLES]
@@ -97,23 +77,18 @@ class FlightWriter:
 
     def add_events(self, events: Iterable[Event], *, stored: bool = False) -> None:
         for event in events:
-            self.mapper.add_event(event)
-            self._contacts += event.kind == EventKind.CONTACT
-            if event.kind == EventKind.DISARMED:
-                outcome: Any = event.data.get("outcome")
-                self.ending = outcome if outcome in get_args(Outcome) else "unknown"
+            self.contacts += event.kind == EventKind.CONTACT
+            self.ending = ending_of(event.kind, event.data) or self.ending
             if not stored:
-                self._event_rows.append(
-                    {
-                        "flight_id": self.id,
-                        "number": self._events,
-                        "t": float(event.t) if np.isfinite(event.t) else self.duration,
-                        "kind": str(event.kind),
-                        "text": storable(event.text),
-                        "data": to_json(event.data),
-                    }
-                )
-            self._events += 1
+                fields: dict[str, Any] = {
+                    "t": float(event.t) if np.isfinite(event.t) else self.duration,
+                    "kind": str(event.kind),
+                    "text": storable(event.text),
+                    "data": to_json(event.data),
+                }
+                place = {"flight_id": self.id, "number": self.events}
+                self._event_rows.append(place | fields | {"checksum": checksum(*fields.values())})
+            self.events += 1
 
     def write(self, connection: Connection, outcome: Outcome = "flying", **fields: Any) -> None:
         if self._block_rows:
@@ -127,24 +102,10 @@ class FlightWriter:
             "outcome": outcome,
             "duration": self.duration,
             "samples": self.samples,
-            "contact_count": self._contacts,
+            "contact_count": self.contacts,
             "records": self.records,
         }
         connection.execute(_UPDATE_FLIGHT, progress | fields)
-
-    def final_map(self) -> dict[str, Any]:
-        """The row for `write_map`. Nothing can be added afterwards."""
-        self.mapper.finish()
-        document: MapDocument = self.mapper.document()
-        return {
-            "flight_id": self.id,
-            "outlines": to_json([outline.model_dump() for outline in document.outlines]),
-            "document": zstandard.compress(document.model_dump_json().encode()),
-        }
-
-    def write_map(self, connection: Connection, row: dict[str, Any]) -> None:
-        connection.execute(delete(tables.maps).where(tables.maps.c.flight_id == self.id))
-        connection.execute(insert(tables.maps), row)
 
     def _add_row(
         self, level: int, first: int, count: int, start: float, end: float, data: bytes
@@ -155,5 +116,34 @@ class FlightWriter:
         )
 
 
-def _serializable(header: FlightHeader) -> dict[str, str]:
-    return {"document": to_json({"version": 1, **asdict(header)})}
+def ending_of(kind: str, data: dict[str, Any]) -> Outcome | None:
+    """The outcome that an event gives its flight, if any."""
+    if kind != EventKind.DISARMED:
+        return None
+    outcome: Outcome = data.get("outcome", "unknown")
+    return outcome if outcome in get_args(Outcome) else "unknown"
+
+
+def flight_row(flight_id: str, header: FlightHeader) -> dict[str, Any]:
+    """Of a flight that has just begun."""
+    now = time.time()
+    row = {
+        "id": flight_id,
+        "created_at": now,
+        "written_at": now,
+        "started_at": header.started_at,
+        "source": header.source,
+        "name": header.name,
+        "vehicle": header.vehicle,
+        "airframe": (header.airframe or {}).get("name"),
+        "outcome": "flying",
+        "notes": "",
+        "tags": "[]",
+        **dict.fromkeys(("duration", "samples", "contact_count", "records"), 0),
+    }
+    return dict(plain(row))
+
+
+def header_row(header: FlightHeader) -> dict[str, str | int]:
+    document = to_json({"version": 1, **asdict(header)})
+    return {"document": document, "checksum": checksum(document)}

@@ -1,3 +1,5 @@
+import zlib
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -31,5 +33,6 @@ def test_slow_and_missing_channels_take_almost_no_room():
 
 def test_a_newer_format_is_not_misread():
     packed = pack_columns(np.zeros(1), np.zeros((1, 1), np.float32))
-    with pytest.raises(ValueError, match="format 2"):
-        unpack_columns(b"\x02" + packed[1:])
+    newer = b"\x03" + packed[1:-4]
+    with pytest.raises(ValueError, match="format 3"):
+        unpack_columns(newer + zlib.crc32(newer).to_bytes(4, "little"))

@@ -1,15 +1,13 @@
-"""Copy the whole store to a new data folder or database."""
+"""Copy the whole store, or rescue a damaged one, to a new folder or database."""
 
-import shutil
+import logging
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Exit
 
-from carom.store.copying import copy_database
-from carom.store.store import DATABASE_FILE, Store
-from carom_onboard.model.errors import InputError
-from carom_onboard.runtime.link.settings import data_home
+from carom.store.backups import back_up
+from carom.store.store import StoreAddress
 
 from ..options import Data, Db
 from ..output import progress
@@ -20,18 +18,21 @@ def command(
     data: Data = None,
     db: Db = None,
 ) -> None:
-    """Copy the store, even while a station writes to it. To restore, copy it back the same way."""
-    origin = (data or data_home()).expanduser()
-    if db is None and not (origin / DATABASE_FILE).exists():
-        raise InputError(f"{origin} holds no store")
-    folder = None if "://" in target else Path(target).expanduser()
-    if folder is not None and (folder / "keys").exists():
-        raise InputError(f"{folder} already holds keys; give a new folder")
-    with Store(data, db) as source, Store(folder, None if folder else target) as copy:
-        if source.database.url == copy.database.url:
-            raise InputError("the target is the store itself")
-        with progress("Copying") as report:
-            copy_database(source.database, copy.database, report)
-        if folder is not None and (origin / "keys").is_dir():
-            shutil.copytree(origin / "keys", folder / "keys")
-        print(f"Copied {len(copy.flights.search())} flights to {copy.database.label}.")
+    """Copy the store, even while a station writes to it. To restore, copy it back the same way.
+
+    Of a damaged store it copies all that can be read, names what is lost, and exits 1.
+    """
+    logging.getLogger("carom.store").setLevel(logging.ERROR)  # the losses are printed below
+    goal = StoreAddress(db=target) if "://" in target else StoreAddress(Path(target))
+    with progress("Copying") as report:
+        made = back_up(StoreAddress(data, db), goal, report)
+    print(f"Copied {made.flights} flights to {made.label}.")
+    if made.keys_left:
+        print(
+            f"The keys are not in it, as a database has no place for them. Keep {made.keys_left},"
+            " and give the station the folder that holds it as --data, beside --db."
+        )
+    if made.rescued or made.losses:
+        print("The store is damaged. The copy is sound: use it in its place.")
+        print(*(f"  {loss}" for loss in made.losses or ["no flight lost anything"]), sep="\n")
+        raise Exit(1)

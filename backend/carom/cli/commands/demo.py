@@ -12,7 +12,8 @@ from carom.station.api.serving import listening, page_url, serve
 from carom.station.demo.fleet import Fleet
 from carom.station.ingest.station import Station
 from carom.store.errors import ConflictError
-from carom.store.store import Store, data_folder
+from carom.store.folder import data_folder
+from carom.store.store import Store
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.runtime.cli.plugin_option import Plugins
 from carom_onboard.runtime.link.settings import LINK_PORT

@@ -44,7 +44,7 @@ def command(
     if ros and form != "mcap":
         raise InputError("--ros is for a .mcap file")
     kind: ExportFormat = "mesh" if mesh else "ros" if ros else form
-    with Store(data, db) as store:
+    with Store(data, db, create=False) as store:
         flight_id = store.flights.find(flight)
         size = _write(export_pieces(store.flights, flight_id, kind), out)
     if as_json:

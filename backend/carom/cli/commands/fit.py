@@ -52,7 +52,7 @@ def command(
         raise InputError(f"--mass must be in kilograms, above 0 and up to 100; got {mass:g}")
     require_replaceable(out)
     vehicle = load_airframe(airframe) if airframe else None
-    gathered = gather(sources or [], lambda: Store(data, db))
+    gathered = gather(sources or [], lambda: Store(data, db, create=False))
     vehicle = vehicle or gathered.only_airframe()
     if model == "net" and vehicle and vehicle.lock:
         raise InputError(f"CollisionNet knows one stiffness and {vehicle.name} has two")

@@ -1,18 +1,23 @@
 """List stored flights; or rename, tag, annotate or delete one."""
 
-from datetime import datetime
-from typing import Annotated, Any
+import time
+from contextlib import closing
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Context, Option, Typer
 
-from carom.store.store import Store
-from carom.store.summary import FlightEdit, FlightRow
+from carom.store.database import Database
+from carom.store.errors import NoStoreError
+from carom.store.folder import database_url
+from carom.store.rows import list_flights as rows_of
 from carom_onboard.model.errors import InputError
-from carom_onboard.model.schema import parse
 
 from ..options import Data, Db, Json
-from ..output import print_json, print_table
-from ..summary import print_summary, printable
+from ..output import print_json_rows, print_table, printable
+
+# Listing needs neither NumPy nor pydantic, whose imports would double its time.
+if TYPE_CHECKING:
+    from carom.store.store import Store
 
 app = Typer(add_completion=False, rich_markup_mode=None)
 Flight = Annotated[str, Argument(help="Its id or the start of it, its name, or `last`.")]
@@ -33,15 +38,21 @@ def list_flights(
         # Options before the subcommand must not be dropped: it could act on another store.
         context.obj = {"data": data, "db": db, "as_json": as_json}
         return
-    with Store(data, db) as store:
-        rows = store.flights.search(search, limit=limit, tag=tag)
+    rows, none = [], "No flights yet"
+    try:
+        with closing(Database(database_url(data, db, create=False), "existing")) as database:
+            rows = rows_of(database, search, limit=limit, tag=tag)
+    except NoStoreError as error:
+        if db is not None:
+            raise
+        none += f": {error}"
     if as_json:
-        print_json([row.model_dump(mode="json") for row in rows])
+        print_json_rows(rows)
     elif rows:
         heads = ("Id", "Stored", "Name", "Airframe", "Source", "Outcome", "Seconds", "Contacts")
         print_table((*heads, "Tags"), map(_cells, rows))
     else:
-        print("No flights match." if search or tag else "No flights yet. Try `carom fly map-box`.")
+        print("No flights match." if search or tag else f"{none}. Try `carom fly map-box`.")
 
 
 @app.command()
@@ -57,6 +68,11 @@ def edit(
     as_json: Json = False,
 ) -> None:
     """Rename, tag or annotate a flight."""
+    from carom.store.summary import FlightEdit
+    from carom_onboard.model.schema import parse
+
+    from ..summary import print_summary
+
     if name is None and notes is None and not tag and not untag:
         raise InputError("give --name, --notes, --tag or --untag")
     with _store(context, data, db) as store:
@@ -78,16 +94,18 @@ def delete(context: Context, flight: Flight, data: Data = None, db: Db = None) -
     print(f"Deleted flight {flight_id}.")
 
 
-def _store(context: Context, data: Data, db: Db) -> Store:
+def _store(context: Context, data: Data, db: Db) -> "Store":
+    from carom.store.store import Store
+
     def chosen(name: str, own: Any) -> Any:
         source = context.get_parameter_source(name)
         return own if source is not None and source.name == "COMMANDLINE" else context.obj[name]
 
-    return Store(chosen("data", data), chosen("db", db))
+    return Store(chosen("data", data), chosen("db", db), create=False)
 
 
-def _cells(row: FlightRow) -> list[str]:
-    stored = datetime.fromtimestamp(row.created_at).strftime("%Y-%m-%d %H:%M")
-    cells = [row.id, stored, row.name, row.airframe or "-", row.source, row.outcome]
-    cells += [f"{row.duration:.1f}", str(row.contact_count), ", ".join(row.tags)]
-    return [printable(cell) for cell in cells]
+def _cells(row: dict[str, Any]) -> list[str]:
+    stored = time.strftime("%Y-%m-%d %H:%M", time.localtime(row["created_at"]))
+    cells = [row["id"], stored, row["name"], row["airframe"] or "-", row["source"], row["outcome"]]
+    cells += [f"{row['duration']:.1f}", str(row["contact_count"]), ", ".join(row["tags"])]
+    return list(map(printable, cells))

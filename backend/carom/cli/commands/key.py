@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from carom.station.access.keyring import Keyring
-from carom.store.store import data_folder
+from carom.store.folder import data_folder
 
 from ..options import Data, Json
 from ..output import print_json
@@ -34,12 +34,12 @@ def create(
 @app.command("list")
 def list_keys(data: Data = None, as_json: Json = False) -> None:
     """List the vehicles that have a key."""
-    names = Keyring(data_folder(data)).names()
+    names = Keyring(data_folder(data, create=False)).names()
     print_json(names) if as_json else print("\n".join(names) or "No vehicle has a key.")
 
 
 @app.command()
 def revoke(name: Vehicle, data: Data = None) -> None:
     """Revoke a key. A running station stops hearing that vehicle within seconds."""
-    Keyring(data_folder(data)).revoke(name)
+    Keyring(data_folder(data, create=False)).revoke(name)
     print(f"Revoked the key of {name}.")

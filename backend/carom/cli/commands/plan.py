@@ -32,7 +32,7 @@ def command(
     """
     steps, vehicle, start = load_mission(mission), load_airframe(airframe), load_world(world).start
     if steps.map_from is not None:
-        with Store(data, db) as store:
+        with Store(data, db, create=False) as store:
             steps = with_known_map(steps, store.flights)
     plan = plan_mission(steps, vehicle, start)
     print_json(plan.model_dump(mode="json")) if as_json else _print(plan)

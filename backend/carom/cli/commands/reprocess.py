@@ -32,7 +32,7 @@ def command(
     """Run a stored flight's readings through the estimator again, and store a new flight."""
     changes = assignments(settings or [], "--set")
     vehicle = None if airframe is None else load_airframe(airframe)
-    with Store(data, db) as store:
+    with Store(data, db, create=False) as store:
         with progress("Reprocessing") as report:
             flight_id = store.flights.find(flight)
             new_id = reprocess(

@@ -9,7 +9,8 @@ from carom.station.access.keyring import Keyring
 from carom.station.api.context import Services
 from carom.station.api.serving import listening, page_url, serve
 from carom.station.ingest.station import Station
-from carom.store.store import Store, data_folder
+from carom.store.folder import data_folder
+from carom.store.store import Store
 from carom_onboard.runtime.cli.plugin_option import Plugins
 from carom_onboard.runtime.link.settings import LINK_PORT
 

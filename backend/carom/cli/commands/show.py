@@ -17,5 +17,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Print a flight's steps, contacts, outlines and warnings."""
-    with Store(data, db) as store:
-        print_summary(store.flights.summary(store.flights.find(flight)), as_json)
+    with Store(data, db, create=False) as store:
+        flight_id = store.flights.find(flight)
+        store.flights.verify(flight_id)
+        print_summary(store.flights.summary(flight_id), as_json)

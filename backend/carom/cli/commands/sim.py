@@ -9,6 +9,7 @@ from carom.examples import load_world
 from carom.station.demo.vehicle import run_simulated
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.runtime.cli.plugin_option import Plugins
+from carom_onboard.runtime.folders import data_home
 from carom_onboard.runtime.link.settings import (
     LOCAL_STATION,
     KeyFile,
@@ -16,7 +17,6 @@ from carom_onboard.runtime.link.settings import (
     SpoolLimit,
     StationUrl,
     VehicleName,
-    data_home,
     link_settings,
 )
 

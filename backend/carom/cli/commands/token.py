@@ -1,11 +1,13 @@
 """Make, list or revoke the tokens that people log in with."""
 
 import sys
+from contextlib import suppress
 from enum import StrEnum
 from typing import Annotated
 
 from typer import Argument, Option, Typer
 
+from carom.store.errors import NoStoreError
 from carom.store.store import Store
 from carom.store.tokens import User
 from carom_onboard.model.errors import InputError
@@ -46,8 +48,9 @@ def create(
 @app.command("list")
 def list_tokens(data: Data = None, db: Db = None, as_json: Json = False) -> None:
     """List who has a token."""
-    with Store(data, db) as store:
-        users = store.tokens.users().values()
+    users = []
+    with suppress(NoStoreError), Store(data, db, create=False) as store:
+        users = list(store.tokens.users().values())
     if as_json:
         print_json([user.model_dump() for user in users])
     else:
@@ -57,6 +60,6 @@ def list_tokens(data: Data = None, db: Db = None, as_json: Json = False) -> None
 @app.command()
 def revoke(name: Holder, data: Data = None, db: Db = None) -> None:
     """Revoke a token. A running station stops taking it within seconds."""
-    with Store(data, db) as store:
+    with Store(data, db, create=False) as store:
         store.tokens.revoke(name)
     print(f"Revoked the token of {name}.")

@@ -19,9 +19,10 @@ class Services:
     station: Station
     fleet: Fleet | None = None  # only under `carom demo`
     hosts: frozenset[str] = frozenset()  # the station's names, besides loopback's
-    heavy: Workers = field(default_factory=lambda: Workers(2))  # imports, exports and previews
+    heavy: Workers = field(default_factory=lambda: Workers(2))  # imports and previews
+    exporters: Workers = field(default_factory=lambda: Workers(2))
     planners: Workers = field(default_factory=lambda: Workers(1))  # never behind those
-    readers: Workers = field(default_factory=lambda: Workers(1))  # large series
+    readers: Workers = field(default_factory=lambda: Workers(1))  # large answers
 
     @property
     def store(self) -> Store:

@@ -15,6 +15,7 @@ from carom_onboard.steps.commands import LARGEST_ORDER
 from ..access.addresses import is_loopback
 from .context import Services
 from .problems import problem
+from .workers import departure
 
 PREFIX = "/api/v1"
 COOKIE = "carom_token"
@@ -75,6 +76,11 @@ class Guard:
                 message["headers"] = [*message.get("headers", ()), *_HEADERS]
             await send(message)
 
+        async def departed() -> None:
+            while (await receive())["type"] != "http.disconnect":
+                pass
+
+        departure.set(departed)
         try:
             return await self._app(scope, counted, marked)
         except CancelledError:  # the server gives up on slow requests when it stops

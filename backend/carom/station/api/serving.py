@@ -81,7 +81,6 @@ def serve(services: Services, listener: socket.socket) -> None:
     finally:
         if services.fleet is not None:
             services.fleet.stop()
-        services.heavy.close()
-        services.planners.close()
-        services.readers.close()
+        for workers in (services.heavy, services.exporters, services.planners, services.readers):
+            workers.close()
         services.station.stop()

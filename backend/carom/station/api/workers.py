@@ -1,69 +1,60 @@
 """Runs heavy work in other processes, where it can't take the interpreter from live ingest."""
 
 import asyncio
-import multiprocessing
-import os
-import signal
-import threading
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
-from multiprocessing.connection import Connection
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
-from carom.store.errors import StoreUnavailableError
-from carom_onboard.runtime.plugins import PluginCode, load_plugins, loaded_code
-from carom_onboard.runtime.priority import lower_priority
+from ..worker import BusyError, Worker
 
 Result = TypeVar("Result")
 MOST_WAITING = 64
-
-
-class BusyError(StoreUnavailableError):
-    """The station can't do this now, and may later."""
+# Set for each request. Once its body has been read, this returns when its client has gone.
+departure: ContextVar[Callable[[], Awaitable[None]]] = ContextVar("departure")
 
 
 class Workers:
-    """The processes start when they are first needed, and end with the station, however it ends."""
+    """The processes start when they are first needed. Work stops when its client has gone."""
 
     def __init__(self, count: int) -> None:
-        self._count, self._waiting = count, 0
-        self._pool: ProcessPoolExecutor | None = None
-        self._their_end, self._lifeline = multiprocessing.Pipe(duplex=False)
+        self._waiting = 0
+        self._turns = asyncio.Semaphore(count)
+        self._threads = ThreadPoolExecutor(4 * count, "workers")  # to wait for, and end, each
+        self._idle: list[Worker] = []
+        self._all: set[Worker] = set()
 
     async def run(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """`function` stands at module level; its arguments, result and errors can be pickled."""
         if self._waiting >= MOST_WAITING:
             raise BusyError(f"the station has {MOST_WAITING} such jobs waiting; try again later")
-        if self._pool is None:
-            context = multiprocessing.get_context("spawn")
-            given = (self._their_end, loaded_code())
-            self._pool = ProcessPoolExecutor(self._count, context, _prepare, given)
-        pool = self._pool
         self._waiting += 1
+        work = asyncio.ensure_future(self._work(function, arguments))
+        gone = asyncio.ensure_future(departure.get()())
         try:
-            return await asyncio.wrap_future(pool.submit(function, *arguments))
-        except BrokenProcessPool:
-            if self._pool is pool:
-                self._pool = None
-            raise BusyError("the work was cut off, perhaps for lack of memory") from None
+            await asyncio.wait([work, gone], return_when=asyncio.FIRST_COMPLETED)
+            if not work.done():
+                raise BusyError("the client has gone")
+            return work.result()
         finally:
             self._waiting -= 1
+            work.cancel()
+            gone.cancel()
 
     def close(self) -> None:
-        self._lifeline.close()
-        if self._pool is not None:
-            self._pool.shutdown(cancel_futures=True)
+        list(self._threads.map(Worker.end, list(self._all)))
+        self._threads.shutdown()
 
-
-def _prepare(lifeline: Connection, plugins: tuple[PluginCode, ...]) -> None:
-    def follow_station() -> None:
-        with suppress(EOFError):
-            lifeline.recv()
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    lower_priority()
-    load_plugins(plugins)
-    threading.Thread(target=follow_station, daemon=True).start()
+    async def _work(self, function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
+        async with self._turns:
+            self._idle = [worker for worker in self._idle if worker.usable]
+            self._all.add(worker := self._idle.pop() if self._idle else Worker())
+            call = self._threads.submit(worker.call, function, *arguments)
+            try:
+                return await asyncio.wrap_future(call)
+            finally:
+                if call.done() and worker.usable:
+                    self._idle.append(worker)
+                else:
+                    self._all.remove(worker)
+                    self._threads.submit(worker.end)

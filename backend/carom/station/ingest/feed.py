@@ -58,7 +58,14 @@ class LiveSamples:
     block: Block
 
 
-News = LiveSamples | EventsFrame | MapFrame | FlightFrame | CommandFrame
+@dataclass(frozen=True, slots=True)
+class Serialized:
+    """A frame that another process has turned into JSON."""
+
+    text: str
+
+
+News = LiveSamples | Serialized | EventsFrame | FlightFrame | CommandFrame
 
 
 class Subscriber:
@@ -77,6 +84,8 @@ class Subscriber:
             if self.vehicles is not None and news.vehicle not in self.vehicles:
                 return
             size += news.block.values.nbytes
+        elif isinstance(news, Serialized):
+            size += len(news.text)
         with self._lock:
             if self._size > QUEUE_LIMIT:
                 self._dropped += len(self._queue)

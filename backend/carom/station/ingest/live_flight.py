@@ -28,13 +28,12 @@ class LiveFlight:
         self.id, self.notice, self.vehicle = notice.id, notice, vehicle
         self.heard_at = self.written_at = steady_time()
         self.writer: FlightWriter | None = None
-        self.writer_lock = threading.Lock()
         self.ready = False  # the store has said how much of it is there
         self.closed = False
         self.received = self.committed = 0
         self.wanted = 0  # a reader is waiting for this many records to be committed
         self.skipped_to: int | None = None  # the live stream lacks records before this
-        self.retry_at = self.mapped_at = 0.0
+        self.retry_at = 0.0
         self.pending_samples = 0
         self._shown = 0
         self._lock = threading.Lock()

@@ -3,28 +3,29 @@
 import logging
 import threading
 from contextlib import suppress
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from carom.store import live
-from carom.store.errors import StoreUnavailableError
+from carom.store.errors import DamageError, StoreUnavailableError
 from carom.store.store import Store
 from carom.store.writer import BLOCK_SAMPLES, FlightWriter
-from carom_onboard.mapping.document import MapDocument
 from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.recording import Block
 from carom_onboard.runtime.link.clock import steady_time
 from carom_onboard.runtime.link.wire import Notice
 
-from .feed import Feed, FlightFrame, MapFrame
+from .feed import Feed, FlightFrame
 from .live_flight import Arrival, LiveFlight
+from .live_maps import LiveMaps
 
 INTERRUPTED_AFTER = 10.0  # s of silence; the flight goes on if its agent comes back
 _COMMIT_PERIOD = 1.0  # s; shorter blocks compress worse
+_TURN = 0.1  # s
 _RETRY_PERIOD = 1.0  # s
 _FLIGHTS_IN_ONE_COMMIT = 25
-_MAP_UPDATES = 20  # a second, over all flights
+_LONGEST_CLOSING = 3.0  # s that the news of a flight's end waits for its map's last changes
 _LONGEST_SETTLING = 3.0  # s that a reader waits for a commit
 _log = logging.getLogger("carom.recorder")
 
@@ -33,7 +34,9 @@ class Recorder:
     def __init__(self, store: Store, feed: Feed) -> None:
         self.flights: dict[str, LiveFlight] = {}
         self.problem: str | None = None  # why flights can't be stored
+        self.maps = LiveMaps(store, feed)
         self._store, self._feed = store, feed
+        self._closing: dict[str, tuple[LiveFlight, threading.Event]] = {}
         self._wake, self._turned = threading.Event(), threading.Condition()
         self._stopping = False
         self._swept_at = steady_time() - INTERRUPTED_AFTER / 2
@@ -46,6 +49,7 @@ class Recorder:
         """Commits what has come. Open flights become `interrupted` until their agents return."""
         self._stopping = True
         self._wake.set()
+        self.maps.close()
         self._thread.join()
 
     def announce(self, notice: Notice, vehicle: str) -> None:
@@ -73,18 +77,10 @@ class Recorder:
                     lambda: self.problem or all(map(settled, flights)), _LONGEST_SETTLING
                 )
 
-    def map_so_far(self, flight_id: str) -> MapDocument | None:
-        """None unless the flight is being written."""
-        if (flight := self.flights.get(flight_id)) is None:
-            return None
-        with flight.writer_lock:
-            writer = flight.writer
-            return None if writer is None else writer.mapper.document()
-
     def _run(self) -> None:
         stopping = False
         while not stopping:
-            self._wake.wait(0.1)
+            self._wake.wait(_TURN)
             self._wake.clear()
             stopping, now = self._stopping, steady_time()
             due = [flight for flight in list(self.flights.values()) if self._is_due(flight, now)]
@@ -92,6 +88,9 @@ class Recorder:
                 self._commit(due[start : start + _FLIGHTS_IN_ONE_COMMIT], now)
                 with self._turned:
                     self._turned.notify_all()
+            for flight, mapped in list(self._closing.values()):
+                if mapped.is_set() or now - flight.written_at > _LONGEST_CLOSING:
+                    self._tell_closed(flight.id)
             if now - self._swept_at > INTERRUPTED_AFTER / 5 and not stopping:
                 self._sweep(now)
 
@@ -108,7 +107,7 @@ class Recorder:
         return self._stopping or now - flight.heard_at > INTERRUPTED_AFTER
 
     def _commit(self, flights: list[LiveFlight], now: float) -> None:
-        prepared: list[tuple[LiveFlight, FlightWriter, dict[str, Any] | None]] = []
+        prepared: list[tuple[LiveFlight, FlightWriter, bool]] = []
         for flight in flights:
             try:
                 if (writer := flight.writer or self._open(flight)) is not None:
@@ -119,22 +118,21 @@ class Recorder:
             return
         try:
             with self._store.database.writing() as connection:
-                for flight, writer, final_map in prepared:
+                for flight, writer, ends in prepared:
                     if writer.header.mission is None and flight.notice.header.mission is not None:
                         writer.name_after(connection, flight.notice.header)
-                    if final_map is None:
-                        writer.write(connection)
-                    else:
-                        writer.write(connection, writer.ending or "interrupted")
-                        writer.write_map(connection, final_map)
+                    writer.write(connection, (writer.ending or "interrupted") if ends else "flying")
         except Exception as error:
             self._fail([flight for flight, _, _ in prepared], error)
+            if isinstance(error, DamageError):  # they try again apart, as it may be just one's
+                for place, (flight, _, _) in enumerate(prepared):
+                    flight.retry_at += place * _TURN * 2
             return
         if self.problem:
             _log.info("flights are being stored again")
         self.problem = None
-        for flight, writer, final_map in prepared:
-            self._committed(flight, writer, now, ended=final_map is not None)
+        for flight, writer, ends in prepared:
+            self._committed(flight, writer, now, ended=ends)
 
     def _open(self, flight: LiveFlight) -> FlightWriter | None:
         """None if the store has all of the flight already."""
@@ -146,30 +144,19 @@ class Recorder:
             flight.closed = True
         else:
             writer = live.resume(self._store, flight.id, part.records)
-            writer.mapper.changes()  # clients read the map so far over REST
             flight.writer, flight.skipped_to = writer, flight.skipped_to or part.records
         flight.resume_from(part.records if part else 0)
         if not flight.closed:
+            self._tell_closed(flight.id)
             self._tell(flight, "opened")
         return flight.writer
 
-    def _prepare(
-        self, flight: LiveFlight, writer: FlightWriter, now: float
-    ) -> dict[str, Any] | None:
-        """Does the slow work. Gives the map's row if the flight ends here."""
+    def _prepare(self, flight: LiveFlight, writer: FlightWriter, now: float) -> bool:
+        """Does the slow work. True if the flight ends here."""
         ends = flight.complete or self._is_cut_off(flight, now)
-        arrivals = flight.take()
-        with flight.writer_lock:
-            if arrivals:
-                _add(writer, arrivals)
-            final_map = writer.final_map() if ends else None
-            due = ends or now - flight.mapped_at >= len(self.flights) / _MAP_UPDATES
-            if due and self._feed.subscribers:
-                flight.mapped_at = now
-                if (changes := writer.mapper.changes()) is not None:
-                    frame = MapFrame(vehicle=flight.vehicle, flight_id=flight.id, changes=changes)
-                    self._feed.publish(frame)
-        return final_map
+        if arrivals := flight.take():
+            _add(writer, arrivals)
+        return ends
 
     def _committed(self, flight: LiveFlight, writer: FlightWriter, now: float, ended: bool) -> None:
         flight.committed, flight.written_at = writer.records, now
@@ -181,7 +168,13 @@ class Recorder:
             flight.close(whole=total is not None and flight.committed >= total)
             if not flight.ready:
                 self.flights.pop(flight.id, None)
-            self._tell(flight, "closed")
+            self._closing[flight.id] = flight, self.maps.ended(flight.id, flight.vehicle)
+        else:
+            self.maps.grew(flight.id, flight.vehicle)
+
+    def _tell_closed(self, flight_id: str) -> None:
+        if closing := self._closing.pop(flight_id, None):
+            self._tell(closing[0], "closed")
 
     def _fail(self, flights: list[LiveFlight], error: Exception) -> None:
         passing = isinstance(error, StoreUnavailableError)
@@ -200,13 +193,20 @@ class Recorder:
                 del self.flights[flight.id]
         with suppress(StoreUnavailableError):
             for flight_id in live.left_flying(self._store, INTERRUPTED_AFTER):
-                if flight_id not in self.flights:
-                    header = self._store.flights.header(flight_id)
-                    orphan = LiveFlight(Notice(id=flight_id, header=header), header.vehicle or "")
-                    orphan.heard_at -= 2 * INTERRUPTED_AFTER
-                    self.flights.setdefault(flight_id, orphan)
+                if flight_id not in self.flights and not self._store.database.read_only:
+                    self._adopt(flight_id)
             if not self.flights:
                 self.problem = None
+
+    def _adopt(self, flight_id: str) -> None:
+        try:
+            header = self._store.flights.header(flight_id)
+        except DamageError:
+            return live.give_up(self._store, flight_id)
+        orphan = LiveFlight(Notice(id=flight_id, header=header), header.vehicle or "")
+        orphan.heard_at -= 2 * INTERRUPTED_AFTER
+        self.flights.setdefault(flight_id, orphan)
+        return None
 
     def _tell(self, flight: LiveFlight, change: Literal["opened", "filled", "closed"]) -> None:
         self._feed.publish(FlightFrame(vehicle=flight.vehicle, flight_id=flight.id, change=change))

@@ -1,22 +1,21 @@
 """The running station, without its HTTP side: the store, the link and what joins them."""
 
 import logging
-import shutil
 import threading
-from pathlib import Path
 
+from carom.store.sqlite_file import LOW_DISK
 from carom.store.store import Store
 
 from ..access.control import Control
 from ..access.keyring import Keyring
 from ..access.logins import Logins
+from ..scratch import clear_abandoned
 from .dispatch import Dispatcher
 from .feed import Feed
 from .recorder import Recorder
 from .server import LinkServer
 from .vehicles import Roster, Vehicle, VehicleStatus
 
-LOW_DISK = 200_000_000  # bytes
 _CHORE_PERIOD = 0.05  # s
 _log = logging.getLogger("carom.station")
 
@@ -39,6 +38,7 @@ class Station:
     def start(self) -> None:
         """Call `link.bind` first."""
         self.store.flights.sweep()
+        clear_abandoned()
         self.recorder.start()
         self.link.start()
         self._chores.start()
@@ -84,7 +84,7 @@ class Station:
         for peer in self.roster.all():
             if peer.status is not None and peer.status.condition.armed:
                 self.control.keep(peer.hello.name)
-        if self.store.database.is_sqlite:
-            free = shutil.disk_usage(Path(self.store.database.label).absolute().parent).free
+        if self.store.database.file is not None:
+            free = self.store.database.file.free()
             low = f"the station's disk has only {free / 1e6:.0f} MB free"
             self._disk_alarm = low if free < LOW_DISK else None

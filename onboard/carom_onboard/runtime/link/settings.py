@@ -1,6 +1,5 @@
 """Where an agent reports to, and where it keeps its spool."""
 
-import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +9,7 @@ from typer import Option
 
 from carom_onboard.model.errors import InputError
 
+from ..folders import data_home
 from .keys import VehicleKey, read_key
 from .spool import DEFAULT_LIMIT
 from .wire import VEHICLE_NAME
@@ -66,9 +66,3 @@ def require_vehicle_name(name: str) -> None:
             f"the vehicle name {name!r} must be 1 to 64 letters, digits, '-', '_' or '.',"
             " and start with a letter or digit"
         )
-
-
-def data_home() -> Path:
-    """Carom's folder when no option names one."""
-    shared = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
-    return Path(os.environ.get("CAROM_DATA") or shared / "carom").expanduser()

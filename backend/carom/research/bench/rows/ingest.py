@@ -9,7 +9,8 @@ from pathlib import Path
 import sqlalchemy as sa
 import zstandard
 
-from carom.store.store import DATABASE_FILE, Store
+from carom.store.folder import DATABASE_FILE
+from carom.store.store import Store
 from carom_onboard.model.port import TICK
 from carom_onboard.model.recording import Block, Recording
 

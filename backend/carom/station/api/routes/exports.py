@@ -1,6 +1,7 @@
 """Flights out. Another process writes the file, and the station streams it from disk."""
 
 import re
+from collections.abc import Iterator
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -8,6 +9,7 @@ from fastapi.responses import StreamingResponse
 from starlette.concurrency import run_in_threadpool
 
 from carom.formats.exports.formats import MEDIA_TYPES, ExportFormat, export_pieces
+from carom.store.store import Store
 
 from ..context import Context
 from ..downloads import download
@@ -33,9 +35,13 @@ async def export_flight(
     await run_in_threadpool(context.station.recorder.settle, id, samples=True)
     row = await run_in_threadpool(context.store.flights.row, id)
     response = await download(
-        context.heavy, context.store, MEDIA_TYPES[form], export_pieces, id, form
+        context.exporters, context.store, MEDIA_TYPES[form], _pieces, id, form
     )
     stem = re.sub(r"[^\w-]+", "-", row.name, flags=re.ASCII).strip("-")[:80]
     name = f"{stem}-{id[:8]}".lstrip("-") + _ENDINGS.get(form, f".{form}")
     response.headers["content-disposition"] = f'attachment; filename="{name}"'
     return response
+
+
+def _pieces(store: Store, flight_id: str, form: ExportFormat) -> Iterator[bytes]:
+    return export_pieces(store.flights, flight_id, form)

@@ -9,9 +9,9 @@ from starlette.concurrency import run_in_threadpool
 
 from carom.formats.exports.columns import block_bytes
 from carom.station.ingest.feed import FlightEvent
-from carom.store.flights import Flights
 from carom.store.listing import HardestImpact, Listing, SortKey, hardest_impacts
 from carom.store.magnitudes import EVERY_SAMPLE, SUFFIX, series_with_magnitudes
+from carom.store.store import Store
 from carom.store.summary import FlightEdit, FlightRow, FlightSummary, Reply
 from carom_onboard.mapping.document import MapDocument
 from carom_onboard.model.errors import InputError
@@ -20,7 +20,7 @@ from carom_onboard.model.recording import Source
 
 from ..bodies import Route
 from ..context import Context
-from ..downloads import download
+from ..downloads import download, json_answer, json_list
 from ..references import FlightId
 
 MOST_POINTS = 1_000_000  # of one channel
@@ -50,7 +50,7 @@ class ChannelSeries(Reply):
     value: list[float | None]
 
 
-@router.get("/flights")
+@router.get("/flights", response_model=list[ListedFlight])
 def list_flights(
     context: Context,
     q: Annotated[str, Query(max_length=200, description="Words that must all occur.")] = "",
@@ -65,21 +65,23 @@ def list_flights(
     descending: bool = True,
     limit: Annotated[int, Query(ge=1, le=100_000)] = 10_000,
     offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
-) -> list[ListedFlight]:
+) -> Response:
     """The last stored comes first, unless `sort` says otherwise."""
     context.station.recorder.settle()
     equal = {"vehicle": vehicle, "tag": tag, "source": source, "outcome": outcome}
     listing = Listing(sort, descending, since, until, min_g)
     rows = context.store.flights.search(q, limit=limit, offset=offset, listing=listing, **equal)
     hardest = hardest_impacts(context.store.database, [row.id for row in rows if row.contact_count])
-    return [ListedFlight(**dict(row), hardest_impact=hardest.get(row.id)) for row in rows]
+    listed = (ListedFlight(**dict(row), hardest_impact=hardest.get(row.id)) for row in rows)
+    return Response(b"".join(json_list(listed)), media_type="application/json")
 
 
 @router.get("/flights/{id}")
 def read_flight(id: FlightId, context: Context) -> FlightDetail:
     recorder, flights = context.station.recorder, context.store.flights
     recorder.settle(id)
-    summary, header = flights.summary(id, recorder.map_so_far(id)), flights.header(id)
+    header = flights.header(id)
+    summary = flights.summary(id, None if flights.has_map(id) else recorder.maps.outlines(id))
     return FlightDetail(
         **dict(summary),
         airframe_document=header.airframe,
@@ -121,12 +123,9 @@ async def read_series(
         raise InputError("channels: name at least one")
     if start is not None and end is not None and start > end:
         raise InputError("from: it must not be after `to`")
-    wanted, kind = (id, names, start, end, points), "application/json"
     reads_every_sample = any(name.endswith(SUFFIX) for name in names)
-    if (len(names) * row.samples if reads_every_sample else values) > _FEW_VALUES:
-        return await download(context.readers, context.store, kind, _series_json, *wanted)
-    content = await run_in_threadpool(b"".join, _series_json(context.store.flights, *wanted))
-    return Response(content, media_type=kind)
+    large = (len(names) * row.samples if reads_every_sample else values) > _FEW_VALUES
+    return await json_answer(context, large, _series_json, id, names, start, end, points)
 
 
 @router.get("/flights/{id}/samples", response_model=dict[str, ChannelSeries])
@@ -141,7 +140,7 @@ def read_samples(
     if not 0 <= end - start <= LONGEST_EXACT:
         raise InputError(f"to: it must be within {LONGEST_EXACT:g} s after `from`")
     context.station.recorder.settle(id, samples=True)
-    pieces = _series_json(context.store.flights, id, _names(channels), start, end, EVERY_SAMPLE)
+    pieces = _series_json(context.store, id, _names(channels), start, end, EVERY_SAMPLE)
     return Response(b"".join(pieces), media_type="application/json")
 
 
@@ -149,9 +148,9 @@ def _names(channels: str) -> list[str]:
     return list(dict.fromkeys(filter(None, map(str.strip, channels.split(",")))))
 
 
-def _series_json(flights: Flights, *wanted: Any) -> Iterator[bytes]:
+def _series_json(store: Store, *wanted: Any) -> Iterator[bytes]:
     yield b"{"
-    for place, (name, series) in enumerate(series_with_magnitudes(flights, *wanted).items()):
+    for place, (name, series) in enumerate(series_with_magnitudes(store.flights, *wanted).items()):
         columns = {"t": series.t.round(7).tolist(), "value": series.value.tolist()}
         yield b"," * (place > 0) + to_json(name) + b":" + to_json(columns, inf_nan_mode="null")
     yield b"}"
@@ -175,8 +174,8 @@ async def read_columns(
     return await download(context.readers, context.store, _BINARY, _columns, id, names)
 
 
-def _columns(flights: Flights, flight_id: str, names: list[str]) -> Iterator[bytes]:
-    return map(block_bytes, flights.blocks(flight_id, names))
+def _columns(store: Store, flight_id: str, names: list[str]) -> Iterator[bytes]:
+    return map(block_bytes, store.flights.blocks(flight_id, names))
 
 
 @router.get("/flights/{id}/events")
@@ -187,7 +186,10 @@ def read_events(id: FlightId, context: Context, kind: EventKind | None = None) -
     return [FlightEvent(t=e.t, kind=e.kind, text=e.text, data=e.data) for e in events]
 
 
-@router.get("/flights/{id}/map")
-def read_map(id: FlightId, context: Context) -> MapDocument:
-    context.station.recorder.settle(id)
-    return context.station.recorder.map_so_far(id) or context.store.flights.map(id)
+@router.get("/flights/{id}/map", response_model=MapDocument)
+def read_map(id: FlightId, context: Context) -> MapDocument | Response:
+    recorder = context.station.recorder
+    recorder.settle(id)
+    return context.store.flights.stored_map(id) or Response(
+        recorder.maps.document(id), media_type="application/json"
+    )

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
-from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Query, Response, UploadFile
@@ -24,6 +23,7 @@ from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.documents import LARGEST_DOCUMENT, parse_document
 from carom_onboard.model.schema import Schema, parse
 
+from ...scratch import scratch_folder
 from ..bodies import Route
 from ..choices import AirframeChoice, chosen_airframe
 from ..context import Context
@@ -68,7 +68,7 @@ async def import_flight(
     source = Source(
         Path(), _name_of(file), parse(dict[str, str], mapped, "columns"), body or None, frame
     )
-    with TemporaryDirectory(prefix="carom-") as folder:
+    with scratch_folder() as folder:
         source, progress = replace(source, path=Path(folder) / "log"), Path(folder) / "progress"
         with _listed(source.name, progress):
             with source.path.open("wb") as copy:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 from pydantic import ValidationError
 
-from carom.station.ingest.feed import LiveSamples, News, Subscriber
+from carom.station.ingest.feed import LiveSamples, News, Serialized, Subscriber
 from carom.station.ingest.station import Station
 from carom_onboard.model.wording import describe_problems
 
@@ -108,5 +108,7 @@ class _Client:
         for each in groups:
             if isinstance(each, list):
                 yield samples_text(each, self._channels)
+            elif isinstance(each, Serialized):
+                yield each.text
             elif not isinstance(each, LiveSamples):
                 yield each.model_dump_json()
