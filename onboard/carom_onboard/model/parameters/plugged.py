@@ -9,10 +9,13 @@ from functools import cache
 from typing import Any
 
 from pydantic import ConfigDict, Field, ValidationError, create_model, model_validator
+from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from ..plugins import LOADED
 from ..schema import Schema
+from ..wording import did_you_mean, problem_text
 
+_MOST_TYPOS = 10
 _DOTTED = re.compile(r"[a-z][a-z0-9_]*\.\w+")
 
 
@@ -40,6 +43,11 @@ def plugin_defaults() -> dict[str, Any]:
     }
 
 
+def _problem(name: str, text: str) -> InitErrorDetails:
+    error = PydanticCustomError("parameter", "{text}", {"text": text})
+    return {"type": error, "loc": (name.encode(errors="replace").decode(),), "input": None}
+
+
 class PluggedParameters(Schema):
     model_config = ConfigDict(extra="allow", json_schema_extra={"additionalProperties": False})
 
@@ -59,11 +67,15 @@ class PluggedParameters(Schema):
                 fields |= {f"{name}.{k}": v for k, v in value.items()}  # as TOML reads a dotted key
             else:
                 fields[name] = value
-        problems: list[Any] = [
-            {"type": "extra_forbidden", "loc": (name,), "input": value}
+        unknown = [
+            str(name)
             for name, value in fields.items()
             if name not in cls.model_fields
             and not (_DOTTED.fullmatch(str(name)) and isinstance(value, int | float | str | None))
+        ]
+        problems = [
+            _problem(name, f"unknown field{did_you_mean(name, cls.model_fields)}")
+            for name in unknown[:_MOST_TYPOS]
         ]
         for name, estimator in () if problems else LOADED.estimators.items():
             own = values_of(name, fields)
@@ -72,7 +84,7 @@ class PluggedParameters(Schema):
                 fields |= {f"{name}.{field}": checked[field] for field in own}
             except ValidationError as error:
                 problems += [
-                    {**each, "loc": (f"{name}.{each['loc'][0]}" if each["loc"] else name,)}
+                    _problem(".".join(map(str, (name, *each["loc"][:1]))), problem_text(each))
                     for each in error.errors()
                 ]
         if problems:
