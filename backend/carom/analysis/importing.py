@@ -11,7 +11,8 @@ from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.recording import Block, Recording
 
-from ..formats.logs.formats import files_of
+from ..formats.logs.bags.sqlite_file import journal_of
+from ..formats.logs.files import files_of
 from ..formats.logs.log import Progress, Source, part_of
 from ..store.store import Store
 from ..store.tables import flights, headers
@@ -45,7 +46,8 @@ def import_log(store: Store, source: Source, airframe: Airframe | None = None) -
 def _fingerprint(source: Source, airframe: Airframe | None) -> str:
     choices = [airframe and airframe.document(), dict(source.columns), source.body, source.frame]
     digest = hashlib.sha256(json.dumps(choices, sort_keys=True).encode())
-    for path in files_of(source):
+    parts = files_of(source)
+    for path in (*parts, *filter(None, map(journal_of, parts))):
         try:
             with path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())

@@ -14,6 +14,7 @@ from .wording import did_you_mean
 
 LARGEST_DOCUMENT = 8_000_000  # bytes
 _MOST_NEIGHBOURS = 500  # files that a mistyped name is compared with
+_MOST_ALIASED = 500_000  # characters that YAML aliases may add
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "cp1250", "cp1251"]
 
 
@@ -98,15 +99,11 @@ def _parse_yaml(text: str) -> Any:
     import yaml
 
     class Loader(yaml.SafeLoader):
-        aliases = 0
-
-        def compose_node(self, parent: Any, index: Any) -> Any:
+        def construct_document(self, node: Any) -> Any:
             # Nested aliases can blow a small file up to gigabytes.
-            self.aliases += self.check_event(yaml.AliasEvent)
-            node = super().compose_node(parent, index)
-            if self.aliases and _node_count(node, 200_000) > 200_000:
+            if _expanded_size(node, {}) > len(text) + _MOST_ALIASED:
                 raise ValueError("its aliases expand too far")
-            return node
+            return super().construct_document(node)
 
         def construct_mapping(self, node: Any, deep: bool = False) -> Any:
             _without_repeats([(str(key.value), None) for key, _ in node.value])
@@ -126,12 +123,15 @@ def _parse_yaml(text: str) -> Any:
 _PLAIN_INTEGER = re.compile(r"^[-+]?(0|[1-9][0-9]*)$")
 
 
-def _node_count(node: Any, enough: int) -> int:
-    count, waiting = 0, [node]
-    while waiting and count <= enough:
-        item = waiting.pop()
-        count += 1
-        children = item if isinstance(item, tuple) else item.value
-        if not isinstance(children, str):
-            waiting.extend(children)
-    return count
+def _expanded_size(node: Any, sizes: dict[int, float]) -> float:
+    """About its characters with every alias written out. Each node is measured once."""
+    if id(node) not in sizes:
+        sizes[id(node)] = float("inf")  # for an alias of something that it is inside
+        if isinstance(node.value, str):
+            sizes[id(node)] = max(len(node.value), 1)
+        else:
+            children = (
+                n for item in node.value for n in (item if isinstance(item, tuple) else [item])
+            )
+            sizes[id(node)] = 1 + sum(_expanded_size(child, sizes) for child in children)
+    return sizes[id(node)]

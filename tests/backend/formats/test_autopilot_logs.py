@@ -89,6 +89,47 @@ def test_unwritten_space_at_the_end_is_no_damage(logs, tmp_path, kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+def test_a_second_half_of_zeros_is_damage(logs, tmp_path, kind):
+    content = (logs / kind).read_bytes()
+    log = read_bytes(tmp_path, content[: len(content) * 2 // 3].ljust(len(content), b"\0"))
+    assert "damaged" in log.warnings and "zeros" in log.warnings
+    assert log.duration == approx(10.0, abs=0.2)
+
+
+@pytest.mark.parametrize("filler", [b"\0", b"\xff", b"D", b"\x01\0I", b"\x02\0D\0\0"])
+def test_no_filler_in_a_ulog_hides_what_follows_it(logs, tmp_path, filler):
+    content = (logs / "ulog").read_bytes()
+    third = len(content) // 3
+    log = read_bytes(tmp_path, content[:third] + filler * 30_000 + content[third:])
+    assert "damaged" in log.warnings
+    assert len(log.samples) > len(read(logs / "ulog").samples) - 4
+
+
+def test_a_ulog_format_that_expands_without_end_is_left_out(logs, tmp_path):
+    content, formats = (logs / "ulog").read_bytes(), b""
+    for text in (b"a:float[9999] x;", b"b:a[9999] x;", b"sensor_accel:b[9999] x;sensor_accel y;"):
+        formats += struct.pack("<Hc", len(text), b"F") + text
+    subscription = struct.pack("<HcBH", 15, b"A", 0, 99) + b"sensor_accel"
+    log = read_bytes(tmp_path, content[:59] + formats + content[59:] + subscription)
+    assert_same_samples(log.samples, read(logs / "ulog").samples)
+
+
+@pytest.mark.parametrize(
+    ("start", "filler", "cause"),
+    [
+        (b"t,x,y,z\n", b"1", "a line longer than the limit"),
+        (b"t,x,y,z\n", b"0,1,2,3\n", "over 500 times its size"),
+        (b"ULog\x01\x12\x35\x01", b"\0", "holds no flight.*zeros"),
+        (b"", b"\0", "only zeros"),
+    ],
+)
+def test_a_small_file_that_unpacks_without_end_is_refused(tmp_path, start, filler, cause):
+    packed = zstandard.compress(start + filler * 2**20) + 1500 * zstandard.compress(filler * 2**20)
+    with pytest.raises(InputError, match=cause):
+        read_bytes(tmp_path, packed)
+
+
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_second_boot_follows_the_first(logs, tmp_path, kind):
     log = read_bytes(tmp_path, 2 * (logs / kind).read_bytes())
     assert "rebooted" in log.warnings

@@ -1,3 +1,4 @@
+import shutil
 import sqlite3
 import struct
 from contextlib import closing
@@ -131,6 +132,81 @@ def test_a_cut_sqlite_bag_gives_what_came_before_the_cut(tmp_path, messages):
     (tmp_path / "cut").write_bytes(whole.read_bytes()[: whole.stat().st_size // 2])
     log = read(tmp_path / "cut")
     assert log.duration == approx(1.5, abs=0.3) and "cut short" in log.warnings
+
+
+@pytest.mark.parametrize("compression", [None, "BZ2", "LZ4"])
+def test_a_cut_or_damaged_ros_1_bag_gives_the_rest(tmp_path, compression):
+    types, writer = get_typestore(Stores.ROS1_NOETIC), rosbag1.Writer(tmp_path / "whole")
+    writer.chunk_threshold = 20_000
+    if compression:
+        writer.set_compression(writer.CompressionFormat[compression])
+    write_bag(writer, flight(types), types.serialize_ros1, types)
+    whole = (tmp_path / "whole").read_bytes()
+    assert "damaged" not in read(tmp_path / "whole").warnings
+    half = len(whole) // 2
+    for name, tail in (("cut", b""), ("zeros", bytes(half))):
+        (tmp_path / name).write_bytes(whole[:half] + tail)
+        cut = read(tmp_path / name)
+        assert 1.1 < cut.duration < 1.8 and "lost" in cut.warnings
+    # The first chunk holds the connections.
+    (tmp_path / "damaged").write_bytes(whole[:4150] + b"\x77" * 500 + whole[4650:])
+    damaged = read(tmp_path / "damaged")
+    assert damaged.duration > 2.7 and "damaged" in damaged.warnings
+
+
+def test_a_bag_whose_recorder_died_gives_its_journal_too(tmp_path, messages):
+    (source,) = write_folder(tmp_path / "whole", messages).glob("*.db3")
+    died = tmp_path / "died"
+    died.mkdir()
+    with closing(sqlite3.connect(source, isolation_level=None)) as bag:
+        bag.executescript(
+            "CREATE TABLE late AS SELECT * FROM messages WHERE id > 400;"
+            "DELETE FROM messages WHERE id > 400; PRAGMA journal_mode = WAL;"
+            "INSERT INTO messages SELECT * FROM late"
+        )
+        for ending in ("", "-wal"):
+            shutil.copy(f"{source}{ending}", died / f"run_0.db3{ending}")
+    (died / "run_1.db3").touch()
+    before = {path: path.read_bytes() for path in died.iterdir()}
+    assert read(died).duration == approx(2.99, abs=1e-4)
+    assert {path: path.read_bytes() for path in died.iterdir()} == before
+
+
+def test_a_ros_1_bag_with_only_tf_is_read(tmp_path):
+    name, types = "tf2_msgs/msg/TFMessage", get_typestore(Stores.ROS1_NOETIC)
+    types.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", name))
+    sent = [
+        ("/tf", START + n * 10**8, types.types[name]([transform("quad", n / 10, types)]))
+        for n in range(11)
+    ]
+    write_bag(rosbag1.Writer(tmp_path / "bag"), sent, types.serialize_ros1, types)
+    assert read(tmp_path / "bag").last("position") == approx([1, 0, 2])
+
+
+def transform(child, x, types=ROS2):
+    moved = {"translation": {"x": x, "z": 2.0}, "rotation": TURNED}
+    return message(
+        "geometry_msgs/msg/TransformStamped", types, child_frame_id=child, transform=moved
+    )
+
+
+def test_frames_on_one_topic_and_sensors_of_another_body_stay_apart(tmp_path):
+    sent = [
+        (topic, START + n * 10**8, each)
+        for n in range(11)
+        for topic, each in (
+            ("/a/pose", transform("wand", 7.0)),
+            ("/a/pose", transform("quad", n / 10)),
+            ("/b/pose", transform("other", 5.0)),
+            ("/b/imu", message("sensor_msgs/msg/Imu", linear_acceleration={"z": 9.8})),
+        )
+    ]
+    path = write_mcap(tmp_path / "bag", sent)
+    first = read(path)
+    assert first.extent()[0] == approx([0, 1]) and "accel.z" not in first.samples.channels
+    assert read(path, body="/a/pose").extent()[0] == approx([0, 1])
+    assert read(path, body="wand").extent()[0] == approx([7, 7])
+    assert read(path, body="/b").last("accel") == approx([0, 0, 9.8])
 
 
 def test_a_frame_of_tf_is_followed_where_there_is_no_pose(tmp_path):

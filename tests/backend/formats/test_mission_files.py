@@ -91,7 +91,6 @@ def test_null_and_zero_mean_unchanged():
         ([TAKEOFF, {"type": "ComplexItem", "complexItemType": "StructureScan"}], "StructureScan"),
         ([TAKEOFF, item(21), FAR], "Item 3: after the flight's end"),
         ([TAKEOFF, item(82, at(1, 1), 5)], "spline"),
-        ([TAKEOFF, item(16, at(1, 1), 5, frame=10)], "above terrain"),
         ([TAKEOFF, item(16, (1, 1), 5, frame=8)], "frame 8"),
         ([TAKEOFF, item(54321)], "command 54321 cannot be flown"),
         ([TAKEOFF, FAR, item(177, params=(2, -1, 0, 0))], "repeats for ever"),
@@ -153,6 +152,24 @@ def test_a_waypoint_list_however_saved_has_its_jumps_unrolled(text, encoding):
     read = parse_mission(text.encode(encoding), "list.txt")
     assert route(read) == ["takeoff", *[(100, 200, 20), (0, 50, 20)] * 2, "land"]
     assert (read.mission.steps[1].yaw_deg, read.warnings) == (None, [])
+
+
+@pytest.mark.parametrize("firmware", [{}, {"firmwareType": 3}, {"firmwareType": 12}])
+def test_a_yaw_of_0_in_a_plan_is_north(firmware):
+    items = [TAKEOFF, FAR, item(16, at(5, 5), 5, params=(0, 0, 0, 0))]
+    document = {"fileType": "Plan", "mission": {"items": items, **firmware}}
+    steps = parse_mission(json.dumps(document).encode(), "a.plan").mission.steps
+    assert [step.yaw_deg for step in steps[1:]] == [None, 90]
+
+
+def test_heights_above_terrain_need_the_height_of_the_ground():
+    on_a_hill = item(16, at(100, 0), 5, frame=10)
+    read = plan(item(22, at(0, 0), 3, frame=10), on_a_hill | {"AMSLAltAboveTerrain": 435})
+    assert (read.mission.steps[0].height, route(read)[1]) == (3, (100, 0, 35))
+    with pytest.raises(InputError, match="item 2 is 5 m above terrain, and the file does not say"):
+        plan(TAKEOFF, on_a_hill | {"AMSLAltAboveTerrain": None})
+    with pytest.raises(InputError, match="above terrain"):
+        parse_mission(listed(TAKEOFF, on_a_hill).encode(), "list.txt")
 
 
 def test_row_0_is_not_always_home():

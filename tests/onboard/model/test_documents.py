@@ -60,6 +60,16 @@ def test_yaml_aliases_work_but_cannot_explode():
         parse_document("\n".join(lines).encode(), "f")
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["a: &a [*a]", f"a: &a {'x' * 3000}\nb: &b [{'*a,' * 99}]\nc: [{'*b,' * 99}]"],
+    ids=["endless", "long words"],
+)
+def test_aliases_are_measured_by_the_text_that_they_stand_for(text):
+    with pytest.raises(InputError, match="aliases expand too far"):
+        parse_document(text.encode(), "f")
+
+
 def test_a_heading_with_a_leading_zero_is_not_octal():
     assert float(parse_document(b"heading_deg: 045", "f")["heading_deg"]) == 45
 

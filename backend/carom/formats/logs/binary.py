@@ -13,6 +13,22 @@ from .log import Floats
 
 Bytes = bytes | mmap.mmap
 PROGRESS_BYTES = 2_000_000  # between reports
+MOST_PACKING = 500  # times; logs pack 3 to 50 times
+_PAGE = 2**16  # bytes, and the most that a file system pads a file with
+
+
+def most_unpacked(packed_bytes: int) -> int:
+    return max(MOST_PACKING * packed_bytes, 2**25)
+
+
+def written_end(data: Bytes, start: int, end: int) -> int:
+    """Where the zeros begin that a power cut leaves at the end of a file."""
+    while end > start:
+        first = max(end - _PAGE, start)
+        if kept := len(data[first:end].rstrip(b"\0")):
+            return first + kept
+        end = first
+    return start
 
 
 def mapped(path: Path) -> mmap.mmap:
@@ -60,12 +76,22 @@ class Records:
 @dataclass
 class Damage:
     skipped: list[tuple[int, int]] = field(default_factory=list)  # byte ranges
-    cut_bytes: int = 0
+    cut: bool = False
+    zero_bytes: int = 0
+    orphans: int = 0  # records whose definition was lost
 
     def skip(self, data: Bytes, start: int, end: int) -> None:
-        # Zeros or erased flash at the end are space that was never written, not lost data.
-        if end < len(data) or data[start:end].strip(b"\0\xff"):
-            self.skipped.append((start, end))
+        written = written_end(data, start, end) if end == len(data) else end
+        self.unwritten(end - written, len(data))
+        # Erased flash at the end is space that was never written, not lost data.
+        if end < len(data) or data[start:written].strip(b"\0\xff"):
+            self.skipped.append((start, written))
+
+    def unwritten(self, zero_bytes: int, file_bytes: int) -> bool:
+        """Notes zeros at the end, if they are too many to be padding."""
+        lost = zero_bytes > min(_PAGE, file_bytes / 10)
+        self.zero_bytes += zero_bytes * lost
+        return lost
 
     def warnings(self) -> list[str]:
         found = []
@@ -76,9 +102,15 @@ class Damage:
                 f"{counted(len(self.skipped), 'place')} could not be read and were skipped, "
                 f"first at byte {self.skipped[0][0]:,}."
             )
-        if self.cut_bytes:
+        if self.orphans:
             found.append(
-                f"The file is cut short: its last record ({counted(self.cut_bytes, 'byte')}) "
-                "and whatever followed are lost."
+                f"The file is damaged: the definition of {counted(self.orphans, 'record')} is lost."
             )
+        if self.zero_bytes:
+            found.append(
+                f"The file is damaged: its last {self.zero_bytes:,} bytes are zeros, so whatever "
+                "was logged there is lost."
+            )
+        if self.cut:
+            found.append("The file is cut short: its last record and whatever followed are lost.")
         return found

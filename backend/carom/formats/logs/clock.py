@@ -1,8 +1,9 @@
 """Puts a log's streams on one rising clock that starts at zero.
 
 Times are compared in the order they were written. A lone value far from its neighbours is
-damage. A lasting step backwards is a reboot, and a step of more than a day is the clock being
-set; the parts on either side are joined one after the other.
+damage. A lasting step backwards is a clock that wraps if it is one period of such a clock, and
+else a reboot. A step of more than a day is the clock being set. The parts on either side of a
+reboot or a setting are joined one after the other.
 """
 
 from dataclasses import replace
@@ -21,12 +22,26 @@ _CLOCK_SET = 86_400.0  # s forwards
 _JOIN = 1.0  # s left between the parts, as the true pause is unknown
 _GAP = 1.0  # s without any reading that is worth a warning
 _SMALLEST_STEP = 1e-6  # s
+# s: an hour, half a day, a day and a GPS week; counters of 16, 24 and 32 bits in ms, µs and ns.
+_WRAPS = (
+    3600,
+    43_200,
+    86_400,
+    604_800,
+    *(2**bits / 1e3 for bits in (16, 24, 32)),
+    2**32 / 1e6,
+    2**32 / 1e9,
+)
+_OTHER_CLOCK = 60.0  # s between the spans of two streams
 _UNIX_TIMES = (1e9, 4e9)  # s; a clock in this range counts from 1970 and not from boot
 
 
 def straighten(log: Log) -> None:
     """Afterwards each stream's times rise strictly, and the first motion reading is at 0."""
-    _mend(log)
+    steady = all(np.diff(stream.t).min(initial=0) > -_REBOOT for stream in log.streams.values())
+    if steady:
+        _share_clock(log)
+    _mend(log, steady)
     motion = [log.streams[signal] for signal in SPANNING if signal in log.streams]
     if not any(signal in log.streams for signal in MOTION):
         return
@@ -46,7 +61,37 @@ def straighten(log: Log) -> None:
     _warn_of_gaps(log)
 
 
-def _mend(log: Log) -> None:
+def _share_clock(log: Log) -> None:
+    """A stream that lasts as long as the main one, at another time, has a clock of its own."""
+    timed = {s: stream for s, stream in log.streams.items() if len(stream) >= _NEIGHBOURS}
+    main = next((signal for signal in MOTION if signal in timed), None)
+    if main is None:
+        return
+    start, end = timed[main].t.min(), timed[main].t.max()
+    shifts: list[float] = []
+    for signal in sorted(timed, key=lambda signal: signal not in MOTION):
+        stream = timed[signal]
+        first, last = stream.t.min(), stream.t.max()
+        apart = max(first - end, start - last)
+        if apart <= _REBOOT:
+            continue
+        clocks = (
+            f"The {signal.channels[0].rpartition('.')[0] or signal.channels[0]} and the "
+            f"{main.value[0]} are on two clocks, {abs(first - start):,.1f} s apart."
+        )
+        shift = next((s for s in shifts if first + s < end and last + s > start), None)
+        if shift is None and abs((last - first) - (end - start)) < 0.1 * (end - start):
+            shifts.append(shift := start - first)
+            log.warnings.append(f"{clocks} They last as long, and were taken to start together.")
+        if shift is not None:
+            log.streams[signal] = replace(stream, t=stream.t + shift)
+        elif apart > _OTHER_CLOCK and signal in MOTION:
+            del log.streams[signal]
+            log.warnings.append(f"{clocks} Nothing lines them up, so the first was left out.")
+
+
+def _mend(log: Log, steady: bool) -> None:
+    """Where each stream is `steady`, with no step back, the order between them does not count."""
     streams = list(log.streams.values())
     if not streams:
         return
@@ -54,7 +99,7 @@ def _mend(log: Log) -> None:
     order, stamps = (
         np.concatenate(parts) for parts in zip(*((s.order, s.t) for s in streams), strict=True)
     )
-    turns = np.lexsort((stamps, order))
+    turns = np.argsort(stamps, kind="stable") if steady else np.lexsort((stamps, order))
     new = np.append(True, (np.diff(order[turns]) != 0) | (np.diff(stamps[turns]) != 0))
     written, back = stamps[turns][new], np.empty_like(turns)
     back[turns] = np.cumsum(new) - 1
@@ -87,14 +132,23 @@ def _joined(
     times, believed = written.copy(), np.zeros(len(written), dtype=bool)
     limit = max(_WILD, 4 * _NEIGHBOURS * pace)
     end: float | None = None
+    offset = 0.0
     for part in np.split(np.arange(len(written)), jumps + 1):
         part = part[np.abs(written[part] - usual[part]) <= limit]
         if len(part) < _NEIGHBOURS:
             continue
         believed[part] = True
         if end is not None:
-            times[part] += end + _JOIN - written[part].min()
-            log.reboots.append(end + _JOIN)
+            back = end - written[part].min() - offset
+            # A wrap leaves no more than a short gap. A reboot at just that time is unlikely.
+            wraps = [
+                w
+                for w in _WRAPS
+                if -_NEIGHBOURS * pace <= w - back <= max(w / 1000, _NEIGHBOURS * pace)
+            ]
+            offset += wraps[0] if wraps else back + _JOIN
+            log.reboots += [] if wraps else [end + _JOIN]
+            times[part] += offset
         end = float(times[part].max())
     return times, believed
 

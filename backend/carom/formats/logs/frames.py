@@ -1,13 +1,15 @@
 """Conversions from the frames that logs use to ENU and FLU. Arrays are [part, reading]."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .log import Floats, Frame, Signal
+from .log import Floats, Frame, Log, Signal
 
+_FAR = 4000.0  # m, within which a stored position keeps a quarter of a millimetre
 _HALF = 0.5**0.5
 _EQUATOR_RADIUS = 6_378_137.0  # m, WGS 84
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
@@ -50,6 +52,33 @@ def in_our_frames(signal: Signal, values: Floats, frame: Frame) -> Floats:
         return y_up_to_z_up(values)
     in_world = signal in (Signal.POSITION, Signal.VELOCITY, Signal.SETPOINT)
     return ned_to_enu(values) if in_world else frd_to_flu(values)
+
+
+def turn_log(log: Log, frame: Frame) -> None:
+    """For streams that were offered in the file's own axes."""
+    for signal, stream in log.streams.items():
+        if isinstance(signal, Signal):
+            log.streams[signal] = replace(
+                stream, values=in_our_frames(signal, stream.values, frame)
+            )
+
+
+def move_origin(log: Log) -> None:
+    """Samples are stored with seven digits, too few for millimetres on a map grid such as UTM."""
+    track = log.streams.get(Signal.POSITION)
+    if track is None or not len(known := track.complete()):
+        return
+    usual = np.median(known.values, axis=1)
+    start = np.median(known.values[:, :5], axis=1).round()
+    origin = np.where((np.abs(usual) > _FAR) & (np.abs(start) > _FAR), start, 0.0)
+    if origin.any():
+        for signal in {Signal.POSITION, Signal.SETPOINT} & set(log.streams):
+            log.streams[signal].values[:] -= origin[:, None]
+        east, north, up = (f"{part:,.0f}" for part in origin)
+        log.warnings.append(
+            f"Positions are far from zero. To keep their millimetres, they are given from x = "
+            f"{east}, y = {north}, z = {up} m."
+        )
 
 
 def quaternions_of(angles: Floats, rotations: Callable[[Floats], Any]) -> Floats:

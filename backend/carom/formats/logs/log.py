@@ -1,6 +1,6 @@
 """What every reader makes of a file: streams of readings in SI units, ENU and FLU."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
@@ -8,10 +8,6 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-from carom_onboard.model.errors import InputError
-
-from ..tables.layout import key_of
 
 Frame = Literal["enu", "ned", "y-up"]
 Floats = NDArray[np.float64]
@@ -41,6 +37,16 @@ class Signal(Enum):
         return tuple(f"{name}.{part}" for part in parts) or (name,)
 
 
+EXTRA = "extra."
+
+
+@dataclass(frozen=True)
+class Extra:
+    """Columns that are kept without being understood. Their names start with `EXTRA`."""
+
+    channels: tuple[str, ...]
+
+
 # A log needs one of these to be a flight.
 MOTION = (Signal.POSITION, Signal.ATTITUDE, Signal.ACCEL, Signal.SENSED_FORCE)
 SPANNING = (*MOTION, Signal.ANYTHING)  # these set its start and end
@@ -66,7 +72,7 @@ class Stream:
 @dataclass
 class Log:
     format: str
-    streams: dict[Signal, Stream] = field(default_factory=dict)
+    streams: dict[Signal | Extra, Stream] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     reboots: list[float] = field(default_factory=list)  # s, on the streams' clock
     # The `order` of each accelerometer reading that the autopilot flagged as clipped.
@@ -83,7 +89,7 @@ class Log:
         times = np.asarray(t, dtype=np.float64)
         with np.errstate(invalid="ignore"):
             table = np.array(values, dtype=np.float64).reshape(len(signal.channels), len(times))
-        table[~(np.abs(table) < _BEYOND_BELIEF)] = np.nan
+        table[~(np.abs(table) < BEYOND_BELIEF)] = np.nan
         usable = np.isfinite(times) & ~np.isnan(table).all(axis=0)
         if signal is Signal.ATTITUDE:
             length = np.linalg.norm(table, axis=0)
@@ -94,7 +100,7 @@ class Log:
         return signal in self.streams
 
 
-_BEYOND_BELIEF = 1e9  # Only damaged bytes give such a reading, in any of our units.
+BEYOND_BELIEF = 1e9  # Only damaged bytes give such a reading, in any of our units.
 
 
 def unwatched(share: float) -> None:
@@ -115,19 +121,3 @@ class Source:
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:
     return lambda share: progress(start + (end - start) * min(share, 1.0))
-
-
-def chosen_body(names: Sequence[str], source: Source, log: Log) -> str:
-    """The one that the user named, in whole or in part, or else the first."""
-    listing = ", ".join(names[:12]) + (" and more" if len(names) > 12 else "")
-    if source.body is None:
-        if len(names) > 1:
-            log.warnings.append(
-                f"The file follows {listing}. This is {names[0]}; --body picks another."
-            )
-        return names[0]
-    wanted = key_of(source.body)
-    matches = [n for n in names if key_of(n) == wanted] or [n for n in names if wanted in key_of(n)]
-    if len(matches) != 1:
-        raise InputError(f"--body {source.body!r} must name one of {listing} in {source.name}")
-    return matches[0]

@@ -13,7 +13,7 @@ from carom_onboard.model.recording import Block
 from carom_onboard.model.vectors import GRAVITY
 
 from .flying import find_airborne
-from .log import MOTION, Floats, Log, Signal, Stream
+from .log import MOTION, Extra, Floats, Log, Signal, Stream
 from .windows import Flags, fit_lines, usual_period
 
 _SHORTEST_GAP = 0.5  # s
@@ -33,7 +33,7 @@ def tabulate(log: Log) -> Block:
     times = [streams[signal].t for signal in MOTION if signal in streams]
     t = np.unique(np.concatenate([*times, spanned.t[[0, -1]] if spanned else []]))
     columns: dict[str, NDArray[np.float32]] = {}
-    for signal in Signal:
+    for signal in (*Signal, *(key for key in streams if isinstance(key, Extra))):
         if signal in streams:
             values = _resampled(signal, streams[signal], t, log.reboots).astype(np.float32)
             columns |= zip(signal.channels, values, strict=True)
@@ -49,7 +49,7 @@ def tabulate(log: Log) -> Block:
     return samples
 
 
-def _resampled(signal: Signal, stream: Stream, t: Floats, reboots: list[float]) -> Floats:
+def _resampled(signal: Signal | Extra, stream: Stream, t: Floats, reboots: list[float]) -> Floats:
     latest = np.searchsorted(stream.t, t, "right") - 1
     values = stream.values[:, np.maximum(latest, 0)]
     if signal in _SWITCHES:

@@ -13,6 +13,7 @@ class Item:
     frame: int
     params: tuple[float, ...]  # all seven; NaN means "unchanged"
     jump_id: int  # what a DO_JUMP calls it
+    above_sea: float | None = None  # m; what a plan worked out for a height above terrain
 
     @property
     def place(self) -> Place | None:
@@ -36,7 +37,8 @@ class GeographicMission:
     home: Place | None = None
     home_altitude: float | None = None  # m above sea level
     speed: float | None = None  # m/s
-    # PX4 flies to a take-off's position and turns to a waypoint's yaw of 0. ArduPilot does neither.
-    for_px4: bool = False
+    for_px4: bool = False  # which flies to a take-off's position, as ArduPilot does not
+    # A plan leaves a yaw out with null. Most writers of waypoint lists put 0, and not NaN.
+    zero_is_yaw: bool = False
     zones: list[Zone] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -31,6 +31,7 @@ class _SimpleItem(_Part):
     param3: float | None = None
     param4: float | None = None
     coordinate: tuple[float | None, float | None, float | None] | None = None
+    above_sea: float | None = Field(None, alias="AMSLAltAboveTerrain")
 
 
 class _OldHome(_Part):
@@ -87,7 +88,9 @@ def read_plan(document: dict[str, Any], origin: str) -> GeographicMission:
         raise InputError(f"{origin} is a QGroundControl {document['fileType']} file, not a plan")
     plan = parse(_Plan, {"mission": document} if "items" in document else document, origin)
     mission, fence = plan.mission, plan.geo_fence
-    found = GeographicMission(speed=mission.hover_speed, for_px4=mission.firmware_type == _PX4)
+    found = GeographicMission(
+        speed=mission.hover_speed, for_px4=mission.firmware_type == _PX4, zero_is_yaw=True
+    )
     home = mission.planned_home_position
     home = home.coordinate if isinstance(home, _OldHome) else home
     if home and any(home[:2]):
@@ -129,4 +132,4 @@ def _item(item: _SimpleItem, number: int) -> Item:
         params[4:] = item.coordinate
     values = tuple(nan if value is None else value for value in params)
     jump_id = next(n for n in (item.do_jump_id, item.id, number) if n is not None)
-    return Item(number, item.command, item.frame, values, jump_id)
+    return Item(number, item.command, item.frame, values, jump_id, item.above_sea)

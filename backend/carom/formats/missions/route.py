@@ -150,7 +150,9 @@ class Route:
             self._note(item, "no take-off comes before it, so one was added")
             self._climb(target[2])
         turns = (
-            item.command == _WAYPOINT and not isnan(heading) and (heading or self._mission.for_px4)
+            item.command == _WAYPOINT
+            and not isnan(heading)
+            and (heading or self._mission.zero_is_yaw)
         )
         self._go(target, heading if turns else None)
         if item.command in (_WAYPOINT, _SPLINE, _LOITER_TIME) and seconds > 0:
@@ -186,8 +188,22 @@ class Route:
             raise InputError(f"{label} gives no height to climb to")
         height = -given if item.frame == _LOCAL_NED else given
         if item.frame in _ABOVE_TERRAIN:
-            self._note(item, "a height above terrain, flown as a height above home")
-        if item.frame in _ABOVE_SEA:
+            if item.above_sea is not None and home is not None:
+                self._note(
+                    item,
+                    "a height above terrain, turned into one above home by "
+                    "the plan's own terrain data; the way there is straight",
+                )
+                given = item.above_sea
+            elif dist(self._east_north(item), (0, 0)) <= _SAME_PLACE:
+                return self._above_home(given, label)
+            else:
+                raise InputError(
+                    f"{label} is {given:g} m above terrain, and the file does not say how high the "
+                    "ground is there. Save it with heights relative to launch, or from "
+                    "QGroundControl with terrain data loaded"
+                )
+        if item.frame in (*_ABOVE_SEA, *_ABOVE_TERRAIN):
             if home is None:
                 raise InputError(f"{label} has a height above sea level, but home's is not given")
             height = round(given - home, 3)
@@ -196,6 +212,10 @@ class Route:
                     f"{label} is {given:g} m above sea level, which is {-height:g} m below home, "
                     "so it can't be flown. Heights above home need frame 3"
                 )
+        return self._above_home(height, label)
+
+    @staticmethod
+    def _above_home(height: float, label: str) -> float:
         if height <= 0:
             raise InputError(f"{label} is at {height:g} m, and Carom flies only above home's level")
         return height

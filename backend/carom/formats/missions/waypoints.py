@@ -9,7 +9,7 @@ from ..tables import cells, layout
 from ..wording import counted
 from .items import GeographicMission, Item, Zone
 
-_TITLE = re.compile(r"^\W*QGC[\W_]*WPL\W*(\d*).*$", re.IGNORECASE | re.MULTILINE)
+_TITLE = re.compile(r"^[^\w\n]*QGC[\W_]*WPL\W*(\d*).*$", re.IGNORECASE | re.MULTILINE)
 _COLUMNS = 12  # number, current, frame, command, seven parameters, continue
 _WAYPOINT = 16
 _ABOVE_SEA_LEVEL = (0, 5)
@@ -27,7 +27,7 @@ def read_waypoints(text: str, origin: str) -> GeographicMission:
     if title[1] not in ("110", "120"):
         raise InputError(f"{origin} is a waypoint list of version {title[1]!r}, not 110 or 120")
     items = _items(text[title.end() :].split("\n"), text.count("\n", 0, title.end()) + 1, origin)
-    found = GeographicMission()
+    found = GeographicMission(zero_is_yaw=any(isnan(item.params[3]) for item in items))
     if title[1] == "110" and items and _is_home(items[0]):
         home = items.pop(0)
         if home.place:
@@ -98,6 +98,6 @@ def _cells(line: str) -> list[str]:
 def _number(cell: str) -> float:
     # No value here is large enough to be written with a thousands separator.
     try:
-        return cells.to_number(cell.replace(",", "."), cells.DecimalMark.POINT)
+        return cells.to_number(cell.replace(",", "."))
     except ValueError:
         raise ValueError(f"{cell[:40]!r} is not a number") from None

@@ -5,12 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from .cells import clean, is_missing, is_number, unit_in
+from .cells import clean, is_missing, is_number
 from .units import unit_named
 
 ALIGNED = " "  # Columns lined up with any number of spaces.
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_BRACKETED = re.compile(r"(.{0,200}?)\s*[(\[]([^()\[\]]*)[)\]]")
+_LIST = re.compile(r"[(\[] *[-+\d.e]+([, ]+[-+\d.e]+){1,15} *[)\]]")
 
 
 @dataclass(frozen=True)
@@ -21,9 +23,9 @@ class Column:
     name: str
     """The heading without its unit."""
     unit: str
-    """From the heading, a row of units or the cells; '' if the file gives none."""
+    """From the heading or a row of units; '' if the file gives none."""
 
-    @property
+    @cached_property
     def key(self) -> str:
         return key_of(self.name)
 
@@ -35,14 +37,11 @@ def key_of(name: str) -> str:
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == ALIGNED:
-        return (line.split() for line in lines)
+        return (re.findall(r"[^\s(\[]+(?: ?[(\[][^()\[\]]*[)\]])?", line) for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def separator_of(lines: Sequence[str]) -> str:
-    declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip("\r\n"), re.IGNORECASE)
-    if declared:
-        return declared[1]
     body = [re.sub(r'"[^"]*"', "", line) for line in lines if line.strip()][-200:]
     # The comma comes last, because it is also a decimal mark.
     for separator in "\t;|,":
@@ -51,9 +50,32 @@ def separator_of(lines: Sequence[str]) -> str:
     return ALIGNED
 
 
+def list_widths(rows: Sequence[Sequence[str]]) -> dict[int, int]:
+    """The columns whose cells are lists of numbers, such as `[1, 2, 3]`, and their lengths."""
+    lists = ((i, _LIST.fullmatch(cell)) for row in rows[-20:] for i, cell in enumerate(row))
+    return {index: len(_parts(found[0])) for index, found in lists if found}
+
+
+def spread(row: Sequence[str], widths: dict[int, int]) -> list[str]:
+    """With a cell for each part of a list. A heading `p` becomes `p[0]`, `p[1]` and so on."""
+    cells = list(row)
+    for index in sorted((i for i in widths if i < len(row)), reverse=True):
+        cell, count = row[index].strip(), widths[index]
+        name, unit = match.groups() if (match := _BRACKETED.fullmatch(cell)) else (cell, "")
+        if not name or is_missing(cell):
+            cells[index : index + 1] = [*_parts(cell), *[""] * count][:count]
+        else:
+            cells[index : index + 1] = [f"{name}[{n}] ({unit})" for n in range(count)]
+    return cells
+
+
+def _parts(cell: str) -> list[str]:
+    return re.findall(r"[^\s,()\[\]]+", cell)
+
+
 def is_filler(row: Sequence[str]) -> bool:
-    """A blank row, a ruled line or a code fence."""
-    return not "".join(row).strip(" \t-=_:`\0\x1a\u00a0") or row[0].startswith("```")
+    """A blank row or a ruled line."""
+    return not "".join(row).strip(" \t-=_:`\x1a\u00a0")
 
 
 def find_headings(rows: Sequence[Sequence[str]]) -> tuple[int, int] | None:
@@ -73,9 +95,7 @@ def find_headings(rows: Sequence[Sequence[str]]) -> tuple[int, int] | None:
     return (_row_of_names(rows, headings), len(rows)) if headings else None
 
 
-def columns_of(
-    names: Sequence[str], below: Sequence[Sequence[str]], body: Sequence[Sequence[str]]
-) -> list[Column]:
+def columns_of(names: Sequence[str], below: Sequence[Sequence[str]]) -> list[Column]:
     """`below` holds the rows between the names and the data, where units may stand."""
     units = next((row for row in below if _is_units(row)), [])
     columns = []
@@ -87,8 +107,6 @@ def columns_of(
             name, unit = match[1], match[2].strip()
         if not unit and index < len(units):
             unit = clean(units[index]).strip("()[]")
-        if not unit:
-            unit = next(filter(None, (unit_in(r[index]) for r in body[:20] if index < len(r))), "")
         columns.append(Column(index, heading, name, "" if is_missing(unit) else unit))
     return columns
 

@@ -1,6 +1,7 @@
 """Decodes a topic's messages, and gives them the best times that they have."""
 
 import struct
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -24,6 +25,7 @@ from carom.formats.wording import counted
 from ..log import Floats, Log
 from .recorded import RecordedTopic
 
+TRANSFORMS = "tf2_msgs/msg/TFMessage"
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 _LARGEST_MESSAGE = 2**20  # bytes, for the kinds that are read
 _STEADY_DELAY = 0.5  # s by which the delay from stamp to recording may vary
@@ -39,6 +41,23 @@ class Decoded:
     def columns(self, path: str, parts: Sequence[str] = "xyz") -> Floats:
         get = attrgetter(*(f"{path}.{part}".lstrip(".") for part in parts))
         return np.array([get(m) for m in self.messages], dtype=float).reshape(-1, len(parts)).T
+
+    def by_frame(self) -> dict[tuple[str, str], "Decoded"]:
+        """By the frame that moves, and the one that it is given in."""
+        found = defaultdict(list)
+        for index, message in enumerate(self.messages):
+            parent = message.header.frame_id if hasattr(message, "header") else ""
+            found[getattr(message, "child_frame_id", "").strip("/"), parent.strip("/")].append(
+                index
+            )
+        if len(found) > 10 and len(found) == len(
+            self.messages
+        ):  # some senders count their messages there
+            return {("", ""): self}
+        return {
+            frames: Decoded([self.messages[i] for i in rows], self.recorded[rows], self.order[rows])
+            for frames, rows in found.items()
+        }
 
     def times(self) -> Floats:
         if not self.messages or not hasattr(self.messages[0], "header"):
@@ -103,7 +122,9 @@ def unpacked(payload: bytes) -> bytes:
 
 
 def standard_name(type_name: str) -> str:
-    """ROS 1 spells types without the `msg`."""
+    """ROS 1 spells types without the `msg`, and its first tf had a name of its own."""
+    if type_name == "tf/tfMessage":
+        return TRANSFORMS
     return type_name if "/msg/" in type_name else type_name.replace("/", "/msg/")
 
 
@@ -116,4 +137,9 @@ def _standard_reader(topic: RecordedTopic) -> Callable[[bytes], Any]:
 
 @cache
 def _types(release: Stores) -> Any:
-    return get_typestore(release)
+    store = get_typestore(release)
+    if TRANSFORMS not in store.types:
+        store.register(
+            get_types_from_msg("geometry_msgs/TransformStamped[] transforms", TRANSFORMS)
+        )
+    return store

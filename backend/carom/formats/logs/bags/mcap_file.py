@@ -11,7 +11,7 @@ from importlib import import_module
 
 import zstandard
 
-from ..binary import Bytes, Damage
+from ..binary import Bytes, Damage, most_unpacked
 from ..log import Progress
 from .recorded import Bag, RecordedTopic
 
@@ -23,7 +23,6 @@ _CHUNK_HEAD = struct.Struct("<16xQI")
 _CHUNK_START = re.compile(
     rb"\x06.{4}\0{4}.{20}\0{4}.{4}(?:\0{4}|\x04\0{3}zstd|\x03\0{3}lz4)", re.DOTALL
 )
-_LARGEST_CHUNK = 2**30  # bytes
 
 
 class McapFile:
@@ -57,9 +56,9 @@ class McapFile:
                     self._damage.skip(data, position, found.start())
                     position = found.start()
                     continue
-                read = self._read_chunk(data[start:], whole=False) if kind == _CHUNK else 0
-                self._damage.cut_bytes = max(len(data) - position - read, 1)
-                return
+                if kind == _CHUNK:
+                    self._read_chunk(data[start:], whole=False)
+                break
             if kind == _CHUNK:
                 progress(position / len(data))
                 if not self._read_chunk(data[start:end], whole=True):
@@ -67,20 +66,21 @@ class McapFile:
             elif not self._read_records(data[position:end]):
                 self._damage.skip(data, position, end)
             position = end
-        self._damage.cut_bytes = max(len(data) - position, 1)
+        self._damage.cut = True
 
-    def _read_chunk(self, chunk: bytes, whole: bool) -> int:
-        """How many of its bytes could be read."""
+    def _read_chunk(self, chunk: bytes, whole: bool) -> bool:
+        """Whether all of it was read. One that should be `whole` is checked first."""
         try:
             size, checksum = _CHUNK_HEAD.unpack_from(chunk)
             compression, position = _text(chunk, _CHUNK_HEAD.size)
-            records = _unpacked(chunk[position + 8 :], compression, min(size, _LARGEST_CHUNK))
+            records = _unpacked(
+                chunk[position + 8 :], compression, min(size, most_unpacked(len(chunk)))
+            )
         except (struct.error, zstandard.ZstdError, RuntimeError, ValueError):
-            return 0
+            return False
         if whole and (len(records) != size or checksum not in (0, zlib.crc32(records))):
-            return 0
-        read = self._read_records(records)
-        return 0 if whole and read < size else max(len(chunk) * read // max(len(records), 1), 1)
+            return False
+        return self._read_records(records) == size
 
     def _read_records(self, data: bytes, kinds: tuple[int, ...] = ()) -> int:
         position = 0

@@ -12,7 +12,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..binary import Field, Records
-from ..log import Floats, Log, Source, chosen_body
+from ..bodies import chosen_body
+from ..log import Floats, Log, Source
 from ..px4.topics import TOPIC_NAMES, Topic, add_px4_topics
 from .decoding import Decoded, best_times, decode, defined_reader, unpacked
 from .recorded import Bag, RecordedTopic

@@ -7,17 +7,20 @@ import numpy as np
 
 from carom.formats.exports.mcap import EVENT_TYPE, METADATA, SAMPLE_TYPE
 from carom.formats.wording import counted
+from carom_onboard.model.errors import InputError
 
 from ..binary import mapped
 from ..log import Log, Signal, Source, part_of
 from ..own.mcap import read_carom_mcap
 from ..own.samples import OwnFlight
-from .containers import ROS1_MAGIC, read_ros1, read_sqlite
 from .decoding import standard_name
 from .mcap_file import MAGIC, McapFile
 from .px4_messages import add_px4_messages, px4_name
 from .recorded import Bag
+from .ros1_file import MAGIC as ROS1_MAGIC
+from .ros1_file import Ros1File
 from .ros_messages import ROS_TYPES, add_ros_topics
+from .sqlite_file import read_sqlite
 
 _TOPICS_SHOWN = 12
 
@@ -32,9 +35,14 @@ def read_bag(source: Source, files: Sequence[Path]) -> Log | OwnFlight:
         if data[: len(MAGIC)] == MAGIC:
             McapFile(data, bag, progress)
         elif data[: len(ROS1_MAGIC)] == ROS1_MAGIC:
-            read_ros1(path, name, bag, progress)
+            Ros1File(data, bag, progress)
         else:
-            read_sqlite(path, name, bag, progress)
+            try:
+                read_sqlite(path, name, bag, progress)
+            except InputError as error:
+                if len(files) == 1:
+                    raise
+                bag.warnings.append(f"Left out a part of the bag: {error}.")
     if METADATA in bag.metadata:
         return read_carom_mcap(bag, source)
     bag.put_in_order()

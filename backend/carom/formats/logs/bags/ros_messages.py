@@ -1,17 +1,21 @@
 """ROS's own pose, odometry, IMU, wrench and GPS messages, which are ENU and FLU already."""
 
-from collections import defaultdict
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from carom.formats.logs.windows import rotated
+from carom.formats.tables.layout import key_of
 
+from ..bodies import chosen_body, kinship
 from ..frames import FROM_GPS, from_fixes, in_our_frames
-from ..log import Floats, Log, Signal, Source, chosen_body
-from .decoding import Decoded, decode, standard_name
+from ..log import Floats, Log, Signal, Source
+from ..tracking import drop_lost_tracking
+from .decoding import TRANSFORMS, Decoded, decode, standard_name
 from .recorded import Bag, RecordedTopic
 
-_ODOMETRY, _TRANSFORMS = "nav_msgs/msg/Odometry", "tf2_msgs/msg/TFMessage"
+_ODOMETRY = "nav_msgs/msg/Odometry"
 _TRANSFORM = ("transform.translation", "transform.rotation")
 _POSES = {
     _ODOMETRY: ("pose.pose.position", "pose.pose.orientation"),
@@ -23,7 +27,7 @@ _POSES = {
 _WRENCHES = {"geometry_msgs/msg/WrenchStamped": "wrench.", "geometry_msgs/msg/Wrench": ""}
 _IMU, _FIX = "sensor_msgs/msg/Imu", "sensor_msgs/msg/NavSatFix"
 _BATTERY = "sensor_msgs/msg/BatteryState"
-ROS_TYPES = frozenset({*_POSES, *_WRENCHES, _TRANSFORMS, _IMU, _FIX, _BATTERY})
+ROS_TYPES = frozenset({*_POSES, *_WRENCHES, TRANSFORMS, _IMU, _FIX, _BATTERY})
 _WISHES = ("setpoint", "goal", "target", "command", "cmd", "desired", "reference", "initialpose")
 
 
@@ -41,16 +45,27 @@ def add_ros_topics(log: Log, bag: Bag, source: Source) -> None:
         offer(Signal.ATTITUDE, decoded, attitude)
         if kind == _ODOMETRY and (twist := decoded.columns("twist.twist.linear")).any():
             offer(Signal.VELOCITY, decoded, rotated(attitude, twist))  # it is in the body frame
+        drop_lost_tracking(log, blank=int(np.isnan(decoded.columns(position)).all(axis=0).sum()))
 
     def nearest(*types: str) -> RecordedTopic | None:
-        """Of several, the one in the pose's namespace, and then the busiest."""
-        spaces = set(body.split("/")) - {""}
-        return max(
-            _topics(bag, *types), key=lambda t: len(spaces & set(t.name.split("/"))), default=None
-        )
+        """The one in the pose's namespace, and then the busiest. Never another body's."""
+        poses = [topic.name for topic in _topics(bag, *_POSES)]
+        kin = [(kinship(t.name, body.partition(" (")[0], poses), t) for t in _topics(bag, *types)]
+        shared, topic = max(kin, key=lambda pair: pair[0], default=(-1, None))
+        return topic if shared >= 0 else None
+
+    def one_frame(topic: RecordedTopic) -> Decoded:
+        decoded = decode(topic, log)
+        frames = sorted(decoded.by_frame().items(), key=lambda item: -len(item[1].messages))
+        if len(frames) > 1:
+            names = [parent or "(no name)" for (_, parent), _ in frames]
+            log.warnings.append(
+                f"{topic.name} carries the frames {', '.join(names[:12])}. This is {names[0]}."
+            )
+        return frames[0][1] if frames else decoded
 
     if imu := nearest(_IMU):
-        decoded = decode(imu, log)
+        decoded = one_frame(imu)
         # A covariance that starts with -1 marks a quantity that the sensor does not give.
         for signal, path, parts in (
             (Signal.ACCEL, "linear_acceleration", "xyz"),
@@ -60,7 +75,7 @@ def add_ros_topics(log: Log, bag: Bag, source: Source) -> None:
             if decoded.messages and getattr(decoded.messages[0], f"{path}_covariance")[0] != -1:
                 offer(signal, decoded, decoded.columns(path, parts))
     if wrench := nearest(*_WRENCHES):
-        decoded, path = decode(wrench, log), _WRENCHES[standard_name(wrench.type)]
+        decoded, path = one_frame(wrench), _WRENCHES[standard_name(wrench.type)]
         offer(Signal.SENSED_FORCE, decoded, decoded.columns(f"{path}force"))
         offer(Signal.SENSED_TORQUE, decoded, decoded.columns(f"{path}torque"))
     if battery := nearest(_BATTERY):
@@ -87,30 +102,56 @@ def _pose(log: Log, bag: Bag, source: Source) -> tuple[str, str, Decoded] | None
         for topic in _topics(bag, *_POSES)
         if source.body or not any(word in topic.name.lower() for word in _WISHES)
     }
-    frames = _moving_frames(log, bag) if source.body or not topics else {}
-    if not topics and not frames:
+    # A topic may carry several frames, and --body may name one of any topic.
+    by_frame = source.body and not any(key_of(source.body) in key_of(name) for name in topics)
+    if topics and source.body is None:
+        topics = {(name := chosen_body(list(topics), source, log)): topics[name]}
+    poses: dict[str, tuple[str, Decoded]] = {}
+    for name, topic in topics.items():
+        kind = standard_name(topic.type)
+        if source.body is None or by_frame or key_of(source.body) in key_of(name):
+            frames = _frames(decode(topic, log), _POSES[kind][0])
+            several = len(frames) > 1
+            poses |= {
+                f"{name} ({frame})" if several else name: (kind, each)
+                for frame, each in frames.items()
+            }
+    if by_frame or not topics:
+        frames = _frames(_transforms(log, bag), _TRANSFORM[0])
+        poses |= {name: (TRANSFORMS, each) for name, each in frames.items()}
+    if not poses:
         return None
-    name = chosen_body([*topics, *frames], source, log)
-    if name in frames:
-        return name, _TRANSFORMS, frames[name]
-    return name, standard_name(topics[name].type), decode(topics[name], log)
+    if source.body in topics and source.body not in poses:
+        poses = {name: pose for name, pose in poses.items() if name.startswith(f"{source.body} (")}
+        source = replace(source, body=None)
+    name = chosen_body(list(poses), source, log)
+    return name, *poses[name]
 
 
-def _moving_frames(log: Log, bag: Bag) -> dict[str, Decoded]:
-    """The frames in /tf, by name, the one that moves farthest first."""
-    found = defaultdict(list)
-    for topic in _topics(bag, _TRANSFORMS):
+def _transforms(log: Log, bag: Bag) -> Decoded:
+    """Every transform of /tf, as a message of its own."""
+    transforms, recorded, order = [], [], []
+    for topic in _topics(bag, TRANSFORMS):
         if not topic.name.endswith("static"):
             decoded = decode(topic, log)
-            for message, *when in zip(
+            for message, time, place in zip(
                 decoded.messages, decoded.recorded, decoded.order, strict=True
             ):
-                for transform in message.transforms:
-                    found[transform.child_frame_id].append((transform, *when))
-    frames = {}
-    for name, rows in found.items():
-        transforms, recorded, order = zip(*rows, strict=True)
-        frames[name] = Decoded(transforms, np.array(recorded), np.array(order))
-    return dict(
-        sorted(frames.items(), key=lambda f: -np.ptp(f[1].columns(_TRANSFORM[0]), axis=1).sum())
-    )
+                transforms += message.transforms
+                recorded += [time] * len(message.transforms)
+                order += [place] * len(message.transforms)
+    return Decoded(transforms, np.array(recorded), np.array(order, np.int64))
+
+
+def _frames(decoded: Decoded, position: str) -> dict[str, Decoded]:
+    """By name, the one that moves farthest first."""
+    found = decoded.by_frame()
+    children = Counter(child for child, _ in found)
+    named = {
+        child if child and children[child] == 1 else f"{child} in {parent}".strip(): each
+        for (child, parent), each in found.items()
+    }
+    spans = {
+        n: np.ptp(np.nan_to_num(each.columns(position)), axis=1).sum() for n, each in named.items()
+    }
+    return dict(sorted(named.items(), key=lambda item: -spans[item[0]]))

@@ -1,88 +1,163 @@
 """Reads any CSV, by its columns' names and the user's column map."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from carom.formats.tables.layout import Column
 from carom.formats.tables.table import Table
-from carom.formats.tables.units import unit_named
+from carom.formats.tables.units import STANDARD_GRAVITY
 from carom_onboard.model.errors import InputError
 
-from ..frames import FROM_GPS, from_euler, from_fixes, in_our_frames
-from ..log import MOTION, Floats, Log, Signal, Source
-from .naming import OTHER_NAMES, recognise
+from ..bodies import chosen_body
+from ..frames import FROM_GPS, from_euler, from_fixes, turn_log
+from ..log import MOTION, Floats, Frame, Log, Signal, Source
+from ..windows import Flags
+from .axes import frame_of_log
+from .column_map import EULER, FIX, QUANTITIES, ColumnMap, column_map
+from .dialects import is_crazyflie
+from .naming import is_indexed, says_ned
+from .row_bodies import keep_one_body, refuse_mixed_bodies
 from .sheet import Sheet
 from .times import clock_seconds, is_clock_text, to_seconds
 
-_QUANTITIES = {
-    Signal.POSITION: "length", Signal.SETPOINT: "length", Signal.VELOCITY: "speed",
-    Signal.ACCEL: "acceleration", Signal.RATE: "angular rate", Signal.SENSED_FORCE: "force",
-    Signal.SENSED_TORQUE: "torque", Signal.VOLTAGE: "voltage", Signal.THROTTLE: "fraction",
-    Signal.ATTITUDE: "", Signal.ARMED: "",
-}  # fmt: skip
-_EULER, _FIX = ("roll", "pitch", "yaw"), ("latitude", "longitude", "altitude")
-_GROUPS = (*(signal.channels for signal in _QUANTITIES), _EULER, _FIX)
-MAPPABLE = tuple(dict.fromkeys((*OTHER_NAMES, *(name for group in _GROUPS for name in group))))
 _HOW_TO_MAP = "Name them, as in --column t=NAME --column position.x=NAME"
+_WHEN_LOST = {
+    0: ("tracked", "tracking", "trackingvalid", "valid", "visible"),
+    1: ("occluded", "lost", "trackinglost"),
+}
+_EARTH = (6.35e6, 6.39e6)  # m from its centre
 
 
 def read_general(table: Table, source: Source) -> Log:
     log = Log("CSV", contents=f"the columns {table.listing()}. {_HOW_TO_MAP}")
-    mapped, signs = _users_columns(table, source)
-    columns = recognise(table, source, log) | mapped
-    for group in _GROUPS:
-        if missing := [name for name in group if name not in columns]:
-            if set(group) & set(mapped):
-                raise InputError(f"the column map also needs {' and '.join(missing)}")
-            columns = {name: column for name, column in columns.items() if name not in group}
-    if "t" not in columns:
+    found = column_map(table, source, log)
+    columns = found.columns
+    if not found.times:
         raise InputError(f"{source.name} has no column of times; it has {log.contents}")
-    time = columns.pop("t")
-    as_text = is_clock_text(table, time)
-    sheet = Sheet(table, [*columns.values(), *([] if as_text else [time])], source, log)
-    sheet.set_times(clock_seconds(table, time) if as_text else to_seconds(table, time, sheet[time]))
+    places = {column.index for column in (*columns.values(), *found.times)}
+    spare = [column for column in table.columns if column.index not in places]
+    sheet = _timed_sheet(table, found, spare, source, log)
+    flags = {
+        c: lost
+        for c in spare
+        if c in sheet
+        for lost, names in _WHEN_LOST.items()
+        if _is_flag(c, names)
+    }
+    spare = [column for column in spare if column not in flags]
+    motion = next((s.channels for s in MOTION if s.channels[0] in columns), ())
+    telling = []
+    if motion:
+        telling = keep_one_body(table, sheet, [columns[n] for n in motion], spare, source, log)
+        if "position.x" in columns and not (telling or found.chose_body):
+            chosen_body([columns["position.x"].name], source, log)  # --body must name it
+
+    unused = _offer_signals(table, sheet, found, source, log)
+    if Signal.POSITION in log.streams:
+        position = [columns[name] for name in Signal.POSITION.channels]
+        sheet.drop_lost_tracking(
+            _blank_rows(sheet, columns, position), _flagged(sheet, flags), position[0]
+        )
+        _check_track(log, source, position[0])
+    frame: Frame
+    if source.frame or (Signal.POSITION in log.streams and says_ned(columns["position.z"])):
+        frame = source.frame or "ned"
+    else:
+        frame = frame_of_log(log, source)
+    turn_log(log, frame)
+    if "latitude" in columns and Signal.POSITION not in log.streams:
+        fix = [columns[name] for name in FIX]
+        height = sheet[fix[2]] * table.to_si(fix[2], "length") * found.signs.get("altitude", 1)
+        latitude, longitude = (sheet[columns[n]] * found.signs.get(n, 1) for n in FIX[:2])
+        if sheet.offer(Signal.POSITION, from_fixes(latitude, longitude, height), fix[0]):
+            log.warnings.append(FROM_GPS)
+    elif "latitude" in columns:
+        unused += [columns[name] for name in FIX]
+    if any(signal in log.streams for signal in MOTION):
+        unused += [column for column in spare if column not in telling and column.heading]
+        sheet.keep_unused(sorted(unused, key=lambda column: column.index))
+    return log
+
+
+def _timed_sheet(
+    table: Table, found: ColumnMap, spare: list[Column], source: Source, log: Log
+) -> Sheet:
+    counting = [time for time in found.times if not is_clock_text(table, time)]
+    sheet = Sheet(table, [*found.columns.values(), *counting], source, log, spare)
+    tick = 1e-3 if is_crazyflie(table) else None
+    for time in found.times:
+        t = (
+            to_seconds(table, time, sheet[time], tick)
+            if time in counting
+            else clock_seconds(table, time)
+        )
+        sheet.set_times(t, time.index)
+    sheet.warn_of_timeless()
+    return sheet
+
+
+def _offer_signals(
+    table: Table, sheet: Sheet, found: ColumnMap, source: Source, log: Log
+) -> list[Column]:
+    """In the file's own axes. Gives the columns that a better source made needless."""
+    columns = found.columns
 
     def read(names: tuple[str, ...], quantity: str) -> Floats:
         chosen = [columns[name] for name in names]
         factors = [table.to_si(column, quantity) if quantity else 1.0 for column in chosen]
-        return (
-            sheet.stacked(chosen) * np.multiply(factors, [signs.get(n, 1) for n in names])[:, None]
+        signs = [found.signs.get(name, 1) for name in names]
+        return sheet.stacked(chosen) * np.multiply(factors, signs)[:, None]
+
+    for signal, quantity in QUANTITIES.items():
+        if first := columns.get(signal.channels[0]):
+            values = read(signal.channels, quantity)
+            if signal is Signal.ACCEL and "accel.x" not in source.columns:
+                values = _by_gravity(values, first, log)
+            if (
+                signal is Signal.ATTITUDE
+                and is_indexed(first)
+                and "attitude.w" not in source.columns
+            ):
+                values = _scalar_first(values, first, log)
+            sheet.offer(signal, values, first)
+    if "roll" not in columns:
+        return []
+    angles = [columns[name] for name in EULER]
+    if Signal.ATTITUDE in log.streams:
+        return angles
+    sheet.offer(
+        Signal.ATTITUDE, from_euler(*_in_radians(read(EULER, "angle"), angles, log)), angles[0]
+    )
+    return []
+
+
+def _by_gravity(accel: Floats, column: Column, log: Log) -> Floats:
+    """Gravity shows the unit of an accelerometer whose columns name none."""
+    known = accel[:, ~np.isnan(accel).any(axis=0)]
+    size = float(np.linalg.norm(np.median(known, axis=1))) if known.size else 0.0
+    if not column.unit and 0.8 < size < 1.2 and np.quantile(np.linalg.norm(known, axis=0), 0.8) < 4:
+        log.warnings.append(
+            "Accelerations name no unit. Gravity is 1 in them, so they were read as g."
         )
-
-    def offer(signal: Signal, values: Floats) -> None:
-        sheet.offer(signal, in_our_frames(signal, values, source.frame or "enu"))
-
-    for signal, quantity in _QUANTITIES.items():
-        replaced = {Signal.ATTITUDE: "roll", Signal.POSITION: "latitude"}.get(signal) in mapped
-        if signal.channels[0] in columns and not replaced:
-            offer(signal, read(signal.channels, quantity))
-    if "roll" in columns and Signal.ATTITUDE not in log.streams:
-        angles = read(_EULER, "angle")
-        offer(Signal.ATTITUDE, from_euler(*_in_radians(angles, [columns[n] for n in _EULER], log)))
-    if "latitude" in columns and Signal.POSITION not in log.streams:
-        fixes = from_fixes(*read(_FIX[:2], ""), *read(_FIX[2:], "length"))
-        if sheet.offer(Signal.POSITION, fixes):
-            log.warnings.append(FROM_GPS)
-    if any(signal in log.streams for signal in MOTION):
-        _warn_of_assumptions(log, source, columns)
-    return log
+        return accel * STANDARD_GRAVITY
+    # A user's script may have turned a Crazyflie's g into m/s² under the firmware's names.
+    implied = column.unit == "g" and column.heading == "acc.x"
+    return accel / STANDARD_GRAVITY if implied and 0.8 < size / STANDARD_GRAVITY**2 < 1.2 else accel
 
 
-def _users_columns(table: Table, source: Source) -> tuple[dict[str, Column], dict[str, int]]:
-    """Each value of the map is `NAME`, with `-` before it to negate and `:UNIT` after it."""
-    columns, signs = {}, {}
-    for channel, serialized in source.columns.items():
-        if channel not in MAPPABLE:
-            raise InputError(f"a column can't be mapped to {channel!r}; use {', '.join(MAPPABLE)}")
-        name, _, unit = serialized.strip().rpartition(":")
-        if not name or unit_named(unit) is None:
-            name, unit = serialized.strip(), ""
-        if name.startswith("-") and all(column.heading != name for column in table.columns):
-            name, signs[channel] = name[1:], -1
-        column = table.require(name)
-        columns[channel] = replace(column, unit=unit or column.unit)
-    return columns, signs
+def _scalar_first(parts: Floats, last: Column, log: Log) -> Floats:
+    """A numbered quaternion is in the order that leaves the vehicle upright, and least turned."""
+    orders = {"x, y, z, w": parts, "w, x, y, z": np.roll(parts, -1, axis=0)}
+
+    def fit(order: str) -> float:
+        w, _, _, z = np.nan_to_num(orders[order])
+        return float(np.mean(w * w + z * z) + 0.01 * np.mean(w * w))
+
+    order = max(orders, key=fit)
+    log.warnings.append(
+        f"The quaternion that ends in {last.name} was taken as {order}. For another order, map "
+        "attitude.w, .x, .y and .z."
+    )
+    return orders[order]
 
 
 def _in_radians(angles: Floats, columns: list[Column], log: Log) -> Floats:
@@ -94,24 +169,41 @@ def _in_radians(angles: Floats, columns: list[Column], log: Log) -> Floats:
     return angles
 
 
-def _warn_of_assumptions(log: Log, source: Source, columns: dict[str, Column]) -> None:
-    position = columns.get("position.x")
-    if position and not position.unit and Signal.POSITION in log.streams:
-        spans = np.ptp(np.nan_to_num(log.streams[Signal.POSITION].values), axis=1)
-        if spans.max() > 200:
-            log.warnings.append(
-                f"Positions name no unit and were taken as metres, so the track spans "
-                f"{spans.max():,.0f} m. For millimetres, give --column "
-                f"position.x={position.name}:mm and the same for y and z."
-            )
-    if accel := log.streams.get(Signal.ACCEL):
-        up = float(np.median(np.nan_to_num(accel.values[2])))
-        if up < -5 and source.frame is None:
-            log.warnings.append(
-                "The accelerometer's z axis points down, but was taken as up. Give --frame ned."
-            )
-        elif 0.7 < abs(up) < 1.3:
-            log.warnings.append(
-                "Accelerations were taken as m/s², but look like g. If so, give --column "
-                f"accel.x={columns['accel.x'].name}:g and the same for y and z."
-            )
+def _is_flag(column: Column, names: tuple[str, ...]) -> bool:
+    return column.key.removeprefix("is") in names or column.key.endswith(
+        tuple(start + name for start in ("pose", "pos", "mocap", "vicon") for name in names)
+    )
+
+
+def _flagged(sheet: Sheet, flags: dict[Column, int]) -> Flags | None:
+    marks = [sheet[column] == lost for column, lost in flags.items()]
+    return np.array(marks).any(axis=0) if marks else None
+
+
+def _blank_rows(sheet: Sheet, columns: dict[str, Column], position: list[Column]) -> Flags:
+    """Rows with no position. Where signals take turns in the rows, only those with nothing."""
+    blank: Flags = np.isnan(sheet.stacked(position)).all(axis=0)
+    others = [columns[n] for n in ("attitude.w", "roll") if n in columns]
+    shares_rows = blank.mean() < 0.5 and np.mean(blank[1:] != blank[:-1]) < 0.1
+    if not shares_rows or others:
+        blank &= np.isnan(sheet.stacked(others if shares_rows else list(columns.values()))).all(
+            axis=0
+        )
+    return blank
+
+
+def _check_track(log: Log, source: Source, first: Column) -> None:
+    track = log.streams[Signal.POSITION].complete().values
+    if not track.size:
+        return
+    refuse_mixed_bodies(track, source.name)
+    if _EARTH[0] < np.linalg.norm(track[:, 0]) < _EARTH[1] and abs(track[2, 0]) > 1e4:
+        raise InputError(
+            f"{source.name} has positions from the Earth's centre (ECEF), where z is not up. Give "
+            "latitude, longitude and altitude, or local positions"
+        )
+    if not first.unit and (span := np.ptp(track, axis=1).max()) > 200:
+        log.warnings.append(
+            f"Positions name no unit and were taken as metres, so the track spans {span:,.0f} m. "
+            f"For millimetres, give --column position.x={first.name}:mm."
+        )

@@ -12,8 +12,10 @@ from carom.formats.tables.units import unit_named
 from carom.formats.wording import counted
 from carom_onboard.model.errors import InputError
 
-from ..frames import in_our_frames, quaternions_of
-from ..log import Floats, Log, Signal, Source, chosen_body
+from ..bodies import chosen_body
+from ..frames import quaternions_of, turn_log
+from ..log import Floats, Log, Signal, Source
+from .axes import frame_of_take
 from .sheet import Sheet
 
 _Parts = dict[tuple[str, str], Column]  # by ("position", "x") and so on
@@ -41,6 +43,7 @@ def read_motive(table: Table, source: Source) -> Log:
     frame, time = table.require("Frame"), table.require("Time")
     sheet = Sheet(table, [frame, time, *parts.values()], source, log)
     sheet.set_times(_exact_times(sheet[time], sheet[frame], settings.get("exportframerate", "")))
+    sheet.warn_of_timeless()
     sheet.offer(Signal.ANYTHING, sheet.t * 0)
 
     def read(quantity: str, axes: str) -> Floats | None:
@@ -48,18 +51,17 @@ def read_motive(table: Table, source: Source) -> Log:
             return sheet.stacked([parts[quantity, axis] for axis in axes])
         return None
 
-    axes = source.frame or "y-up"
-    if (position := read("position", "xyz")) is not None:
-        sheet.offer(Signal.POSITION, in_our_frames(Signal.POSITION, position * unit.to_si, axes))
-        if lost := int(np.isnan(position).any(axis=0).sum()):
-            log.warnings.append(f"{log.vehicle} was not tracked in {counted(lost, 'frame')}.")
     attitude, order = read("rotation", "wxyz"), settings.get("rotationtype", "").upper()
     if attitude is None and sorted(order) == list("XYZ"):
         angles = read("rotation", order.lower())
         if angles is not None:
             attitude = quaternions_of(angles, lambda a: Rotation.from_euler(order, a, degrees=True))
     if attitude is not None:
-        sheet.offer(Signal.ATTITUDE, in_our_frames(Signal.ATTITUDE, attitude, axes))
+        sheet.offer(Signal.ATTITUDE, attitude)
+    if (position := read("position", "xyz")) is not None:
+        sheet.offer(Signal.POSITION, position * unit.to_si)
+        sheet.drop_lost_tracking(np.isnan(position).all(axis=0))
+    turn_log(log, source.frame or frame_of_take(log, source))
     return log
 
 
@@ -100,7 +102,7 @@ def _assets(table: Table) -> tuple[dict[str, _Parts], dict[str, _Parts]]:
 def _exact_times(times: Floats, frames: Floats, rate: str) -> Floats:
     """Motive rounds times to the millisecond at some rates, but frames keep count."""
     try:
-        counted_times = frames / cells.to_number(rate, cells.DecimalMark.POINT)
+        counted_times = frames / cells.to_number(rate)
     except ValueError:
         return times
     error = (counted_times - times)[np.isfinite(counted_times - times)]

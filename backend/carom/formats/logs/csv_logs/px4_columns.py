@@ -8,7 +8,7 @@ from carom_onboard.model.errors import InputError
 from ..frames import FROM_GPS, from_euler, from_fixes, in_our_frames
 from ..log import Floats, Log, Signal, Source
 from ..px4.topics import Topic, add_px4_topics
-from .sheet import Sheet
+from .sheet import MOST_EXTRAS, Sheet
 from .times import TIME_NAMES, to_seconds
 
 
@@ -58,8 +58,10 @@ def read_old_px4(table: Table, source: Source) -> Log:
         for _, names in _ORIGINS
         if all(map(table.find, names))
     }
-    sheet = Sheet(table, [time, *(c for columns in found.values() for c in columns)], source, log)
+    known = [time, *(column for columns in found.values() for column in columns)]
+    sheet, used = Sheet(table, known, source, log, table.columns), {time}
     sheet.set_times(to_seconds(table, time, sheet[time]))
+    sheet.warn_of_timeless()
     for signal, names in _ORIGINS:
         if names not in found:
             continue
@@ -69,11 +71,14 @@ def read_old_px4(table: Table, source: Source) -> Log:
         if names in _FIXES:
             if sheet.offer(signal, from_fixes(*values)):
                 log.warnings.append(FROM_GPS)
+                used.update(found[names])
             continue
         values = from_euler(*values) if names == _EULER else values
         values = _without_repeats(values) if names in _TRACKED else values
         taken = sheet.offer(signal, in_our_frames(signal, values, "ned"))
         log.late_position |= taken and names in _TRACKED
+        used.update(found[names] if taken else ())
+    sheet.keep_unused([column for column in table.columns if column not in used])
     return log
 
 
@@ -87,13 +92,16 @@ def read_px4_topic(table: Table, topic: str, source: Source) -> Log:
     sheet = Sheet(table, table.columns, source, log)
     stamps = sheet[table.require("timestamp")]
     sheet.set_times(np.where(stamps > 0, stamps / 1e6, np.nan))
-    fields = Topic(
-        sheet.t,
-        sheet.lines,
-        lambda name: sheet[table.require(name)],
-        lambda *names: all(map(table.find, names)),
-    )
+    sheet.warn_of_timeless()
+    used = {table.require("timestamp")}
+
+    def read(name: str) -> Floats:
+        used.add(column := table.require(name))
+        return sheet[column]
+
+    fields = Topic(*sheet.clock(None), read, lambda *names: all(map(table.find, names)))
     add_px4_topics(log, {topic: fields})
+    sheet.keep_unused([column for column in table.columns if column not in used][:MOST_EXTRAS])
     return log
 
 

@@ -1,12 +1,13 @@
 """Reads a column of times in whatever unit it has, without guessing."""
 
+import re
 from contextlib import suppress
 from datetime import UTC, datetime
 
 import numpy as np
 
 from carom.formats.tables.cells import is_missing, is_number
-from carom.formats.tables.layout import Column
+from carom.formats.tables.layout import Column, key_of
 from carom.formats.tables.table import Table
 from carom_onboard.model.errors import InputError
 
@@ -16,10 +17,26 @@ _UNITS = ("s", "sec", "ms", "us", "ns")
 TIME_NAMES = (
     "t", "time", "__time", "timestamp", "stamp", "seconds", "elapsed", "elapsed time", "datetime",
     *(f"{name} {unit}" for name in ("t", "time", "timestamp") for unit in _UNITS),
-    "time boot ms", "time usec", "TIME_StartTime",
+    "time boot ms", "time usec", "TIME_StartTime", "tick",
 )  # fmt: skip
 _ENDINGS = {"ms": 1e-3, "us": 1e-6, "usec": 1e-6, "ns": 1e-9, "starttime": 1e-6, "sec": 1.0}
+_TIME_WORD = re.compile(r"(^|[\W_])(t|time|timestamp|stamp)($|[\W_])", re.IGNORECASE)
 _SLOWEST_STEP = 1.5  # larger steps in a column with no unit may not be seconds
+
+
+def time_columns(table: Table) -> list[Column]:
+    """Each gives the times of the columns on its right, up to the next."""
+    for name in TIME_NAMES:
+        key = key_of(name)
+        # A spreadsheet or pandas numbers a name that comes again.
+        found = [
+            c
+            for c in table.columns
+            if re.fullmatch(rf"{key}\d?", c.key) or key_of(c.heading) == key
+        ]
+        if any(key in (c.key, key_of(c.heading)) for c in found):
+            return [c for c in found if len(key) > 1 or c.key == key or "." in c.name]
+    return [column for column in table.columns if _TIME_WORD.search(column.name)]
 
 
 def is_clock_text(table: Table, column: Column) -> bool:
@@ -41,7 +58,8 @@ def clock_seconds(table: Table, column: Column) -> Floats:
     return seconds
 
 
-def to_seconds(table: Table, column: Column, values: Floats) -> Floats:
+def to_seconds(table: Table, column: Column, values: Floats, tick: float | None = None) -> Floats:
+    """`tick` is the unit in which the tool that wrote the file counts, in seconds."""
     if column.unit:
         return values * table.to_si(column, "time")
     for ending, factor in _ENDINGS.items():
@@ -55,6 +73,8 @@ def to_seconds(table: Table, column: Column, values: Floats) -> Floats:
         if 1e9 < np.median(known) / per_second < 4e9:
             return values / per_second
     step = float(np.median(steps[steps > 0]))
+    if tick and step >= 1:
+        return values * tick
     if step > _SLOWEST_STEP and column.key not in ("seconds", "ts", "times"):
         raise InputError(
             f"{table.name}: column {column.name!r} names no unit and goes in steps of {step:g}. "

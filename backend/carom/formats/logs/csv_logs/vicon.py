@@ -9,11 +9,11 @@ from scipy.spatial.transform import Rotation
 from carom.formats.tables import cells
 from carom.formats.tables.layout import Column, key_of
 from carom.formats.tables.table import Table
-from carom.formats.wording import counted
 from carom_onboard.model.errors import InputError
 
+from ..bodies import chosen_body
 from ..frames import in_our_frames, quaternions_of
-from ..log import Log, Signal, Source, chosen_body
+from ..log import Log, Signal, Source
 from .sheet import Sheet
 
 _MILLIMETRE = 0.001
@@ -42,17 +42,15 @@ def read_vicon(table: Table, source: Source) -> Log:
         frames[known[again[0] + 1] :] = np.nan
         log.warnings[:] = [w for w in log.warnings if not w.startswith("Left out")]
         log.warnings.append("The file has several sections. Only the first was read.")
-        sheet.t = frames / _frame_rate(table)
-    else:
-        sheet.set_times(frames / _frame_rate(table))
+    sheet.set_times(frames / _frame_rate(table))
+    if not len(again):
+        sheet.warn_of_timeless()
     sheet.offer(Signal.ANYTHING, sheet.t * 0)
 
     axes = source.frame or "enu"
     places = [parts.get(f"t{axis}") or parts[axis] for axis in "xyz"]
     position = sheet.stacked(places) * table.to_si(places[0], "length", _MILLIMETRE)
     sheet.offer(Signal.POSITION, in_our_frames(Signal.POSITION, position, axes))
-    if lost := int((np.isnan(position).any(axis=0) & ~np.isnan(sheet.t)).sum()):
-        log.warnings.append(f"{name or 'The object'} was not tracked in {counted(lost, 'frame')}.")
     if {"rx", "ry", "rz"} <= set(parts):
         turns = sheet.stacked([parts[f"r{axis}"] for axis in "xyz"])
         if "rw" in parts:
@@ -61,13 +59,14 @@ def read_vicon(table: Table, source: Source) -> Log:
             vectors = turns * table.to_si(parts["rx"], "angle")
             attitude = quaternions_of(vectors, Rotation.from_rotvec)
         sheet.offer(Signal.ATTITUDE, in_our_frames(Signal.ATTITUDE, attitude, axes))
+    sheet.drop_lost_tracking(np.isnan(position).all(axis=0))
     return log
 
 
 def _frame_rate(table: Table) -> float:
     for row in reversed(table.preamble):
         if row and cells.is_number(row[0]) and not any(row[1:]):
-            rate = cells.to_number(row[0], cells.DecimalMark.POINT)
+            rate = cells.to_number(row[0])
             if rate > 0:
                 return rate
     raise InputError(f"{table.name} lacks the line above its names that gives the frame rate")

@@ -63,14 +63,14 @@ class Messages:
                     position = resumed
                     continue
                 if following > size:
-                    self.damage.cut_bytes = size - position
+                    self.damage.cut = True
                     return
                 if kind in collectors:
                     collectors[kind].append(position + 3)
                 elif kind == _FMT:
                     self._define(*_FMT_BODY.unpack_from(data, position + 3))
                 previous, position = position, following
-        self.damage.cut_bytes = len(data[position:].strip(b"\0\xff"))
+        self.damage.cut |= bool(data[position:].strip(b"\0\xff"))
 
     def _distrust(self, message: int) -> None:
         """There are no checksums, and the message before damage may hold the start of it."""

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from carom.formats.tables.layout import key_of
+from carom.formats.tables.layout import Column, key_of
 from carom.formats.tables.table import Table
 from carom.formats.wording import counted
 from carom_onboard.model.channels.table import CHANNELS
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.recording import Block
 
-from ..csv_logs.sheet import Sheet
-from ..log import Log, Source
+from ..csv_logs.sheet import MOST_EXTRAS, Sheet, extra_name
+from ..log import EXTRA, Log, Source
 from .samples import OwnFlight
 
 _BY_KEY = {key_of(name): name for name in CHANNELS}
@@ -22,11 +22,17 @@ def is_carom_csv(table: Table) -> bool:
 
 def read_carom_csv(table: Table, source: Source) -> OwnFlight:
     time, log = table.require("t"), Log("Carom CSV")
-    columns = {_BY_KEY[c.key]: table.require(c.heading) for c in table.columns if c.key in _BY_KEY}
-    if unknown := [c.heading for c in table.columns if c.key not in ("", "t", *_BY_KEY)]:
-        log.warnings.append(f"Left out the unknown columns {', '.join(unknown)}.")
+    columns: dict[str, Column] = {}
+    for column in table.columns:
+        if column.key in _BY_KEY:
+            columns[_BY_KEY[column.key]] = table.require(column.heading)
+        elif column.heading.lower().startswith(EXTRA) and len(columns) < len(_BY_KEY) + MOST_EXTRAS:
+            columns[extra_name(column, columns)] = column
+    if unknown := [c for c in table.columns if c.key and c not in (time, *columns.values())]:
+        log.warnings.append(f"Left out the unknown columns {table.listing(unknown)}.")
     sheet = Sheet(table, [time, *columns.values()], source, log)
     sheet.set_times(sheet[time] * table.to_si(time, "time"))
+    sheet.warn_of_timeless()
     timed = np.flatnonzero(~np.isnan(sheet.t))
     t, first = np.unique(sheet.t[timed], return_index=True)
     if not len(t):

@@ -1,62 +1,46 @@
-"""Reads a PX4 ULog."""
+"""Reads a PX4 ULog. pyulog decodes the topics that are wanted."""
 
 import io
 import re
+import struct
 from collections import defaultdict
-from contextlib import redirect_stdout
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pyulog import ULog
-from scipy.ndimage import median_filter
 
 from carom_onboard.model.errors import InputError
 
 from ...wording import counted
-from ..binary import Damage, mapped
-from ..log import Log, Source
+from ..binary import Bytes, Damage, mapped
+from ..log import Floats, Log, Source
+from .records import Sieve
 from .topics import TOPIC_NAMES, Topic, add_px4_topics
 
 MAGIC = b"ULog\x01\x12\x35"
-_RECORD_HEAD = 3  # bytes
-_READS_PER_BYTE = 4
+_HEADER = MAGIC + b"\x01" + bytes(8)
+_FLAGS = struct.Struct("<2xc8xQ3Q")  # the record's kind, incompatible flags, appended offsets
+_APPENDED = 1  # the only incompatible flag that is defined
 
-
-class _File(io.BytesIO):
-    """Ends before unwritten space, notes a cut record, and stops pyulog's search from looping."""
-
-    def __init__(self, content: bytes) -> None:
-        super().__init__(content)
-        self.cut = 0
-        self._written, self._reads_left = len(content.rstrip(b"\0")), _READS_PER_BYTE * len(content)
-
-    def read(self, size: int | None = -1) -> bytes:
-        self._reads_left -= 1
-        if self._reads_left < 0 or (size == _RECORD_HEAD and self.tell() >= self._written):
-            return b""
-        data = super().read(size)
-        if size and 0 < len(data) < size:
-            self.cut = len(data)
-        return data
+_Part = tuple[NDArray[np.int64], dict[str, Any]]  # places in the file, and columns by field
 
 
 def read_ulog(source: Source) -> Log:
     data, log, damage = mapped(source.path), Log("PX4 ULog"), Damage()
     # Logs may be joined end to end, and each boot numbers its topics afresh.
     starts = [match.start() for match in re.finditer(re.escape(MAGIC), data)]
-    topics: dict[str, list[tuple[int, dict[str, Any]]]] = defaultdict(list)
+    topics: dict[str, list[_Part]] = defaultdict(list)
     lost: list[int] = []
-    for boot, (start, end) in enumerate(pairwise([*starts, len(data)])):
-        source.progress(start / len(data))
-        part = _parse(data[start:end], source, damage)
-        log.vehicle = log.vehicle or part.msg_info_dict.get("ver_hw")
-        lost += [dropout.duration for dropout in part.dropouts]
-        lowest = {each.name: each.data for each in reversed(part.data_list)}
-        for name, columns in lowest.items():
-            topics[name].append((boot, columns))
-        if part.file_corruption:
-            log.warnings.append("The file is damaged: what could not be read was skipped.")
+    for start, end in pairwise([*starts, len(data)]):
+        sieve = Sieve(data, damage, source.progress)
+        for section in pairwise(_sections(data, start, end, source.name)):
+            sieve.walk(*section)
+        lost += sieve.dropouts
+        for name, part in _decoded(sieve, log):
+            topics[name].append(part)
     log.warnings += damage.warnings()
     if lost:
         log.warnings.append(
@@ -67,31 +51,46 @@ def read_ulog(source: Source) -> Log:
     return log
 
 
-def _parse(data: bytes, source: Source, damage: Damage) -> Any:
-    file = _File(data)
-    try:
-        with redirect_stdout(io.StringIO()):  # it prints its warnings
-            part = ULog(file, list(TOPIC_NAMES))
-    except Exception as error:  # damage to the definitions surfaces as any kind of error
-        raise InputError(f"{source.name} holds no flight that can be read: {error}") from None
-    damage.cut_bytes += file.cut
-    return part
+def _sections(data: Bytes, start: int, end: int, name: str) -> list[int]:
+    """Where runs of records begin and end. What is appended after a crash may cut a record."""
+    first, appended = min(start + len(_HEADER), end), []
+    if first + _FLAGS.size <= end:
+        kind, flags, *offsets = _FLAGS.unpack_from(data, first)
+        if kind == b"B" and flags & ~_APPENDED:
+            raise InputError(f"{name} is damaged at its start, or is a newer kind of ULog")
+        if kind == b"B" and flags:
+            appended = sorted(start + at for at in offsets if first < start + at < end)
+    return [first, *appended, end]
 
 
-def _topic(parts: list[tuple[int, dict[str, Any]]]) -> Topic:
+def _decoded(sieve: Sieve, log: Log) -> Iterator[tuple[str, _Part]]:
+    """The first instance of each topic that is wanted."""
+    ranked = sorted(sieve.subscriptions.values(), key=lambda each: -each.instance)
+    wanted = {each.name: each for each in ranked if each.name in TOPIC_NAMES and each.starts}
+    if not wanted:
+        return
+    records = [each.record + sieve.readings(each) for each in wanted.values()]
+    file = io.BytesIO(b"".join([_HEADER, *sieve.definitions, *records]))
+    del records
+    parsed = ULog(file)
+    log.vehicle = log.vehicle or parsed.msg_info_dict.get("ver_hw")
+    for topic in parsed.data_list:
+        starts = np.array(wanted[topic.name].starts, np.int64)
+        if len(topic.data.get("timestamp", ())) == len(starts):
+            yield topic.name, (starts, topic.data)
+
+
+def _topic(parts: list[_Part]) -> Topic:
     # A publisher that never set the timestamp leaves it at zero.
-    stamped = [columns["timestamp"] > 0 for _, columns in parts]
+    stamped = np.concatenate([columns["timestamp"] > 0 for _, columns in parts])
 
-    def column(name: str) -> Any:
-        pieces = [each[name][kept] for (_, each), kept in zip(parts, stamped, strict=True)]
-        return np.concatenate(pieces).astype(np.float64)
+    def column(name: str) -> Floats:
+        joined: Floats = np.concatenate([columns[name] for _, columns in parts], dtype=np.float64)
+        return joined[stamped]
 
-    # The order of writing is not kept, but it follows the times, less their wild values.
-    boots = np.repeat([boot for boot, _ in parts], [kept.sum() for kept in stamped])
-    steady = median_filter(column("timestamp"), 3, mode="nearest").clip(0, 2**54).astype(np.int64)
     return Topic(
         column("timestamp") / 1e6,
-        np.maximum.accumulate((boots.astype(np.int64) << 55) + steady),
+        np.concatenate([starts for starts, _ in parts])[stamped],
         column,
-        lambda *names: all(name in each for _, each in parts for name in names),
+        lambda *names: all(name in columns for _, columns in parts for name in names),
     )

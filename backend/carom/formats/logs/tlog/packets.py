@@ -95,14 +95,14 @@ class Packets:
                 if following > size:
                     match = _RECORD_START.search(data, position + 9)
                     if match is None:
-                        self.damage.cut_bytes = size - position
+                        self.damage.cut = True
                         return np.array(starts, np.int64)
                     self.damage.skip(data, position, match.start())
                     following = match.start()
                 else:
                     starts.append(position)
                 position = following
-        self.damage.cut_bytes = len(data[position:].strip(b"\0"))
+        self.damage.cut |= bool(data[position:].strip(b"\0"))
         return np.array(starts, np.int64)
 
     def _rows(self, starts: NDArray[np.int64], width: int) -> NDArray[np.uint8]:

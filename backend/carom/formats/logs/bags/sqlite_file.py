@@ -1,22 +1,40 @@
-"""Reads ROS 2's SQLite bags and ROS 1's bags."""
+"""Reads ROS 2's SQLite bags, without writing beside them."""
 
+import shutil
 import sqlite3
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from carom_onboard.model.errors import InputError
 
 from ..log import Progress
 from .recorded import Bag, RecordedTopic
 
-SQLITE_MAGIC = b"SQLite format 3\0"
-ROS1_MAGIC = b"#ROSBAG V2.0"
+MAGIC = b"SQLite format 3\0"
 _FARTHEST_SKIP = 2**20  # messages
 
 
+def journal_of(path: Path) -> Path | None:
+    """The write-ahead log that holds the last messages of a recorder that died."""
+    journal = path.with_name(f"{path.name}-wal")
+    return journal if journal.is_file() and journal.stat().st_size else None
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[sqlite3.Connection]:
+    with TemporaryDirectory(prefix="carom-") as folder:
+        address = f"{path.absolute().as_uri()}?immutable=1"
+        if journal := journal_of(path):  # SQLite writes as it takes that in, so it gets copies
+            shutil.copyfile(journal, Path(folder) / "bag-wal")
+            address = shutil.copyfile(path, Path(folder) / "bag").as_uri()
+        with closing(sqlite3.connect(address, uri=True)) as database:
+            yield database
+
+
 def read_sqlite(path: Path, name: str, bag: Bag, progress: Progress) -> None:
-    address = f"{path.absolute().as_uri()}?immutable=1"
-    with closing(sqlite3.connect(address, uri=True)) as database:
+    with _opened(path) as database:
         try:
             # Without this, SQLite refuses a file that is shorter than its header says.
             database.execute("PRAGMA writable_schema = ON")
@@ -61,19 +79,3 @@ def _read_messages(
         except sqlite3.DatabaseError:
             whole, skip = False, max(2 * skip, 1)
     return False
-
-
-def read_ros1(path: Path, name: str, bag: Bag, progress: Progress) -> None:
-    from rosbags.rosbag1 import Reader, ReaderError
-
-    try:
-        with Reader(path) as reader:
-            topics = {c.id: bag.topic(c.topic, c.msgtype, "ros1", "") for c in reader.connections}
-            for connection, time, payload in reader.messages():
-                bag.add(topics[connection.id], time, payload)
-                if bag.count % 5000 == 0:
-                    progress(bag.count / reader.message_count)
-    except (ReaderError, OSError, RuntimeError, ValueError) as error:
-        if not bag.count:
-            raise InputError(f"{name} can't be read ({error}); try `rosbag reindex`") from None
-        bag.warnings.append(f"The bag is damaged: all after message {bag.count:,} is lost.")
