@@ -1,6 +1,7 @@
 /** What is built into the station: channels, airframes, worlds, examples, and the schemas behind the forms. */
 
 import { signal } from "@preact/signals";
+import { vectorOf } from "../data/magnitudes";
 import { type Form, formOf, type JsonSchema } from "../forms/fields";
 import { get, respond } from "./http";
 import type { BuiltInAirframe, BuiltInMission, BuiltInWorld, Channel, DemoState } from "./schema";
@@ -29,7 +30,9 @@ export async function loadCatalogue(): Promise<void> {
 }
 
 export function channelInfo(name: string): Channel | undefined {
-  return catalogue.value?.channels.find((channel) => channel.name === name);
+  const vector = vectorOf(name);
+  const found = catalogue.value?.channels.find((channel) => channel.name === (vector ? `${vector}.x` : name));
+  return found && vector ? { ...found, name, description: `The magnitude of ${vector}.` } : found;
 }
 
 export function stepTypes(): string[] {

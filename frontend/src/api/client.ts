@@ -1,6 +1,6 @@
 /** The routes that the dashboard uses. */
 
-import { addressOf, ask, get, respond, saveAs, upload } from "./http";
+import { addressOf, ask, get, request, respond, saveAs, upload } from "./http";
 import type {
   ChannelSeries,
   CommandRecord,
@@ -10,10 +10,11 @@ import type {
   FlightDetail,
   FlightEdit,
   FlightEvent,
-  FlightRow,
   FlightSummary,
+  ListedFlight,
   MapDocument,
   MissionPlan,
+  operations,
   RunningImport,
   Session,
   StoredMission,
@@ -28,14 +29,19 @@ export const getSession = () => get<Session>("session");
 export const signIn = (token: string) => ask<Session>("POST", "session", { token });
 export const signOut = () => ask("DELETE", "session");
 
-export const listFlights = (q = "", limit = 200) => get<FlightRow[]>("flights", { q, limit });
+export type FlightQuery = NonNullable<operations["list_flights"]["parameters"]["query"]>;
+
+export const listFlights = (query: FlightQuery = {}) =>
+  get<ListedFlight[]>("flights", { limit: 200, ...query });
 export const getFlight = (id: string) => get<FlightDetail>(flight(id));
 export const getEvents = (id: string) => get<FlightEvent[]>(`${flight(id)}/events`);
 export const getMap = (id: string) => get<MapDocument>(`${flight(id)}/map`);
 export const editFlight = (id: string, edit: FlightEdit) => ask<FlightDetail>("PATCH", flight(id), edit);
 export const deleteFlight = (id: string) => ask("DELETE", flight(id));
-export const importFlight = (file: File, airframe: string) =>
-  upload<FlightSummary>("flights/import", file, airframe ? { airframe } : {});
+export const importFlight = (file: File, options: Record<string, string>) =>
+  upload<FlightSummary>("flights/import", file, options);
+export const reprocessFlight = (id: string, changes: object) =>
+  ask<FlightSummary>("POST", `${flight(id)}/reprocess`, changes);
 
 export const listImports = () => get<RunningImport[]>("imports");
 
@@ -50,6 +56,10 @@ export function getSeries(
   });
 }
 
+export function getSamples(id: string, channels: readonly string[], from: number, to: number) {
+  return get<Record<string, ChannelSeries>>(`${flight(id)}/samples`, { channels: channels.join(), from, to });
+}
+
 /** The browser streams the file to disk, but would save a refusal too, so the station is asked first. */
 export async function exportFlight(id: string, format: string): Promise<void> {
   const address = addressOf(`${flight(id)}/export`, { format });
@@ -58,26 +68,39 @@ export async function exportFlight(id: string, format: string): Promise<void> {
 }
 
 export const listMissions = () => get<StoredMission[]>("missions");
-export const deleteMission = (id: string) => ask("DELETE", mission(id));
 export const importMission = (file: File) => upload<ConvertedMission>("missions/import", file);
 
-export function saveMission(document: object, id: string | null) {
-  return ask<StoredMission>(id ? "PUT" : "POST", id ? mission(id) : "missions", document);
+/** One version of a stored mission. */
+export interface Revision {
+  id: string;
+  etag?: string;
 }
 
-export function planMission(id: string, airframe: string, world: string | null) {
-  return ask<MissionPlan>("POST", `${mission(id)}/plan`, { airframe, world });
+async function revised(response: Response): Promise<{ document: object; revision: Revision }> {
+  const { id, ...document }: StoredMission = await response.json();
+  return { document, revision: { id, etag: response.headers.get("etag") ?? undefined } };
 }
 
-export function previewMission(id: string, airframe: string, world: string | null) {
-  return ask<FlightSummary>("POST", `${mission(id)}/preview`, { airframe, world });
+export const getMission = (id: string) => request("GET", mission(id)).then(revised);
+export const addMission = (document: object) => request("POST", "missions", document).then(revised);
+export const replaceMission = ({ id, etag }: Revision, document: object) =>
+  request("PUT", mission(id), document, etag).then(revised);
+export const deleteMission = ({ id, etag }: Revision) => request("DELETE", mission(id), undefined, etag);
+
+export interface Trial {
+  mission: object;
+  airframe: string;
+  world: string | null;
 }
+
+export const planMission = (trial: Trial) => ask<MissionPlan>("POST", "plans", trial);
+export const previewMission = (trial: Trial) => ask<FlightSummary>("POST", "previews", trial);
 
 export const commandHistory = (limit: number) => get<CommandRecord[]>("commands", { limit });
 export const sendCommand = (name: string, command: object) =>
   ask<CommandRecord>("POST", `${vehicle(name)}/commands`, command);
-export const predict = (name: string, steps: object[]) =>
-  ask<MissionPlan>("POST", `${vehicle(name)}/predict`, { steps });
+export const predict = (name: string, document: object) =>
+  ask<MissionPlan>("POST", `${vehicle(name)}/predict`, document);
 export const takeControl = (name: string) => ask("PUT", `${vehicle(name)}/control`, { force: true });
 export const releaseControl = (name: string) => ask("DELETE", `${vehicle(name)}/control`);
 export const forgetVehicle = (name: string) => ask("DELETE", vehicle(name));

@@ -16,13 +16,13 @@ export class StationError extends Error {
   }
 }
 
-type Query = Record<string, string | number | undefined>;
+type Query = Record<string, string | number | boolean | null | undefined>;
 
 /** Relative to the page, so that the station also works under a proxy's path. */
 export function addressOf(path: string, query: Query = {}): URL {
   const address = new URL(`api/v1/${path}`, document.baseURI);
   for (const [name, value] of Object.entries(query)) {
-    if (value !== undefined) address.searchParams.set(name, String(value));
+    if (value != null) address.searchParams.set(name, String(value));
   }
   return address;
 }
@@ -49,12 +49,16 @@ export async function get<Reply>(path: string, query?: Query): Promise<Reply> {
   return (await respond(addressOf(path, query))).json();
 }
 
+/** With an `etag`, the station refuses unless the thing is still as it was when that was read. */
+export function request(method: string, path: string, body?: object, etag?: string): Promise<Response> {
+  const headers = new Headers(etag ? { "if-match": etag } : {});
+  if (!body || body instanceof FormData) return respond(addressOf(path), { method, headers, body });
+  headers.set("content-type", "application/json");
+  return respond(addressOf(path), { method, headers, body: JSON.stringify(body) });
+}
+
 export async function ask<Reply = void>(method: string, path: string, body?: object): Promise<Reply> {
-  const content =
-    body instanceof FormData
-      ? { body }
-      : body && { body: JSON.stringify(body), headers: { "content-type": "application/json" } };
-  const response = await respond(addressOf(path), { method, ...content });
+  const response = await request(method, path, body);
   return response.status === 204 ? (undefined as Reply) : response.json();
 }
 
@@ -62,6 +66,10 @@ export function upload<Reply>(path: string, file: File, fields: Record<string, s
   const form = new FormData();
   for (const [name, value] of Object.entries({ ...fields, file })) form.set(name, value);
   return ask("POST", path, form);
+}
+
+export function hasStatus(error: unknown, status: number): boolean {
+  return error instanceof StationError && error.status === status;
 }
 
 export function problemsOf(error: unknown): Problem[] {

@@ -1,6 +1,6 @@
 /** The WebSocket: vehicles as they are now, and the news of flights. It reconnects by itself. */
 
-import { batch, signal } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
 import { catalogue, loadCatalogue } from "./catalogue";
 import { getSession } from "./client";
 import type { Vehicle } from "./documents";
@@ -37,9 +37,11 @@ export const connection = signal<"connecting" | "open" | "lost">("connecting");
 /** The station has said nothing for a second or more, so every value is stale. */
 export const quiet = signal(false);
 export const session = signal<Session | null>(null);
+/** False for a viewer, whom the station lets change and command nothing. */
+export const mayOperate = computed(() => session.value?.user?.role !== "viewer");
 export const vehicles = signal<Vehicle[]>([]);
 export const stationAlarms = signal<Record<string, string>>({});
-/** Each vehicle's newest flight since the page was opened. */
+/** Each vehicle's newest flight. */
 export const lastFlights = signal<ReadonlyMap<string, string>>(new Map());
 
 const listeners = new Set<(frame: Frame) => void>();
@@ -138,8 +140,8 @@ function take(frame: Frame): void {
     clockOffset = frame.time - Date.now() / 1000;
     if (JSON.stringify(frame.alarms) !== JSON.stringify(stationAlarms.value))
       stationAlarms.value = frame.alarms;
-    for (const { name, flight_id } of frame.vehicles) {
-      if (flight_id && (first || stored.has(flight_id))) noteFlight(name, flight_id);
+    for (const { name, last_flight_id: id } of frame.vehicles) {
+      if (id && (first || stored.has(id))) noteFlight(name, id);
     }
   }
   for (const listener of listeners) listener(frame);

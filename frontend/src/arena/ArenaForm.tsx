@@ -10,7 +10,8 @@ import { type Problem, spelt, under } from "../forms/problems";
 import { SchemaForm } from "../forms/SchemaForm";
 import { Card } from "../ui/Card";
 import { Button, IconButton, Select } from "../ui/controls";
-import { dateTime, label } from "../ui/format";
+import { dateTime, flightName, label } from "../ui/format";
+import { Menu } from "../ui/Menu";
 import { useLoaded } from "../ui/useLoaded";
 import type { ArenaDraft } from "./drawing";
 
@@ -45,7 +46,8 @@ export function ArenaForm<T extends ArenaDraft>({ arena, problems, onChange }: P
     setOpen(obstacles.length);
   };
   const maps = flights.map(
-    (flight) => [flight.id, `${flight.name}, ${dateTime(flight.started_at ?? flight.created_at)}`] as const,
+    (flight) =>
+      [flight.id, `${flightName(flight)}, ${dateTime(flight.started_at ?? flight.created_at)}`] as const,
   );
   const unlisted = arena.map_from && !flights.some(({ id }) => id === arena.map_from) ? [arena.map_from] : [];
   const loose = [
@@ -64,22 +66,18 @@ export function ArenaForm<T extends ArenaDraft>({ arena, problems, onChange }: P
           {arena.fence ? "Remove fence" : "Add fence"}
         </Button>
       </div>
-      {arena.fence && (
-        <SchemaForm
-          fields={formNamed("Fence").fields}
-          values={{ ...arena.fence }}
-          problems={under(problems, "fence")}
-          onChange={(fence) => set("fence", fence)}
-        />
-      )}
+      <SchemaForm
+        fields={arena.fence ? formNamed("Fence").fields : []}
+        values={{ ...arena.fence }}
+        problems={under(problems, "fence")}
+        onChange={(fence) => set("fence", fence)}
+      />
       <div class="row">
         <h3 class="grow">Known obstacles</h3>
-        <Select
-          bare
+        <Menu
           label="Add an obstacle"
-          value=""
-          options={[["", "Add…"], ...FIRST_SHAPES.map(({ type }) => [type, label(type)] as const)]}
-          onChange={add}
+          items={FIRST_SHAPES.map(({ type }) => [type, label(type)])}
+          onChoose={add}
         />
       </div>
       {obstacles.length === 0 && <p class="hint">None. The vehicle knows only what it touches.</p>}

@@ -2,7 +2,7 @@
 
 import type { Fence } from "../api/schema";
 import { toCentimetre, type Vec2, type Vec3 } from "../data/geometry";
-import { centreOf, footprintOf, type Obstacle } from "../data/obstacles";
+import { centreOf, footprintOf, heightsOf, type Obstacle } from "../data/obstacles";
 
 export interface ArenaDraft {
   fence?: Fence | null;
@@ -66,6 +66,23 @@ export function withDrawn<T extends ArenaDraft>(
         ? add({ type: "prism", points: clicks.slice(0, -1) })
         : null;
   }
+}
+
+/** The arena with those of `more` that it lacks. What was there stays, and keeps its names. */
+export function withDeclared<T extends ArenaDraft>(arena: T, more: readonly Obstacle[]): T {
+  const own = arena.obstacles ?? [];
+  const shapeOf = (obstacle: Obstacle) => JSON.stringify([footprintOf(obstacle), heightsOf(obstacle)]);
+  const shapes = new Set(own.filter(drawable).map(shapeOf));
+  const names = new Set([...own, ...more].map(({ name }) => name));
+  const added = more
+    .filter((obstacle) => !shapes.has(shapeOf(obstacle)))
+    .map((obstacle) => {
+      if (!obstacle.name || !own.some(({ name }) => name === obstacle.name)) return obstacle;
+      let number = 2;
+      while (names.has(`${obstacle.name}-${number}`)) number++;
+      return { ...obstacle, name: `${obstacle.name}-${number}` };
+    });
+  return { ...arena, obstacles: [...own, ...added] };
 }
 
 /** A shape being typed in may lack numbers, and cannot be drawn until it has them. */

@@ -51,3 +51,11 @@ export function waypointsOf(step: Values | undefined): Vec3[] {
     (point): point is Vec3 => Array.isArray(point) && point.length === 3 && point.every(Number.isFinite),
   );
 }
+
+/** Why a flight did not complete. Null while it lasts, and if it did. */
+export function mishapOf(events: readonly FlightEvent[]): { outcome: string; cause: string } | null {
+  const ending = latest(events, "disarmed", Infinity);
+  if (!ending || ending.data.outcome === "completed") return null;
+  const lastWord = events.findLast(({ kind, t }) => kind === "warning" && t > ending.t - 1);
+  return { outcome: ending.data.outcome, cause: lastWord?.text ?? ending.text };
+}

@@ -14,8 +14,10 @@ export interface FlightData {
   /** Changes whenever samples arrive. */
   readonly revision: ReadonlySignal<number>;
   readonly trail: Trail;
-  /** The best samples at hand for this stretch of time. Better ones may follow, with a new revision. */
+  /** The best samples at hand for drawing this stretch. They may be thinned, so no number comes from them. */
   series(channel: string, from: number, to: number): Series | undefined;
+  /** The recorded value at `time`: NaN where there is none, undefined until it has been fetched. */
+  valueAt(channel: string, time: number): number | undefined;
 }
 
 export const EMPTY_MAP: MapDocument = {

@@ -10,6 +10,7 @@ export interface Bounds {
 }
 
 export const radians = (degrees: number) => (degrees * Math.PI) / 180;
+export const degrees = (angle: number) => (angle * 180) / Math.PI;
 export const clamp = (value: number, low: number, high: number) => Math.min(Math.max(value, low), high);
 export const distance = (a: Vec3, b: Vec3) => Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
 export const toCentimetre = (metres: number) => Math.round(metres * 100) / 100;

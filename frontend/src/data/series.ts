@@ -1,7 +1,12 @@
-/** One channel's samples in time order. NaN marks a missing value. */
+/** One channel's samples in time order. Missing values are left out, and show as gaps. */
 
-/** A line is broken where values have been missing for longer than this, in seconds. */
-const LONGEST_BRIDGED_GAP = 1.5;
+/** The station rounds times, so two that are this close, in seconds, are one. */
+const SAME_TIME = 1e-6;
+/** An interval is a gap if it is this many times the usual ones round it, and no shorter than the least. */
+const GAP_FACTOR = 4;
+const LEAST_GAP = 0.05; // s
+const LEAST_DRAWN_GAP = 0.25; // s
+const NEIGHBOURS = 8; // intervals on each side
 
 export type Envelope = [times: number[], values: (number | null)[]];
 
@@ -20,9 +25,10 @@ export class Series {
   append(times: readonly number[], values: readonly (number | null)[]): void {
     this.reserve(this.length + times.length);
     times.forEach((time, index) => {
-      if (this.length > 0 && time < this.timeOf(this.length - 1)) return;
+      const value = values[index] ?? Number.NaN;
+      if (Number.isNaN(value) || time < this.timeOf(this.length - 1)) return;
       this.times[this.length] = time;
-      this.values[this.length++] = values[index] ?? Number.NaN;
+      this.values[this.length++] = value;
     });
   }
 
@@ -58,25 +64,23 @@ export class Series {
     return countUpTo(this.times, time, this.length) - 1;
   }
 
-  /** The value that held at `time`, or NaN where there is none. */
+  /** The value that held at `time`, or NaN before the first sample, in a gap and after the last. */
   at(time: number): number {
-    const last = Math.max(this.indexAt(time), 0);
-    if (last >= this.length || this.timeOf(last) > time + LONGEST_BRIDGED_GAP) return Number.NaN;
-    for (let index = last; index >= 0; index--) {
-      const value = this.valueOfSample(index);
-      if (!Number.isNaN(value)) return value;
-      if (this.timeOf(index) < time - LONGEST_BRIDGED_GAP) break;
-    }
-    return Number.NaN;
+    const index = this.indexAt(time + SAME_TIME);
+    if (index < 0) return Number.NaN;
+    const usual = this.usualInterval(index);
+    const next = index + 1 < this.length ? this.timeOf(index + 1) : time;
+    const unbroken = next - this.timeOf(index) <= Math.max(GAP_FACTOR * usual, LEAST_GAP);
+    const fresh = time - this.timeOf(index) <= Math.max(usual, SAME_TIME);
+    return unbroken || fresh ? this.valueOfSample(index) : Number.NaN;
   }
 
-  /** As `at`, but on the straight line to the next sample. */
+  /** On the straight line between the samples on each side of `time`. */
   between(time: number): number {
     const index = this.indexAt(time);
     if (index < 0 || index + 1 >= this.length) return this.at(time);
     const share = (time - this.timeOf(index)) / (this.timeOf(index + 1) - this.timeOf(index));
-    const value = this.valueOfSample(index) * (1 - share) + this.valueOfSample(index + 1) * share;
-    return Number.isNaN(value) ? this.at(time) : value;
+    return this.valueOfSample(index) * (1 - share) + this.valueOfSample(index + 1) * share;
   }
 
   timesAfter(time: number): number[] {
@@ -93,27 +97,50 @@ export class Series {
       times.push(Math.max(this.timeOf(index), (times.at(-1) ?? -Infinity) + 1e-9));
       values.push(this.valueOfSample(index));
     };
-    let lastSeen = Number.NaN;
-    for (let index = Math.max(this.indexAt(from), 0); index < end; ) {
-      // Intervals are fixed in time, not on screen, so a scrolling trace does not shimmer.
-      const column = Math.floor(this.timeOf(index) / width);
-      let [low, high] = [-1, -1];
-      for (; index < end && Math.floor(this.timeOf(index) / width) === column; index++) {
-        const value = this.valueOfSample(index);
-        if (Number.isNaN(value)) continue;
-        if (low < 0 || value < this.valueOfSample(low)) low = index;
-        if (high < 0 || value > this.valueOfSample(high)) high = index;
-        lastSeen = this.timeOf(index);
-      }
-      if (low >= 0) {
-        keep(Math.min(low, high));
-        if (low !== high) keep(Math.max(low, high));
-      } else if (this.timeOf(index - 1) - lastSeen > LONGEST_BRIDGED_GAP && values.at(-1) !== null) {
-        times.push(this.timeOf(index - 1));
+    const first = Math.max(this.indexAt(from), 0);
+    for (let index = first; index < end; ) {
+      const interval = index > first ? this.timeOf(index) - this.timeOf(index - 1) : 0;
+      if (
+        interval > Math.max(LEAST_DRAWN_GAP, 2 * width) &&
+        interval > GAP_FACTOR * this.usualInterval(index)
+      ) {
+        times.push(this.timeOf(index) - interval / 2);
         values.push(null);
       }
+      // Intervals are fixed in time, not on screen, so a scrolling trace does not shimmer.
+      const column = Math.floor(this.timeOf(index) / width);
+      let [low, high] = [index, index];
+      for (index++; index < end && Math.floor(this.timeOf(index) / width) === column; index++) {
+        if (this.valueOfSample(index) < this.valueOfSample(low)) low = index;
+        if (this.valueOfSample(index) > this.valueOfSample(high)) high = index;
+      }
+      keep(Math.min(low, high));
+      if (low !== high) keep(Math.max(low, high));
     }
     return [times, values];
+  }
+
+  /** The lowest and highest value from `from` to `to`. */
+  extremes(from: number, to: number): [number, number] | null {
+    let [low, high] = [Infinity, -Infinity];
+    for (const value of this.values.subarray(
+      this.indexAt(from - SAME_TIME) + 1,
+      this.indexAt(to + SAME_TIME) + 1,
+    )) {
+      if (value < low) low = value;
+      if (value > high) high = value;
+    }
+    return low <= high ? [low, high] : null;
+  }
+
+  /** The upper quartile of the intervals round a sample, as thinned samples come in close pairs. */
+  private usualInterval(index: number): number {
+    const near = this.times.subarray(
+      Math.max(index - NEIGHBOURS, 0),
+      Math.min(index + NEIGHBOURS + 1, this.length),
+    );
+    const intervals = near.subarray(1).map((time, before) => time - (near[before] ?? time));
+    return intervals.sort()[Math.floor(0.75 * (intervals.length - 1))] ?? 0;
   }
 
   private reserve(capacity: number): void {

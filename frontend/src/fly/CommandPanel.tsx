@@ -1,14 +1,29 @@
+import { getMission } from "../api/client";
 import type { Vehicle } from "../api/documents";
+import type { MissionDraft } from "../plan/draft";
 import { useMissions } from "../plan/Library";
+import { toast } from "../shell/toasts";
 import { confirmThen } from "../ui/Confirmation";
-import { Button, Select } from "../ui/controls";
-import { label } from "../ui/format";
+import { Button } from "../ui/controls";
+import { label, messageOf, missionName } from "../ui/format";
 import { iconFor } from "../ui/Icon";
+import { Menu } from "../ui/Menu";
 import { Notice } from "../ui/notices";
-import { runMission, send } from "./orders";
+import { send } from "./orders";
+import { askToRun, runMission } from "./running";
 
 const PLAIN_STEPS = ["takeoff", "land", "goto", "hold", "follow_path", "navigate"];
 const FIRST_TOUCH_STEPS = ["explore", "survey", "push"];
+
+/** The list may be out of date, so the mission is read again, and that version is shown and flown. */
+async function runSaved(vehicle: string, id: string): Promise<void> {
+  const mission = (await getMission(id)).document as MissionDraft;
+  askToRun(
+    vehicle,
+    () => mission,
+    () => void runMission(vehicle, mission),
+  );
+}
 
 export function CommandPanel({
   vehicle,
@@ -118,18 +133,11 @@ export function CommandPanel({
           Return
         </Button>
       </div>
-      <Select
-        bare
+      <Menu
         label="Run a saved mission"
-        value=""
-        options={[
-          ["", missions.length > 0 ? "Run a saved mission…" : "No saved missions: see Plan"],
-          ...missions.map(({ id, name }) => [id, name ?? "Unnamed mission"] as const),
-        ]}
-        onChange={(id) => {
-          const mission = missions.find((each) => each.id === id);
-          if (mission) runMission(name, mission, id);
-        }}
+        items={missions.map((mission) => [mission.id, missionName(mission)])}
+        empty="None are saved. Make one under Plan."
+        onChoose={(id) => void runSaved(name, id).catch((error) => toast("run", "danger", messageOf(error)))}
       />
     </div>
   );

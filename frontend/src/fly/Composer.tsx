@@ -1,5 +1,6 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { formFor } from "../api/catalogue";
+import type { Vehicle } from "../api/documents";
 import type { MissionPlan } from "../api/schema";
 import type { Field } from "../forms/fields";
 import { GeneralProblems } from "../forms/GeneralProblems";
@@ -12,6 +13,7 @@ import { Icon, iconFor } from "../ui/Icon";
 import { Notice } from "../ui/notices";
 import { useAction } from "../ui/useLoaded";
 import type { Intent } from "./Intent";
+import { AbsentObstacles } from "./running";
 
 const PLAIN = { required: true, unit: "", help: "", default: undefined, choices: [], size: 0 };
 const FRAMING: Field[] = [
@@ -21,12 +23,12 @@ const FRAMING: Field[] = [
 
 interface Props {
   intent: Intent;
-  /** Of the obstacles that the vehicle knows. */
-  names: string[];
+  vehicle: Vehicle;
   onClose: () => void;
 }
 
-export function Composer({ intent, names, onClose }: Props) {
+export function Composer({ intent, vehicle: { arena, world }, onClose }: Props) {
+  const names = (arena.obstacles ?? []).flatMap(({ name }) => name ?? []);
   const [step, plan, problems] = [intent.step.value, intent.plan.value, intent.problems.value];
   const form = formFor(intent.type);
   const { busy, run } = useAction();
@@ -69,16 +71,16 @@ export function Composer({ intent, names, onClose }: Props) {
           fields={FRAMING}
           values={intent.framing.value}
           problems={framing}
-          onChange={(values) => {
-            intent.framing.value = values;
-            intent.refresh();
-          }}
+          onChange={(values) => intent.change(step, values)}
         />
+      )}
+      {plan !== "waiting" && plan?.steps.some(({ impacts }) => impacts.length > 0) && (
+        <AbsentObstacles simulated={!!world} world={world?.obstacles} declared={arena.obstacles} />
       )}
       <div class="sticky-foot">
         <GeneralProblems problems={problems} />
-        {plan === "waiting" ? (
-          <p class="hint">Predicting…</p>
+        {busy || plan === "waiting" ? (
+          <p class="hint">{busy ? "Waiting for the vehicle…" : "Predicting…"}</p>
         ) : (
           plan && <Forecast plan={plan} type={intent.type} />
         )}

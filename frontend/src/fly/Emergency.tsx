@@ -1,4 +1,4 @@
-import { vehicles } from "../api/live";
+import { mayOperate, vehicles } from "../api/live";
 import { linkTo } from "../shell/router";
 import { confirmThen } from "../ui/Confirmation";
 import { Button } from "../ui/controls";
@@ -7,7 +7,7 @@ import { useShortcuts } from "../ui/shortcuts";
 import { send } from "./orders";
 import { selectedName } from "./selection";
 
-/** Abort and Kill. They are never disabled: what the page believes about a vehicle may be out of date. */
+/** Abort and Kill. An operator always has them: what the page believes about a vehicle may be out of date. */
 export function Emergency({ replaying }: { replaying: boolean }) {
   const name = replaying ? null : selectedName.value;
   const abort = () =>
@@ -30,12 +30,12 @@ export function Emergency({ replaying }: { replaying: boolean }) {
       tone: "danger",
       onConfirm: () => void send(name, { type: "kill" }),
     });
-  useShortcuts({ "Shift+a": abort, "Shift+k": kill });
+  useShortcuts(mayOperate.value ? { "Shift+a": abort, "Shift+k": kill } : {});
   if (replaying) return <WayBack />;
   if (!name) return null;
   return (
-    <fieldset class="emergency" aria-label="Emergency">
-      <span class="hint clip optional">{name}</span>
+    <fieldset class="emergency" aria-label="Emergency" disabled={!mayOperate.value}>
+      <span class="hint clip">{name}</span>
       <Button icon="stop" tone="warning" title="Shift+A" onClick={abort}>
         Abort
       </Button>

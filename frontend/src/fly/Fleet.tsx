@@ -1,12 +1,13 @@
 import { useState } from "preact/hooks";
 import { forgetVehicle, getDemo, removeSimulated } from "../api/client";
 import type { Vehicle } from "../api/documents";
-import { StationError } from "../api/http";
-import { connection, dropVehicle, vehicles } from "../api/live";
+import { hasStatus } from "../api/http";
+import { connection, dropVehicle, mayOperate, vehicles } from "../api/live";
 import { goTo, linkTo } from "../shell/router";
 import { toast } from "../shell/toasts";
 import { confirmThen } from "../ui/Confirmation";
 import { Button, IconButton } from "../ui/controls";
+import { ForOperators } from "../ui/ForOperators";
 import { label, messageOf } from "../ui/format";
 import { useLoaded } from "../ui/useLoaded";
 import { AddVehicle, PaperFlights } from "./Demos";
@@ -30,8 +31,7 @@ export function Fleet() {
         try {
           await (ownedByDemo ? removeSimulated : forgetVehicle)(name);
         } catch (error) {
-          if (!(error instanceof StationError && error.status === 404))
-            return toast("remove", "danger", messageOf(error));
+          if (!hasStatus(error, 404)) return toast("remove", "danger", messageOf(error));
         }
         dropVehicle(name);
         forgetSelection(name);
@@ -42,12 +42,14 @@ export function Fleet() {
     <section class="fleet panel" aria-label="Vehicles">
       <div class="toolbar">
         <h2 class="grow">Vehicles</h2>
-        {chosen && (ownedByDemo || !chosen.connected) && (
-          <IconButton icon="trash" label={`Remove ${chosen.name}`} onClick={() => remove(chosen)} />
-        )}
-        {demo?.enabled && (
-          <IconButton icon="plus" label="Add a simulated vehicle" onClick={() => setDialog("add")} />
-        )}
+        <ForOperators>
+          {chosen && (ownedByDemo || !chosen.connected) && (
+            <IconButton icon="trash" label={`Remove ${chosen.name}`} onClick={() => remove(chosen)} />
+          )}
+          {demo?.enabled && (
+            <IconButton icon="plus" label="Add a simulated vehicle" onClick={() => setDialog("add")} />
+          )}
+        </ForOperators>
       </div>
       {names === "" && <p class="hint padded">None connected.</p>}
       <ul class="choices scrolls">
@@ -67,7 +69,7 @@ export function Fleet() {
       </ul>
       {demo?.enabled && (
         <div class="fleet-actions">
-          <Button icon="play" onClick={() => setDialog("papers")}>
+          <Button icon="play" disabled={!mayOperate.value} onClick={() => setDialog("papers")}>
             The papers' flights
           </Button>
         </div>

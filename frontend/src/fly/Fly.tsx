@@ -1,5 +1,4 @@
-import { useSignal } from "@preact/signals";
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { Vehicle } from "../api/documents";
 import { lastFlights, vehicles } from "../api/live";
 import type { ArenaDraft } from "../arena/drawing";
@@ -8,6 +7,8 @@ import { linkTo } from "../shell/router";
 import { TimeWindow } from "../traces/TimeWindow";
 import { Traces } from "../traces/Traces";
 import { Tabs } from "../ui/controls";
+import { ForOperators } from "../ui/ForOperators";
+import { draftOf } from "../ui/kept";
 import { Empty } from "../ui/notices";
 import { useShortcuts } from "../ui/shortcuts";
 import { ArenaPanel } from "./ArenaPanel";
@@ -26,14 +27,20 @@ const TABS = ["Commands", "Arena", "Parameters"] as const;
 
 export function Fly() {
   const vehicle = selectedVehicle.value;
+  const flightId = vehicle && lastFlights.value.get(vehicle.name);
+  const flight = useMemo(
+    () => (vehicle && flightId ? new LiveFlight(vehicle.name, flightId) : null),
+    [flightId],
+  );
+  useEffect(() => flight?.watch(), [flight]);
   return (
     <main class={vehicle ? "fly" : "fly idle"}>
       <h1 class="unseen">Fly</h1>
       <div class="side-left column">
         <Fleet />
-        {vehicle && <Status vehicle={vehicle} />}
+        {vehicle && <Status {...{ vehicle, flight }} />}
       </div>
-      {vehicle ? <Cockpit key={vehicle.name} vehicle={vehicle} /> : <NoVehicle />}
+      {vehicle ? <Cockpit key={vehicle.name} {...{ vehicle, flight }} /> : <NoVehicle />}
     </main>
   );
 }
@@ -57,21 +64,14 @@ function NoVehicle() {
   );
 }
 
-function Cockpit({ vehicle }: { vehicle: Vehicle }) {
+function Cockpit({ vehicle, flight }: { vehicle: Vehicle; flight: LiveFlight | null }) {
   const { name, arena, world } = vehicle;
-  const flightId = lastFlights.value.get(name);
-  const flight = useMemo(() => (flightId ? new LiveFlight(name, flightId) : null), [flightId]);
-  useEffect(() => flight?.watch(), [flight]);
   const [tab, setTab] = useState<(typeof TABS)[number]>("Commands");
   const [intent, setIntent] = useState<Intent | null>(null);
   const sketch = useMemo(() => new Sketch(), []);
-  const draft = useSignal<ArenaDraft | null>(null);
+  const draft = draftOf<ArenaDraft>(`arena.${name}`);
   useShortcuts({ Escape: () => (tab === "Arena" ? sketch.choose(null) : setIntent(null)) });
-  // A prediction holds for one arena only, and there is none while the vehicle is away.
-  useEffect(() => {
-    if (vehicle.connected) intent?.refresh();
-  }, [JSON.stringify(arena), vehicle.connected]);
-  const names = (arena.obstacles ?? []).flatMap((obstacle) => obstacle.name ?? []);
+  useLayoutEffect(() => intent?.follow(vehicle), [intent, vehicle]);
   return (
     <>
       <LiveScene
@@ -83,20 +83,22 @@ function Cockpit({ vehicle }: { vehicle: Vehicle }) {
       <div class="side-right column">
         <section class="commands panel" aria-label="Control">
           <Tabs label="Control" options={TABS} value={tab} onChange={setTab}>
-            {tab === "Commands" &&
-              (intent ? (
-                <Composer
-                  {...{ intent, names }}
-                  onClose={() => setIntent((open) => (open === intent ? null : open))}
-                />
-              ) : (
-                <CommandPanel
-                  vehicle={vehicle}
-                  onCompose={(type) => setIntent(new Intent(name, type, !vehicle.airborne))}
-                />
-              ))}
-            {tab === "Arena" && <ArenaPanel vehicle={name} {...{ arena, world, draft, sketch }} />}
-            {tab === "Parameters" && <ParameterPanel vehicle={name} parameters={vehicle.parameters} />}
+            <ForOperators>
+              {tab === "Commands" &&
+                (intent ? (
+                  <Composer
+                    {...{ intent, vehicle }}
+                    onClose={() => setIntent((open) => (open === intent ? null : open))}
+                  />
+                ) : (
+                  <CommandPanel
+                    vehicle={vehicle}
+                    onCompose={(type) => setIntent(new Intent(name, type, !vehicle.airborne))}
+                  />
+                ))}
+              {tab === "Arena" && <ArenaPanel vehicle={name} {...{ arena, world, draft, sketch }} />}
+              {tab === "Parameters" && <ParameterPanel vehicle={vehicle} />}
+            </ForOperators>
           </Tabs>
         </section>
         <Receipts vehicle={name} step={vehicle.step} />

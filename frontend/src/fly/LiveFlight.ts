@@ -2,10 +2,13 @@
 
 import { batch, signal } from "@preact/signals";
 import { getEvents, getFlight, getMap, getSeries } from "../api/client";
-import { connection, type Frame, onFrame, subscribe } from "../api/live";
+import { hasStatus } from "../api/http";
+import { connection, type Frame, onFrame, subscribe, vehicles } from "../api/live";
 import type { FlightEvent, MapChanges, MapDocument, SamplesFrame } from "../api/schema";
 import { axesOf, EMPTY_MAP, type FlightData } from "../data/flight";
+import { columnOf, sourcesOf, withMagnitudes } from "../data/magnitudes";
 import { Series } from "../data/series";
+import { Tiles } from "../data/Tiles";
 import { Trail } from "../data/trail";
 import { frameInterval } from "../scene/webgl";
 
@@ -26,6 +29,9 @@ export class LiveFlight implements FlightData {
   end = 0;
   /** Only the channels that something has asked for are streamed. */
   private readonly held = new Map(POSITION.map((channel) => [channel, new Series()]));
+  /** What was filled in is thinned. Each channel's samples are all there from this time on. */
+  private readonly exactFrom = new Map<string, number>();
+  private readonly tiles;
   private lacking = new Set<string>();
   private lacksStory = true;
   private changes: MapChanges[] = [];
@@ -37,7 +43,9 @@ export class LiveFlight implements FlightData {
   constructor(
     readonly vehicle: string,
     readonly id: string,
-  ) {}
+  ) {
+    this.tiles = new Tiles(id, this.revision);
+  }
 
   /** Follows the flight until the function returned is called. */
   watch(): () => void {
@@ -62,6 +70,12 @@ export class LiveFlight implements FlightData {
     return this.held.get(channel);
   }
 
+  valueAt(channel: string, time: number): number | undefined {
+    const series = this.series(channel);
+    const thinned = time + 1e-6 < (this.exactFrom.get(channel) ?? 0);
+    return thinned ? this.tiles.valueAt(channel, time) : (series?.at(time) ?? Number.NaN);
+  }
+
   readonly read = (channel: string): number => this.series(channel)?.at(this.end) ?? Number.NaN;
 
   private take(frame: Frame): void {
@@ -77,7 +91,7 @@ export class LiveFlight implements FlightData {
   private append({ t, values }: SamplesFrame): void {
     this.end = Math.max(this.end, t.at(-1) ?? 0);
     for (const [channel, series] of this.held) {
-      const column = values[channel];
+      const column = columnOf(channel, values);
       if (column) series.append(t, column);
       if (series.timeOf(0) < this.end - 1.2 * KEPT) series.dropBefore(this.end - KEPT);
     }
@@ -125,7 +139,7 @@ export class LiveFlight implements FlightData {
         this.watching &&
         (await this.fill(channels, story).then(
           () => false,
-          () => true,
+          (error) => !hasStatus(error, 404) || this.lasts(),
         ));
       this.filling = false;
       if (failed) [this.lacking, this.lacksStory] = [new Set(this.held.keys()), true];
@@ -135,8 +149,13 @@ export class LiveFlight implements FlightData {
     }, delay);
   }
 
+  /** A flight that the station lacks is about to be stored while it lasts, and deleted otherwise. */
+  private lasts(): boolean {
+    return vehicles.peek().some(({ flight_id }) => flight_id === this.id);
+  }
+
   private async fill(channels: string[], story: boolean): Promise<void> {
-    subscribe(this.vehicle, this.held.keys());
+    subscribe(this.vehicle, new Set([...this.held.keys()].flatMap(sourcesOf)));
     if (story) await this.fillStory();
     const known = channels.filter((channel) => this.channels.peek().includes(channel));
     const found =
@@ -146,7 +165,9 @@ export class LiveFlight implements FlightData {
     for (const [channel, { t, value }] of Object.entries(found)) {
       this.held.set(channel, Series.of(t, value).continuedBy(this.held.get(channel)));
       this.end = Math.max(this.end, t.at(-1) ?? 0);
+      this.exactFrom.set(channel, t.at(-1) ?? 0);
     }
+    this.tiles.clear();
     this.showSoon();
   }
 
@@ -163,7 +184,7 @@ export class LiveFlight implements FlightData {
     const streamed = this.map.peek();
     const spot = (item: { t: number; position: number[] }) => `${item.t} ${item.position}`;
     batch(() => {
-      this.channels.value = flight.channels;
+      this.channels.value = withMagnitudes(flight.channels);
       this.addEvents(events);
       this.map.value = {
         ...map,

@@ -5,14 +5,14 @@ import { type ArenaDraft, drawable, drawableFence } from "../arena/drawing";
 import type { Sketch } from "../arena/Sketch";
 import { waypointsOf } from "../data/events";
 import { axesOf } from "../data/flight";
-import type { Vec3 } from "../data/geometry";
-import { placeField } from "../plan/steps";
-import { plumbLine, predictionFigures } from "../scene/content/arena";
+import { degrees, type Vec3 } from "../data/geometry";
+import { headingOf, placeField } from "../plan/steps";
+import { headingFigures, headingTip, plumbLine, predictionFigures } from "../scene/content/arena";
 import { FlightScene } from "../scene/FlightScene";
 import type { Figure } from "../scene/figures";
 import { Readout } from "../scene/Readout";
 import { Pin } from "../scene/SceneView";
-import { fixed } from "../ui/format";
+import { fixed, label } from "../ui/format";
 import { palette } from "../ui/theme";
 import type { Intent } from "./Intent";
 import type { LiveFlight } from "./LiveFlight";
@@ -53,7 +53,15 @@ export function LiveScene({ vehicle, flight, intent, sketch, draft }: Props) {
     ],
     [step, plan, colours],
   );
-  const picksGoal = intent && placeField(intent.type);
+  const heading = step && headingOf(step, vehicle.yaw);
+  const origin: Vec3 | null = intent &&
+    vehicle.position && [vehicle.position[0], vehicle.position[1], intent.level(vehicle.position[2])];
+  const aim = origin && heading != null ? { origin, heading } : null;
+  const arrow = useMemo(
+    () => (aim ? headingFigures(aim.origin, aim.heading, colours.predicted) : []),
+    [aim && restingPose(vehicle), aim && origin?.[2].toFixed(1), heading?.toFixed(1), step, colours],
+  );
+  const picksGoal = intent && (placeField(intent.type) || aim);
   const level =
     intent && picksGoal
       ? intent.level(Number(vehicle.position?.[2].toFixed(2) ?? 0))
@@ -64,7 +72,8 @@ export function LiveScene({ vehicle, flight, intent, sketch, draft }: Props) {
     draft.value = sketch?.click<ArenaDraft>(draft.value ?? vehicle.arena, point) ?? draft.value;
   };
   const prompt =
-    sketch?.prompt ?? (intent?.needsPlace ? `Click to pick a goal at ${fixed(level, 2, "m")} height` : null);
+    sketch?.prompt ??
+    (intent?.needsPlace ? `Click to pick a goal at ${fixed(level, 2, "m")} height` : aim && "Click to aim");
   const goal = goals.at(-1);
   return (
     <FlightScene
@@ -73,13 +82,18 @@ export function LiveScene({ vehicle, flight, intent, sketch, draft }: Props) {
       airframe={vehicle.airframe_document}
       world={vehicle.world}
       arena={drafted ?? (streaming ? null : vehicle.arena)}
-      extra={{ figures: [...proposal, ...(sketch?.figures(colours.outline) ?? [])] }}
-      onPick={picksGoal ? (point) => intent.place(point) : sketch?.prompt ? draw : null}
+      extra={{ figures: [...proposal, ...arrow, ...(sketch?.figures(colours.outline) ?? [])] }}
+      onPick={picksGoal ? (point) => intent.place(point, vehicle.position) : sketch?.prompt ? draw : null}
     >
       <Readout read={read} stale={isStale(vehicle) || (!!streaming && !streaming.fresh.value)} />
       {goal && (
         <Pin at={goal} kind="goal">
           Goal
+        </Pin>
+      )}
+      {aim && intent && (
+        <Pin at={headingTip(aim.origin, aim.heading)} kind="goal">
+          {label(intent.type)} {fixed(degrees(aim.heading), 0)}°
         </Pin>
       )}
       {prompt && <div class="scene-prompt floating">{prompt}</div>}

@@ -1,71 +1,52 @@
 import { useState } from "preact/hooks";
-import { formNamed } from "../api/catalogue";
-import { problemsOf } from "../api/http";
+import type { Vehicle } from "../api/documents";
 import type { Values } from "../forms/fields";
-import type { Problem } from "../forms/problems";
-import { SchemaForm } from "../forms/SchemaForm";
+import { GeneralProblems } from "../forms/GeneralProblems";
+import { changesIn, ParameterForm, placedAmong } from "../forms/ParameterForm";
+import { followed, type Problem } from "../forms/problems";
+import { showFirstProblem } from "../forms/showing";
 import { Button } from "../ui/controls";
-import { counted, label } from "../ui/format";
+import { counted } from "../ui/format";
+import { draftOf } from "../ui/kept";
+import { useAction } from "../ui/useLoaded";
 import { send } from "./orders";
 
-export function ParameterPanel({ vehicle, parameters }: { vehicle: string; parameters: Values }) {
-  const [query, setQuery] = useState("");
-  const [typed, setTyped] = useState<Values>({});
+export function ParameterPanel({ vehicle: { name, parameters, airframe_document } }: { vehicle: Vehicle }) {
+  const draft = draftOf<Values>(`parameters.${name}`);
   const [problems, setProblems] = useState<Problem[]>([]);
-  const changed = Object.entries(typed).filter(
-    ([name, value]) => value !== undefined && value !== parameters[name],
-  );
-  const fields = formNamed("Parameters")
-    .fields.filter(({ name, help }) =>
-      `${name} ${label(name)} ${help}`.toLowerCase().includes(query.trim().toLowerCase()),
-    )
-    .map((field) => ({ ...field, default: parameters[field.name] }))
-    .sort((a, b) => a.name.localeCompare(b.name));
-  const values = { ...parameters, ...typed };
+  const { busy, run } = useAction();
+  const typed = draft.value ?? {};
+  const changes = changesIn(typed, parameters);
+  const count = Object.keys(changes).length;
   const change = (next: Values) => {
-    const touched = fields
-      .filter(({ name }) => next[name] !== values[name])
-      .map(({ name }) => [name, next[name]]);
-    setTyped({ ...typed, ...Object.fromEntries(touched) });
-  };
-  const revert = () => {
-    setTyped({});
-    setProblems([]);
+    setProblems(followed(problems, typed, next));
+    draft.value = Object.keys(next).length > 0 ? next : null;
   };
   const apply = async () => {
-    const refusal = await send(vehicle, { type: "set_parameters", parameters: Object.fromEntries(changed) });
-    // What has been typed since is kept.
-    if (!refusal)
-      setTyped((now) =>
-        Object.fromEntries(Object.entries(now).filter(([name, value]) => value !== typed[name])),
-      );
-    const nameIn = ({ path, message }: Problem) =>
-      changed.find(([name]) => path.includes(name) || message.includes(`${name}:`))?.[0];
-    setProblems(
-      (refusal ? problemsOf(refusal) : []).map((problem) => ({
-        path: [nameIn(problem) ?? []].flat(),
-        message: problem.message,
-      })),
-    );
+    const refusal = await send(name, { type: "set_parameters", parameters: changes });
+    if (refusal.length === 0) {
+      const since = Object.entries(draft.value ?? {}).filter(([field, value]) => value !== typed[field]);
+      change(Object.fromEntries(since));
+    }
+    setProblems(placedAmong(changes, refusal));
+    showFirstProblem();
   };
   return (
     <div class="stack composer">
-      <input
-        type="search"
-        aria-label="Search parameters"
-        placeholder="Search parameters"
-        value={query}
-        onInput={(event) => setQuery(event.currentTarget.value)}
+      <ParameterForm
+        current={parameters}
+        defaults={airframe_document?.parameters}
+        {...{ typed, problems }}
+        onChange={change}
       />
-      {fields.length === 0 && <p class="hint">No parameter matches.</p>}
-      <SchemaForm explained {...{ fields, values, problems }} onChange={change} />
       <div class="sticky-foot">
+        <GeneralProblems problems={problems} />
         <div class="row">
-          <span class="hint grow">{changed.length > 0 && counted(changed.length, "change")}</span>
-          <Button disabled={changed.length === 0} onClick={revert}>
+          <span class="hint grow">{busy ? "Applying…" : count > 0 && counted(count, "change")}</span>
+          <Button disabled={!draft.value} onClick={() => change({})}>
             Revert
           </Button>
-          <Button tone="primary" disabled={changed.length === 0} onClick={apply}>
+          <Button tone="primary" disabled={count === 0 || busy} onClick={() => run(apply)}>
             Apply
           </Button>
         </div>

@@ -1,23 +1,26 @@
 import type { ComponentChildren } from "preact";
 import { releaseControl, takeControl } from "../api/client";
 import type { Vehicle } from "../api/documents";
-import { lastFlights, quiet, session } from "../api/live";
+import { mayOperate, quiet, session } from "../api/live";
+import { mishapOf } from "../data/events";
 import { linkTo } from "../shell/router";
 import { toast } from "../shell/toasts";
 import { confirmThen } from "../ui/Confirmation";
 import { Button } from "../ui/controls";
 import { fixed, label, messageOf, UNKNOWN } from "../ui/format";
 import { Notice } from "../ui/notices";
+import type { LiveFlight } from "./LiveFlight";
 import { isStale } from "./staleness";
 
 const LONG_BACKLOG = 3; // s
 const LATE_TICK = 0.05; // s
 const USUAL_CELLS = 4;
 
-export function Status({ vehicle }: { vehicle: Vehicle }) {
+export function Status({ vehicle, flight }: { vehicle: Vehicle; flight: LiveFlight | null }) {
   const { name, armed, link, loop, alarms, battery_voltage: volts } = vehicle;
   const stale = isStale(vehicle);
-  const flight = lastFlights.value.get(name);
+  const mishap = flight && !armed ? mishapOf(flight.events.value) : null;
+  const crashed = mishap?.outcome === "crashed";
   const cells = vehicle.airframe_document?.battery?.cells ?? USUAL_CELLS;
   const alarmed = (topic: string) => Object.keys(alarms).some((alarm) => alarm.includes(topic));
   const fact = (title: string, value: ComponentChildren, { poor = false, old = stale } = {}) => (
@@ -44,6 +47,12 @@ export function Status({ vehicle }: { vehicle: Vehicle }) {
             <Notice tone="danger">
               <b>Link lost.</b> The vehicle follows its own failsafes, and sends what was missed when it is
               back.
+            </Notice>
+          )}
+          {mishap && (
+            <Notice tone={crashed ? "danger" : "warning"}>
+              <b>Last flight: {label(mishap.outcome)}.</b> {mishap.cause}
+              {crashed && !vehicle.simulated && " Inspect the vehicle before it flies again."}
             </Notice>
           )}
           {Object.entries(alarms).map(([alarm, text]) => (
@@ -108,14 +117,14 @@ export function Status({ vehicle }: { vehicle: Vehicle }) {
             </ul>
           </Notice>
         )}
-        {!armed && vehicle.preflight.length === 0 && !stale && (
+        {!armed && vehicle.preflight.length === 0 && !stale && !crashed && (
           <Notice tone="good">Pre-flight checks pass</Notice>
         )}
         {session.value?.login_required && vehicle.operator && (
           <Operator vehicle={name} operator={vehicle.operator} />
         )}
         {flight && !armed && (
-          <a class="button" href={linkTo("flights", flight)}>
+          <a class="button" href={linkTo("flights", flight.id)}>
             Replay the last flight
           </a>
         )}
@@ -140,7 +149,9 @@ function Operator({ vehicle, operator }: { vehicle: string; operator: string }) 
   return (
     <>
       <Notice tone="info">{operator} has control.</Notice>
-      <Button onClick={take}>Take control</Button>
+      <Button disabled={!mayOperate.value} onClick={take}>
+        Take control
+      </Button>
     </>
   );
 }

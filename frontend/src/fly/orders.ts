@@ -1,16 +1,16 @@
 /** Sends commands, and keeps what became of each. */
 
 import { effect, signal } from "@preact/signals";
-import { commandHistory, sendCommand } from "../api/client";
-import { StationError } from "../api/http";
+import { commandHistory, predict, sendCommand } from "../api/client";
+import { problemsOf, StationError } from "../api/http";
 import { connection, onFrame, stationTime, vehicles } from "../api/live";
 import type { CommandRecord } from "../api/schema";
 import type { Values } from "../forms/fields";
+import { type Problem, unwrapped } from "../forms/problems";
 import type { MissionDraft } from "../plan/draft";
-import { goTo, route } from "../shell/router";
+import { route } from "../shell/router";
 import { toast } from "../shell/toasts";
-import { confirmThen } from "../ui/Confirmation";
-import { counted, label, messageOf } from "../ui/format";
+import { label, messageOf } from "../ui/format";
 
 export type Order = { type: string } & Values;
 
@@ -51,8 +51,20 @@ effect(() => {
   );
 });
 
-/** Resolves to the station's refusal, or to null once it has the command. */
-export async function send(vehicle: string, order: Order, title = label(order.type)): Promise<unknown> {
+/** The command's receipt, once it has come further than the station. */
+function verdictOn(id: string): Promise<Receipt | undefined> {
+  return new Promise((resolve) => {
+    effect(function (this: { dispose: () => void }) {
+      const receipt = receipts.value.find((each) => each.id === id);
+      if (receipt?.state === "sent") return;
+      this.dispose();
+      resolve(receipt);
+    });
+  });
+}
+
+/** Why the station or the vehicle refused it. Empty once the vehicle itself has taken it. */
+export async function send(vehicle: string, order: Order, title = label(order.type)): Promise<Problem[]> {
   const id = [...crypto.getRandomValues(new Uint32Array(3))].map((part) => part.toString(16)).join("");
   const receipt = { id, vehicle, title, sent_at: Date.now() / 1000 };
   note({ ...receipt, state: "sent", reason: null });
@@ -66,30 +78,27 @@ export async function send(vehicle: string, order: Order, title = label(order.ty
         ...(simulated && { expires_in: SIMULATED_EXPIRY }),
       }),
     );
-    return null;
   } catch (error) {
-    note({
-      ...receipt,
-      state: error instanceof StationError ? "rejected" : "unconfirmed",
-      reason: messageOf(error),
-    });
-    if (route.peek().view !== "fly") toast("command", "danger", `${title}: ${messageOf(error)}`);
-    return error;
+    const state = error instanceof StationError ? "rejected" : "unconfirmed";
+    note({ ...receipt, state, reason: messageOf(error) });
+    return announced(title, problemsOf(error), messageOf(error));
   }
+  const verdict = await verdictOn(id);
+  if (verdict?.state === "accepted" || verdict?.state === "done") return [];
+  const message = verdict?.reason ?? "the vehicle did not take it";
+  return announced(title, [{ path: [], message }], message);
 }
 
-export function runMission(vehicle: string, mission: Pick<MissionDraft, "name" | "steps">, id: string): void {
-  const name = mission.name ?? "this mission";
-  const airborne = vehicles.peek().find((each) => each.name === vehicle)?.airborne;
-  confirmThen({
-    title: `Run ${name} on ${vehicle}?`,
-    detail: `${counted(mission.steps.length, "step")}. ${airborne ? "It replaces what the vehicle is doing." : "The vehicle will take off."}`,
-    verb: "run",
-    gesture: "slide",
-    tone: "primary",
-    onConfirm: () => {
-      void send(vehicle, { type: "run_mission", mission_id: id }, name);
-      goTo("fly", vehicle);
-    },
-  });
+/** Only Fly lists the commands that were sent. */
+function announced(title: string, problems: Problem[], reason: string): Problem[] {
+  if (route.peek().view !== "fly") toast("command", "danger", `${title}: ${reason}`);
+  return problems;
+}
+
+/** A vehicle refuses steps in words. The station's prediction runs the same checks, and names the fields. */
+export async function placed(refusal: Problem[], vehicle: string, mission: object): Promise<Problem[]> {
+  const hasPlace = (problems: Problem[]) => problems.some(({ path }) => path.length > 0);
+  if (refusal.length === 0 || hasPlace(refusal)) return unwrapped(refusal, "mission");
+  const found = await predict(vehicle, mission).then(() => [], problemsOf);
+  return hasPlace(found) ? found : refusal;
 }

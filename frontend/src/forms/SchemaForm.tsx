@@ -1,6 +1,7 @@
+import type { ComponentChildren } from "preact";
 import { useId } from "preact/hooks";
 import { label } from "../ui/format";
-import { type Field, type Values, withField } from "./fields";
+import { type Field, rangeOf, type Values, withField } from "./fields";
 import { ParsedInput, PointsInput, parseList, parseNumber, VectorInput } from "./inputs";
 import { type Problem, spelt, under, withoutTag } from "./problems";
 
@@ -11,9 +12,11 @@ interface Props {
   onChange: (values: Values) => void;
   /** Shows each field's description, which is otherwise its tooltip. */
   explained?: boolean;
+  /** A control to stand under a field. */
+  extra?: (field: Field) => ComponentChildren;
 }
 
-export function SchemaForm({ fields, values, onChange, explained, ...props }: Props) {
+export function SchemaForm({ fields, values, onChange, explained, extra, ...props }: Props) {
   const problems = withoutTag(props.problems, values.type);
   const homeless = problems.filter(({ path }) => !fields.some(({ name }) => name === path[0]));
   const ordered = fields.toSorted((a, b) => rank(a) - rank(b));
@@ -23,6 +26,7 @@ export function SchemaForm({ fields, values, onChange, explained, ...props }: Pr
         <FormField
           key={field.name}
           {...{ field, explained }}
+          extra={extra?.(field)}
           value={values[field.name]}
           problem={under(problems, field.name)[0]?.message}
           onChange={(value) => onChange(withField(values, field.name, value))}
@@ -46,10 +50,11 @@ interface FieldProps {
   value: unknown;
   problem: string | undefined;
   explained?: boolean;
+  extra: ComponentChildren;
   onChange: (value: unknown) => void;
 }
 
-function FormField({ field, value, problem, explained, onChange }: FieldProps) {
+function FormField({ field, value, problem, explained, extra, onChange }: FieldProps) {
   const id = useId();
   const name = label(field.name);
   const caption = (
@@ -63,8 +68,10 @@ function FormField({ field, value, problem, explained, onChange }: FieldProps) {
       {problem && (
         <p class="problem" id={`${id}-problem`} role="alert">
           {problem}
+          {rangeOf(field) && <span class="range">Allowed: {rangeOf(field)}</span>}
         </p>
       )}
+      {extra}
     </>
   );
   if (field.kind === "vector" || field.kind === "points") {

@@ -14,7 +14,13 @@ export interface JsonSchema {
   default?: unknown;
   description?: string;
   unit?: string;
+  minimum?: number;
+  exclusiveMinimum?: number;
+  maximum?: number;
+  exclusiveMaximum?: number;
 }
+
+export type Bounds = Pick<JsonSchema, "minimum" | "exclusiveMinimum" | "maximum" | "exclusiveMaximum">;
 
 export type Values = Record<string, unknown>;
 
@@ -28,6 +34,7 @@ export interface Field {
   choices: string[];
   /** Of a vector, or of each of the points. */
   size: number;
+  bounds?: Bounds;
 }
 
 export interface Form {
@@ -55,11 +62,52 @@ export function formOf(schema: JsonSchema, resolve: (schema: JsonSchema) => Json
         unit: property.unit ?? UNITS_BY_NAME.find(([pattern]) => pattern.test(name))?.[1] ?? "",
         help: (property.description ?? "").replaceAll("`", ""),
         default: property.default,
+        bounds: boundsIn({ ...property, ...shape }),
         choices: shape.enum ?? item?.enum ?? [],
         size: (shape.prefixItems ?? item?.prefixItems)?.length ?? 0,
       };
     });
   return { help: (schema.description ?? "").split("\n\n")[0]?.replaceAll("`", "") ?? "", fields };
+}
+
+/** Pydantic gives the bounds of a number with a validator of its own under their Python names. */
+function boundsIn(schema: JsonSchema & Partial<Record<"ge" | "gt" | "le" | "lt", number>>): Bounds {
+  return {
+    minimum: schema.minimum ?? schema.ge,
+    exclusiveMinimum: schema.exclusiveMinimum ?? schema.gt,
+    maximum: schema.maximum ?? schema.le,
+    exclusiveMaximum: schema.exclusiveMaximum ?? schema.lt,
+  };
+}
+
+/** Such as "at least 0.1 and at most 5 m/s". Empty for a field with no bounds. */
+export function rangeOf({ bounds = {}, unit }: Field): string {
+  const { minimum, exclusiveMinimum, maximum, exclusiveMaximum } = bounds;
+  const limits = Object.entries({
+    "at least": minimum,
+    above: exclusiveMinimum,
+    "at most": maximum,
+    below: exclusiveMaximum,
+  });
+  const words = limits.flatMap(([relation, limit]) => (limit === undefined ? [] : `${relation} ${limit}`));
+  return words.length > 0 ? `${words.join(" and ")} ${unit}`.trim() : "";
+}
+
+export function isOutOfRange({ kind, bounds = {} }: Field, value: unknown): boolean {
+  if (kind !== "number") return false;
+  const {
+    minimum = -Infinity,
+    exclusiveMinimum = -Infinity,
+    maximum = Infinity,
+    exclusiveMaximum = Infinity,
+  } = bounds;
+  return !(
+    typeof value === "number" &&
+    value >= minimum &&
+    value > exclusiveMinimum &&
+    value <= maximum &&
+    value < exclusiveMaximum
+  );
 }
 
 function kindOf(shape: JsonSchema, item: JsonSchema | undefined): Field["kind"] {

@@ -1,5 +1,7 @@
 /** What the station found wrong, each with the path of its field. */
 
+import type { Values } from "./fields";
+
 export interface Problem {
   path: (string | number)[];
   message: string;
@@ -20,4 +22,24 @@ export function withoutTag(problems: readonly Problem[], type: unknown): Problem
 export function spelt({ path, message }: Problem): string {
   const place = path.map((part) => (typeof part === "number" ? `[${part}]` : `.${part}`)).join("");
   return place ? `${place.replace(/^\./, "")}: ${message}` : message;
+}
+
+/** Paths counted from `part`, which a request wrapped the document in. Others stay as they are. */
+export function unwrapped(problems: readonly Problem[], part: string): Problem[] {
+  return problems.map(({ path, message }) => ({ path: path.slice(path.indexOf(part) + 1), message }));
+}
+
+/** The problems of a document after an edit: each moves with its item, and goes once its field changes. */
+export function followed(problems: readonly Problem[], before: object, after: object): Problem[] {
+  return problems.flatMap((problem) => {
+    const [name = "", index, ...rest] = problem.path;
+    const [old, now] = [(before as Values)[name], (after as Values)[name]];
+    if (typeof index !== "number" || !Array.isArray(old) || !Array.isArray(now))
+      return (name ? old === now : before === after) ? problem : [];
+    const place = now.indexOf(old[index]);
+    if (place >= 0) return { ...problem, path: [name, place, ...rest] };
+    const field = rest[rest[0] === old[index]?.type ? 1 : 0];
+    const edited = now.length === old.length && !old.includes(now[index]);
+    return edited && field !== undefined && now[index][field] === old[index][field] ? problem : [];
+  });
 }

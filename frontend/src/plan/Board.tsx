@@ -7,17 +7,25 @@ import { drawable, drawableFence, fenceGrips, type Grip, gripsOf } from "../aren
 import { Sketch, SketchTools } from "../arena/Sketch";
 import { waypointsOf } from "../data/events";
 import { boundsOf, toCentimetre, type Vec2, type Vec3 } from "../data/geometry";
-import { cornersOf, fenceFigures, obstacleFigures, predictionFigures } from "../scene/content/arena";
+import {
+  cornersOf,
+  fenceFigures,
+  headingFigures,
+  headingTip,
+  obstacleFigures,
+  predictionFigures,
+} from "../scene/content/arena";
 import { closed, type Figure } from "../scene/figures";
 import { Legend } from "../scene/Legend";
 import { Pin, SceneView } from "../scene/SceneView";
 import { Viewport } from "../scene/Viewport";
 import { IconButton } from "../ui/controls";
+import { label } from "../ui/format";
 import { useShortcuts } from "../ui/shortcuts";
 import { palette } from "../ui/theme";
 import { edit, type MissionDraft, past, undo } from "./draft";
 import { addStep } from "./StepList";
-import { heightAfter, placeField, stepGrips, withPlace } from "./steps";
+import { headingsOf, heightAfter, placeField, stepGrips, withPlace } from "./steps";
 
 const MOST_HANDLES = 150;
 const NUDGE = 0.05; // m
@@ -56,6 +64,7 @@ export function Board({ mission, world, plan, selected }: Props) {
     start,
     ...steps.flatMap((step) => (step.closed ? closed(waypointsOf(step)) : waypointsOf(step))),
   ];
+  const headings = headingsOf(steps, start).slice(0, MOST_HANDLES);
   const figures: Figure[] = [
     ...obstacleFigures(truth, colours.truth),
     ...obstacleFigures(known, colours.known),
@@ -63,6 +72,7 @@ export function Board({ mission, world, plan, selected }: Props) {
     { kind: "line", points: route, colour: colours.planned, width: 1.6, dashed: true },
     { kind: "dots", points: [start], colours: colours.predicted, size: 10 },
     ...(plan?.steps.flatMap((step) => predictionFigures(step, colours.predicted)) ?? []),
+    ...headings.flatMap(({ origin, heading }) => headingFigures(origin, heading, colours.planned)),
     ...sketch.figures(colours.outline),
   ];
   const bounds = boundsOf([
@@ -129,6 +139,11 @@ export function Board({ mission, world, plan, selected }: Props) {
       <Pin at={start} kind="goal">
         Start
       </Pin>
+      {headings.map(({ index, origin, heading }) => (
+        <Pin key={index} at={headingTip(origin, heading)} kind="above">
+          {index + 1}. {label(steps[index]?.type ?? "")}
+        </Pin>
+      ))}
       {!prompt &&
         handles
           .slice(0, MOST_HANDLES)

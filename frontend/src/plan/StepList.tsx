@@ -3,9 +3,10 @@ import { formFor, stepTypes } from "../api/catalogue";
 import { type Problem, spelt, under } from "../forms/problems";
 import { SchemaForm } from "../forms/SchemaForm";
 import { Card } from "../ui/Card";
-import { IconButton, Select } from "../ui/controls";
+import { IconButton } from "../ui/controls";
 import { label } from "../ui/format";
 import { iconFor } from "../ui/Icon";
+import { Menu } from "../ui/Menu";
 import { edit, type MissionDraft, type Step } from "./draft";
 import { newStep, placeField, summaryOf } from "./steps";
 
@@ -93,12 +94,10 @@ export function StepList({ mission, problems, selected }: Props) {
           {loose.map(spelt).join("; ")}
         </p>
       )}
-      <Select
-        bare
+      <Menu
         label="Add a step"
-        value=""
-        options={[["", "Add a step…"], ...stepTypes().map((type) => [type, label(type)] as const)]}
-        onChange={(type) => {
+        items={stepTypes().map((type) => [type, label(type)])}
+        onChoose={(type) => {
           selected.value = addStep(mission, newStep(type));
         }}
       />

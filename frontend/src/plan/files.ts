@@ -1,54 +1,78 @@
+/** Opening missions: stored ones, and files. */
+
 import { signal } from "@preact/signals";
-import { importMission } from "../api/client";
-import { saveAs } from "../api/http";
+import { getMission, importMission } from "../api/client";
+import { hasStatus, saveAs } from "../api/http";
 import { toast } from "../shell/toasts";
 import { confirmThen } from "../ui/Confirmation";
-import { messageOf } from "../ui/format";
-import { editing, type MissionDraft, open, previewAirframe, previewWorld, unsaved } from "./draft";
+import { counted, messageOf, missionName } from "../ui/format";
+import { amend, editing, type MissionDraft, noteContext, open, opened, unsaved } from "./draft";
 
-/** Changes whenever this page stores or removes a mission. */
+/** Changes whenever the station's missions may have. */
 export const missionsRevision = signal(0);
+addEventListener("focus", () => missionsRevision.value++);
 
-/** Opens a mission in the editor, asking first if that would lose changes. */
-export function openCarefully(
-  mission: object,
-  id: string | null,
-  demo?: { airframe: string; world: string },
-): void {
-  const show = () => {
-    open(mission, id);
-    previewAirframe.value = demo?.airframe ?? previewAirframe.value;
-    previewWorld.value = demo?.world ?? "";
-  };
-  if (!unsaved.value) {
-    show();
-    return;
+/** Goes on to open another mission, asking first if that would lose changes. */
+export function leaveDraft(next: () => void): void {
+  if (unsaved.value) {
+    confirmThen({
+      title: "Discard your changes?",
+      detail: `${missionName(editing.value.mission)} has changes that are not saved.`,
+      verb: "discard",
+      gesture: "press",
+      tone: "warning",
+      onConfirm: next,
+    });
+  } else next();
+}
+
+let asked = 0;
+
+/** The station's version is opened, never the list's, which may be old. */
+export async function openStored(id: string): Promise<void> {
+  const [question, before] = [++asked, opened.value];
+  try {
+    const { document, revision } = await getMission(id);
+    if (question === asked && before === opened.value) leaveDraft(() => open(document, revision));
+  } catch (error) {
+    toast("open", "danger", `The mission was not opened: ${messageOf(error)}`);
+    missionsRevision.value++;
   }
-  confirmThen({
-    title: "Discard your changes?",
-    detail: `${editing.value.mission.name ?? "This mission"} has changes that are not saved.`,
-    verb: "discard",
-    gesture: "press",
-    tone: "warning",
-    onConfirm: show,
-  });
+}
+
+/** Brings a mission with no changes of its own up to the station's version. */
+export async function catchUp(): Promise<void> {
+  const before = editing.value;
+  if (!before.stored || unsaved.value) return;
+  try {
+    const { document, revision } = await getMission(before.stored.id);
+    if (editing.value === before && revision.etag !== before.stored.etag) open(document, revision);
+  } catch (error) {
+    if (editing.value === before && hasStatus(error, 404)) amend({ stored: null, saved: "" });
+  }
 }
 
 export async function uploadMissions(files: File[]): Promise<void> {
+  let last: string | null = null;
   for (const file of files) {
     try {
-      const { warnings, ...stored } = await importMission(file);
-      if (warnings.length > 0) toast(file.name, "warning", `${file.name}: ${warnings.join("; ")}`);
+      const { id, warnings } = await importMission(file);
+      noteContext(id, { warnings });
       missionsRevision.value++;
-      openCarefully(stored, stored.id);
+      if (files.length > 1)
+        toast(file.name, "good", `Saved ${file.name}, with ${counted(warnings.length, "warning")}.`);
+      last = id;
     } catch (error) {
-      toast(file.name, "danger", `${file.name} was not opened: ${messageOf(error)}`);
+      toast(`failed ${file.name}`, "danger", `${file.name} was not opened: ${messageOf(error)}`);
     }
   }
+  if (last) await openStored(last);
 }
 
 export function downloadMission(mission: MissionDraft): void {
-  const name = (mission.name ?? "mission").toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-");
+  const name = missionName(mission)
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]+/gu, "-");
   const address = URL.createObjectURL(
     new Blob([`${JSON.stringify(mission, null, 2)}\n`], { type: "application/json" }),
   );

@@ -3,7 +3,7 @@
 import { formFor } from "../api/catalogue";
 import type { Grip } from "../arena/drawing";
 import { waypointsOf } from "../data/events";
-import type { Vec2, Vec3 } from "../data/geometry";
+import { degrees, radians, type Vec2, type Vec3 } from "../data/geometry";
 import { fixed, vector } from "../ui/format";
 import type { Step } from "./draft";
 
@@ -31,23 +31,58 @@ export function placeField(type: string) {
   );
 }
 
+/** A path's points as they are typed, with those that still lack a number. */
+function typedPoints(step: Step, field: string): unknown[] {
+  return Array.isArray(step[field]) ? step[field] : [];
+}
+
 export function withPlace(step: Step, point: Vec3): Step {
   const field = placeField(step.type);
   if (!field) return step;
-  return { ...step, [field.name]: field.kind === "points" ? [...waypointsOf(step), point] : point };
+  return {
+    ...step,
+    [field.name]: field.kind === "points" ? [...typedPoints(step, field.name), point] : point,
+  };
 }
 
 export function stepGrips(step: Step): Grip<Step>[] {
-  const [field, points] = [placeField(step.type), waypointsOf(step)];
+  const field = placeField(step.type);
   if (!field) return [];
-  return points.map(([x, y, z], index) => ({
-    name: points.length > 1 ? `point ${index + 1}` : field.name,
-    at: [x, y],
-    movedTo: (to: Vec2) => ({
-      ...step,
-      [field.name]: field.kind === "points" ? points.with(index, [...to, z]) : [...to, z],
-    }),
-  }));
+  const path = field.kind === "points";
+  const points = path ? typedPoints(step, field.name) : [step[field.name]];
+  return points.flatMap((point, index) =>
+    waypointsOf({ position: point }).map(([x, y, z]) => ({
+      name: points.length > 1 ? `point ${index + 1}` : field.name,
+      at: [x, y],
+      movedTo: (to: Vec2) => ({ ...step, [field.name]: path ? points.with(index, [...to, z]) : [...to, z] }),
+    })),
+  );
+}
+
+/** The level direction in which a step sets off, if it has one. With none given, that is `yaw`. */
+export function headingOf(step: Step, yaw: number | null): number | null {
+  const vertical = step.direction === "up" || step.direction === "down";
+  if (vertical || !formFor(step.type).fields.some(({ name }) => name === "heading_deg")) return null;
+  return typeof step.heading_deg === "number" ? radians(step.heading_deg) : yaw;
+}
+
+export function aimedAt(step: Step, from: Vec3, to: Vec3): Step {
+  return { ...step, heading_deg: Math.round(degrees(Math.atan2(to[1] - from[1], to[0] - from[0]))) };
+}
+
+/** Where each step with a heading sets off, and which way, as far as the mission tells. */
+export function headingsOf(
+  steps: readonly Step[],
+  start: Vec3,
+): { index: number; origin: Vec3; heading: number }[] {
+  let [origin, yaw]: [Vec3, number | null] = [start, 0];
+  return steps.flatMap((step, index) => {
+    const heading = headingOf(step, yaw);
+    origin = waypointsOf(step).at(-1) ?? origin;
+    // After a touch, the vehicle faces wherever that has turned it.
+    yaw = typeof step.yaw_deg === "number" ? radians(step.yaw_deg) : heading === null ? yaw : null;
+    return heading === null ? [] : { index, origin, heading };
+  });
 }
 
 /** The height at which the vehicle is after these steps. */

@@ -2,9 +2,10 @@ import { useComputed } from "@preact/signals";
 import { useState } from "preact/hooks";
 import type { FlightEvent } from "../api/schema";
 import { Button, Tabs } from "../ui/controls";
-import { clock, fixed, label, vector } from "../ui/format";
+import { clock, fixed, label, peak, vector } from "../ui/format";
 import { Empty } from "../ui/notices";
-import { Notes } from "./Notes";
+import { GRAVITY } from "./comparison";
+import { editsOf, Notes } from "./Notes";
 import type { Player } from "./Player";
 import type { RecordedFlight } from "./RecordedFlight";
 import { Summary } from "./Summary";
@@ -18,7 +19,7 @@ interface Props {
 }
 
 export function Details({ flight, other, player }: Props & { other: RecordedFlight | null }) {
-  const [tab, setTab] = useState<(typeof TABS)[number]>("Summary");
+  const [tab, setTab] = useState<(typeof TABS)[number]>(editsOf(flight.id).peek() ? "Notes" : "Summary");
   return (
     <section class="side-right panel" aria-label="Details">
       <Tabs label="Details" options={TABS} value={tab} onChange={setTab}>
@@ -47,7 +48,7 @@ function Contacts({ flight, player }: Props) {
             <th class="number">
               Peak
               <br />
-              {forces ? "N" : "m/s²"}
+              {forces ? "N" : "g"}
             </th>
             <th class="number">
               Speed
@@ -73,7 +74,12 @@ function Contacts({ flight, player }: Props) {
                 </button>
               </td>
               <td>{label(contact.kind)}</td>
-              <td class="number">{fixed(forces ? contact.peak_force : contact.peak_accel, 1)}</td>
+              <td class="number">
+                {peak(
+                  forces ? contact.peak_force : contact.peak_accel && contact.peak_accel / GRAVITY,
+                  contact.clipped,
+                )}
+              </td>
               <td class="number">{fixed(contact.speed_before, 2)}</td>
               <td class="number">{fixed(contact.duration, 3)}</td>
             </tr>

@@ -1,29 +1,19 @@
-/** A stored flight. Samples are fetched in tiles, as fine as the stretch in view needs and no finer. */
+/** A stored flight. */
 
 import { signal } from "@preact/signals";
-import { getEvents, getFlight, getMap, getSeries } from "../api/client";
+import { getEvents, getFlight, getMap, getSamples, getSeries } from "../api/client";
 import type { Flight } from "../api/documents";
 import type { FlightEvent, MapDocument } from "../api/schema";
 import { axesOf, type FlightData } from "../data/flight";
-import { Series } from "../data/series";
+import { withMagnitudes } from "../data/magnitudes";
+import type { Series } from "../data/series";
+import { Tiles } from "../data/Tiles";
 import { Trail } from "../data/trail";
-import { messageOf } from "../ui/format";
+import type { Text } from "./text";
 
-const TILE_POINTS = 4000;
 const TRAIL_POINTS = 6000;
-/** A tile of twice this many seconds holds every sample, at rates up to 1 kHz. */
-const FINEST_STRIDE = 1;
-const MOST_TILES = 400;
-const RETRY_DELAY = 2000; // ms
-
-interface Tile {
-  from: number;
-  to: number;
-  /** The whole flight's tile is asked for first and never dropped, so there is always something to show. */
-  whole: boolean;
-}
-
-const keyOf = (channel: string, { from, to }: Tile) => `${channel} ${from} ${to}`;
+const FARTHEST_STEP = 1; // s
+const POSE = /^(position|attitude)\./;
 
 export class RecordedFlight implements FlightData {
   readonly id: string;
@@ -31,15 +21,9 @@ export class RecordedFlight implements FlightData {
   readonly events;
   readonly map;
   readonly revision = signal(0);
-  /** Its name and notes, as stored and as being typed. */
+  /** Its name, tags and notes as the station last had them. */
   readonly written;
-  readonly typed;
-  /** Why the last request for samples failed. */
-  readonly fault = signal<string | null>(null);
-  private readonly tiles = new Map<string, Tile & { channel: string; series: Series }>();
-  private readonly requested = new Set<string>();
-  private readonly wanted = new Map<string, { tile: Tile; channels: Set<string> }>();
-  private fetching = false;
+  readonly tiles;
 
   static async load(id: string): Promise<RecordedFlight> {
     const [summary, events, map] = await Promise.all([getFlight(id), getEvents(id), getMap(id)]);
@@ -56,11 +40,11 @@ export class RecordedFlight implements FlightData {
     map: MapDocument,
   ) {
     this.id = summary.id;
-    this.channels = signal(summary.channels);
+    this.channels = signal(withMagnitudes(summary.channels));
     this.events = signal(events.toSorted((a, b) => a.t - b.t));
     this.map = signal(map);
-    this.written = signal({ name: summary.name, notes: summary.notes });
-    this.typed = signal(this.written.peek());
+    this.written = signal<Text>(summary);
+    this.tiles = new Tiles(this.id, this.revision);
   }
 
   get end(): number {
@@ -68,96 +52,32 @@ export class RecordedFlight implements FlightData {
   }
 
   series(channel: string, from: number, to: number): Series | undefined {
-    if (!this.summary.channels.includes(channel)) return undefined;
-    const tile = this.tileFor(from, to);
-    const exact = this.tiles.get(keyOf(channel, tile));
-    if (exact) return exact.series;
-    this.want(channel, this.tileFor(0, this.end));
-    this.want(channel, tile);
-    const holding = [...this.tiles.values()].filter(
-      (held) => held.channel === channel && (held.whole || (held.from <= from && to <= held.to)),
-    );
-    return holding.sort((a, b) => a.to - a.from - (b.to - b.from))[0]?.series;
+    return this.has(channel) ? this.tiles.thinned(channel, from, to, this.end) : undefined;
   }
 
-  /** Reads channels at `time`, and fetches what the next `ahead` seconds will need. */
-  reader(time: number, ahead: number): (channel: string) => number {
+  valueAt(channel: string, time: number): number | undefined {
+    const during = time >= -1e-6 && time <= this.end + 1e-6;
+    return during && this.has(channel) ? this.tiles.valueAt(channel, Math.max(time, 0)) : Number.NaN;
+  }
+
+  /** For drawing the vehicle: until the samples at `time` have come, its pose is taken from thinned ones. */
+  reader(time: number): (channel: string) => number {
     return (channel) => {
-      if (ahead > 0) this.series(channel, time + ahead, time + 2 * ahead);
-      return this.series(channel, time, time + ahead)?.at(time) ?? Number.NaN;
+      const rough = POSE.test(channel) ? this.series(channel, 0, this.end) : undefined;
+      return this.valueAt(channel, time) ?? rough?.between(time) ?? Number.NaN;
     };
   }
 
   /** The time of the sample before or after the one at `time`. */
   async neighbour(time: number, direction: 1 | -1): Promise<number> {
-    const around = {
-      from: Math.max(time - FINEST_STRIDE, 0),
-      to: time + FINEST_STRIDE,
-      points: 2 * TILE_POINTS,
-    };
-    const found = await getSeries(this.id, this.summary.channels.slice(0, 1), around);
+    const first = this.summary.channels.slice(0, 1);
+    const found = await getSamples(this.id, first, time - FARTHEST_STEP, time + FARTHEST_STEP);
     const times = Object.values(found)[0]?.t ?? [];
     const next = direction > 0 ? times.find((t) => t > time + 1e-6) : times.findLast((t) => t < time - 1e-6);
-    return next ?? time + direction * FINEST_STRIDE;
+    return next ?? time + direction * FARTHEST_STEP;
   }
 
-  /** Tiles overlap by half, so that any stretch lies within one. */
-  private tileFor(from: number, to: number): Tile {
-    const stride = 2 ** Math.ceil(Math.log2(Math.max(to - from, FINEST_STRIDE)));
-    if (2 * stride >= this.end) return { from: 0, to: this.end, whole: true };
-    const start = Math.max(Math.floor(from / stride), 0) * stride;
-    return { from: start, to: start + 2 * stride, whole: false };
-  }
-
-  private want(channel: string, tile: Tile): void {
-    if (
-      this.tiles.has(keyOf(channel, tile)) ||
-      this.requested.has(keyOf(channel, tile)) ||
-      tile.from > this.end
-    )
-      return;
-    const key = keyOf("", tile);
-    this.wanted.set(key, {
-      tile,
-      channels: (this.wanted.get(key)?.channels ?? new Set<string>()).add(channel),
-    });
-    if (this.fetching) return;
-    this.fetching = true;
-    setTimeout(() => void this.fetchWanted());
-  }
-
-  /** Scrubbing asks for many tiles that are out of view a moment later, so only the newest few are fetched. */
-  private async fetchWanted(): Promise<void> {
-    const batch = [...this.wanted.values()].filter(
-      ({ tile }, index, all) => tile.whole || index >= all.length - 3,
-    );
-    this.wanted.clear();
-    try {
-      await Promise.all(batch.map(({ tile, channels }) => this.fetchTile(tile, [...channels])));
-      this.fault.value = null;
-    } catch (error) {
-      this.fault.value = messageOf(error);
-      await new Promise((resolve) => setTimeout(resolve, RETRY_DELAY));
-    }
-    this.requested.clear();
-    this.wanted.clear();
-    this.fetching = false;
-    // Whatever is still on screen now asks again for what it lacks.
-    this.revision.value++;
-  }
-
-  private async fetchTile(tile: Tile, channels: string[]): Promise<void> {
-    for (const channel of channels) this.requested.add(keyOf(channel, tile));
-    const found = await getSeries(this.id, channels, {
-      ...(tile.whole ? {} : { from: tile.from, to: tile.to }),
-      points: TILE_POINTS,
-    });
-    for (const channel of channels) {
-      const { t = [], value = [] } = found[channel] ?? {};
-      this.tiles.set(keyOf(channel, tile), { ...tile, channel, series: Series.of(t, value) });
-    }
-    for (const [key, { whole }] of this.tiles) {
-      if (!whole && this.tiles.size > MOST_TILES) this.tiles.delete(key);
-    }
+  private has(channel: string): boolean {
+    return this.channels.peek().includes(channel);
   }
 }

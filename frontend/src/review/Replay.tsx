@@ -1,23 +1,29 @@
 /** A stored flight, on its own clock. Nothing here can reach a vehicle. */
 
-import { effect, useSignal } from "@preact/signals";
+import { useSignal } from "@preact/signals";
+import type { ComponentChildren } from "preact";
 import { useEffect, useLayoutEffect, useMemo } from "preact/hooks";
 import { connection } from "../api/live";
 import { attitudeFrom, vectorFrom } from "../data/flight";
+import { clamp } from "../data/geometry";
 import { partsOf } from "../scene/content/airframe";
 import { FlightScene } from "../scene/FlightScene";
 import { closed, type Figure, raised } from "../scene/figures";
 import { Readout } from "../scene/Readout";
 import { linkTo, noteInAddress, type Route, route } from "../shell/router";
 import type { Overlay } from "../traces/Plot";
+import { chosenPlots } from "../traces/plots";
 import { TimeWindow } from "../traces/TimeWindow";
 import { Traces } from "../traces/Traces";
+import { Button } from "../ui/controls";
+import { clock } from "../ui/format";
 import { Empty } from "../ui/notices";
 import { palette } from "../ui/theme";
 import { useLoaded } from "../ui/useLoaded";
 import { alignment } from "./comparison";
 import { Details } from "./Details";
 import { Player } from "./Player";
+import { placeIn, queryOf } from "./place";
 import { RecordedFlight } from "./RecordedFlight";
 import { ReplayBar } from "./ReplayBar";
 import { Timeline } from "./Timeline";
@@ -67,9 +73,10 @@ interface Props {
 }
 
 function Loaded({ flight, other, fault, query }: Props) {
+  const linked = placeIn(query);
   const player = useMemo(() => {
     const made = new Player(flight.end);
-    made.seek(Number(query.get("t") ?? flight.end));
+    made.seek(linked.time ?? flight.end);
     return made;
   }, [flight]);
   const window = useMemo(() => new TimeWindow(), [flight]);
@@ -77,40 +84,57 @@ function Loaded({ flight, other, fault, query }: Props) {
     () => other && { flight: other, offset: alignment(flight.summary, other.summary) ?? 0 },
     [flight, other],
   );
-  const address = (time: number, vs = query.get("vs")) => ({ t: time.toFixed(4), ...(vs && { vs }) });
+  const address = (compared: string | null) =>
+    queryOf({
+      time: player.time.peek(),
+      stretch: window.chosen.peek(),
+      plots: chosenPlots.peek(),
+      other: compared,
+    });
 
   useLayoutEffect(() => {
-    if (query.has("t")) player.stopAt(Number(query.get("t")));
-    let timer = 0;
-    const opened = player.time.peek();
-    const stop = effect(() => {
-      const time = player.time.value;
+    if (linked.time !== null) player.stopAt(linked.time);
+    if (linked.plots) chosenPlots.value = linked.plots;
+    if (linked.stretch) window.choose(linked.stretch[0], linked.stretch[1] - linked.stretch[0], flight.end);
+    let [timer, begun] = [0, false];
+    const keepInView = (time: number) => {
       const stretch = window.chosen.peek();
-      if (stretch && (time < stretch[0] || time > stretch[1])) {
-        const width = stretch[1] - stretch[0];
-        window.choose(time - 0.25 * width, width, flight.end);
-      }
-      if (timer === 0 && time === opened) return;
+      if (!begun || !stretch || (stretch[0] <= time && time <= stretch[1])) return;
+      const width = stretch[1] - stretch[0];
+      window.choose(time - 0.25 * width, width, flight.end);
+    };
+    const noteSoon = () => {
+      if (!begun) return;
       clearTimeout(timer);
       timer = setTimeout(() => {
         if (route.peek().query === query && location.hash.startsWith(linkTo("flights", route.peek().subject)))
-          noteInAddress("flights", flight.id, address(time));
+          noteInAddress("flights", flight.id, address(linked.other));
       }, ADDRESS_DELAY);
-    });
+    };
+    const stops = [
+      player.time.subscribe(keepInView),
+      ...[player.time, window.chosen, chosenPlots].map((part) => part.subscribe(noteSoon)),
+    ];
+    begun = true;
     return () => {
-      stop();
+      for (const stop of stops) stop();
       clearTimeout(timer);
       player.pause();
     };
   }, [player, query]);
 
+  const linkWith = (compared: string | null) => linkTo("flights", flight.id, address(compared));
   return (
     <main class="replay">
-      <ReplayBar
-        {...{ flight, other }}
-        linkWith={(vs) => linkTo("flights", flight.id, address(player.time.peek(), vs))}
-      />
-      <Moment {...{ flight, overlay, player, window }} fault={fault} />
+      <ReplayBar {...{ flight, other, linkWith }} />
+      <Moment {...{ flight, overlay, player, window }}>
+        {fault && (
+          <div class="scene-prompt floating problem" role="alert">
+            The flight to compare with cannot be shown: {fault}.
+            <Button onClick={() => location.replace(linkWith(null))}>Stop comparing</Button>
+          </div>
+        )}
+      </Moment>
       <Timeline {...{ flight, player }} />
       <Details {...{ flight, other, player }} />
     </main>
@@ -122,15 +146,15 @@ interface MomentProps {
   overlay: Other | null;
   player: Player;
   window: TimeWindow;
-  fault?: string;
+  /** A message that comes before the scene's own. */
+  children: ComponentChildren;
 }
 
-function Moment({ flight, overlay, player, window, fault }: MomentProps) {
+function Moment({ flight, overlay, player, window, children }: MomentProps) {
   const [time, colours] = [player.time.value, palette.value];
-  const ahead = player.playing.value ? Math.max(player.speed.value, 1) : 0;
   flight.revision.value;
   overlay?.flight.revision.value;
-  const read = flight.reader(time, ahead);
+  const read = flight.reader(time);
 
   const traces = useMemo(() => {
     if (!overlay) return { figures: [] };
@@ -153,10 +177,7 @@ function Moment({ flight, overlay, player, window, fault }: MomentProps) {
   }, [overlay, colours]);
   const bodies = [];
   if (overlay) {
-    const readOther = overlay.flight.reader(
-      Math.min(Math.max(time + overlay.offset, 0), overlay.flight.end),
-      ahead,
-    );
+    const readOther = overlay.flight.reader(clamp(time + overlay.offset, 0, overlay.flight.end));
     const position = vectorFrom(readOther, "position");
     const parts = partsOf(overlay.flight.summary.airframe_document, readOther, {
       ...colours,
@@ -165,8 +186,9 @@ function Moment({ flight, overlay, player, window, fault }: MomentProps) {
     });
     if (position) bodies.push({ position, attitude: attitudeFrom(readOther), parts });
   }
-  const trouble = fault ?? flight.fault.value;
+  const trouble = flight.tiles.fault.value;
   const placed = flight.trail.points.length > 0;
+  const unplaced = whyUnplaced(flight, time);
   return (
     <>
       <FlightScene
@@ -176,18 +198,15 @@ function Moment({ flight, overlay, player, window, fault }: MomentProps) {
         extra={{ ...traces, bodies }}
         pose={placed ? null : { position: [0, 0, 0.3], attitude: attitudeFrom(read) }}
       >
-        <Readout read={read} />
-        {trouble ? (
-          <div class="scene-prompt floating problem" role="alert">
-            {trouble}
-          </div>
-        ) : (
-          !placed && (
-            <div class="scene-prompt floating">
-              This flight has no positions. The vehicle is drawn in one place.
+        <Readout read={(channel) => flight.valueAt(channel, time) ?? Number.NaN} />
+        {children ||
+          (trouble ? (
+            <div class="scene-prompt floating problem" role="alert">
+              {trouble}
             </div>
-          )
-        )}
+          ) : (
+            unplaced && <div class="scene-prompt floating">{unplaced}</div>
+          ))}
       </FlightScene>
       <Traces
         {...{ flight, overlay, window }}
@@ -196,4 +215,13 @@ function Moment({ flight, overlay, player, window, fault }: MomentProps) {
       />
     </>
   );
+}
+
+function whyUnplaced(flight: RecordedFlight, time: number): string | null {
+  const [first] = flight.trail.times;
+  if (first === undefined) return "This flight has no positions. The vehicle is drawn in one place.";
+  if (!Number.isNaN(flight.valueAt("position.x", time) ?? 0)) return null;
+  return time < first
+    ? `No position yet. The first is at ${clock(first, 3)}.`
+    : "No position was recorded at this moment.";
 }

@@ -1,14 +1,19 @@
+import { useState } from "preact/hooks";
 import { deleteFlight, exportFlight, listFlights } from "../api/client";
 import { goTo, linkTo } from "../shell/router";
 import { dismissToast, toast } from "../shell/toasts";
 import { confirmThen } from "../ui/Confirmation";
-import { IconButton, Select } from "../ui/controls";
-import { dateTime, messageOf } from "../ui/format";
+import { Button, IconButton, Select } from "../ui/controls";
+import { ForOperators } from "../ui/ForOperators";
+import { dateTime, flightName, messageOf } from "../ui/format";
 import { Icon } from "../ui/Icon";
+import { Menu } from "../ui/Menu";
 import { StateBadge } from "../ui/notices";
 import { useLoaded } from "../ui/useLoaded";
 import { flightsRevision } from "./importing";
+import { editsOf } from "./Notes";
 import type { RecordedFlight } from "./RecordedFlight";
+import { Reprocess } from "./Reprocess";
 
 const FORMATS = [
   ["csv", "CSV: every sample"],
@@ -27,7 +32,8 @@ interface Props {
 
 export function ReplayBar({ flight, other, linkWith }: Props) {
   const { id, outcome, airframe, started_at } = flight.summary;
-  const name = flight.written.value.name;
+  const name = flightName({ ...flight.summary, ...flight.written.value });
+  const [reprocessing, setReprocessing] = useState(false);
   const rows = useLoaded("flights", () => listFlights()).value ?? [];
   const others = [
     ...(other && !rows.some((row) => row.id === other.id) ? [other.summary] : []),
@@ -56,6 +62,7 @@ export function ReplayBar({ flight, other, linkWith }: Props) {
       onConfirm: () =>
         deleteFlight(id).then(
           () => {
+            editsOf(id).value = null;
             flightsRevision.value++;
             goTo("flights");
           },
@@ -80,14 +87,20 @@ export function ReplayBar({ flight, other, linkWith }: Props) {
         options={[
           ["", other ? "Stop comparing" : "Compare with…"],
           ...others.map(
-            (row) => [row.id, `${row.name}, ${dateTime(row.started_at ?? row.created_at)}`] as const,
+            (row) => [row.id, `${flightName(row)}, ${dateTime(row.started_at ?? row.created_at)}`] as const,
           ),
         ]}
         onChange={(chosen) => location.assign(linkWith(chosen || null))}
       />
-      <Select bare label="Export" value="" options={[["", "Export…"], ...FORMATS]} onChange={save} />
+      <Menu label="Export" items={FORMATS} onChoose={save} />
       <IconButton icon="link" label="Copy a link to this moment" onClick={copyLink} />
-      <IconButton icon="trash" label="Delete the flight" onClick={remove} />
+      <ForOperators>
+        <Button icon="redo" onClick={() => setReprocessing(true)}>
+          {airframe ? "Reprocess" : "Give it an airframe"}
+        </Button>
+        <IconButton icon="trash" label="Delete the flight" onClick={remove} />
+      </ForOperators>
+      {reprocessing && <Reprocess flight={flight} onClose={() => setReprocessing(false)} />}
     </section>
   );
 }

@@ -1,12 +1,13 @@
 import type { Flight } from "../api/documents";
 import { sizeOf } from "../scene/content/map";
-import { clock, duration, fixed, label, UNKNOWN } from "../ui/format";
+import { clock, duration, fixed, flightName, label, peak, UNKNOWN } from "../ui/format";
 import { Notice, StateBadge } from "../ui/notices";
 import { palette } from "../ui/theme";
-import { alignment, firstContact, peakForce } from "./comparison";
+import { alignment, firstContact, GRAVITY, peakOf } from "./comparison";
 import { SOURCES } from "./FlightList";
 import type { Player } from "./Player";
 import type { RecordedFlight } from "./RecordedFlight";
+import { inPageWords } from "./wording";
 
 const MOST_LISTED = 200;
 const FACTS: Record<string, (flight: Flight) => string> = {
@@ -16,7 +17,14 @@ const FACTS: Record<string, (flight: Flight) => string> = {
   Samples: ({ samples }) => samples.toLocaleString(),
   Contacts: ({ contacts }) => String(contacts.length),
   "First contact": (flight) => fixed(firstContact(flight), 2, "s"),
-  "Peak force": (flight) => fixed(peakForce(flight), 1, "N"),
+  "Peak force": (flight) => {
+    const { value, clipped } = peakOf(flight, "peak_force");
+    return peak(value, clipped, "N");
+  },
+  "Peak acceleration": (flight) => {
+    const { value, clipped } = peakOf(flight, "peak_accel");
+    return peak(value && value / GRAVITY, clipped, "g");
+  },
 };
 
 interface Props {
@@ -34,7 +42,7 @@ export function Summary({ flight: { summary }, other, player }: Props) {
         <Notice tone="info">
           {offset === null
             ? "Aligned on their starts, as one of them touched nothing."
-            : `Aligned on first contact, which came ${fixed(Math.abs(offset), 2, "s")} ${offset < 0 ? "sooner" : "later"} in ${other.summary.name}.`}
+            : `Aligned on first contact, which came ${fixed(Math.abs(offset), 2, "s")} ${offset < 0 ? "sooner" : "later"} in ${flightName(other.summary)}.`}
         </Notice>
       )}
       {summary.outcome === "flying" && (
@@ -102,7 +110,7 @@ export function Summary({ flight: { summary }, other, player }: Props) {
       {summary.steps.length > MOST_LISTED && <p class="hint">The later steps are under Events.</p>}
       {[...new Set(summary.warnings)].slice(0, MOST_LISTED).map((warning) => (
         <Notice key={warning} tone="warning">
-          {warning}
+          {inPageWords(warning)}
         </Notice>
       ))}
     </div>

@@ -1,5 +1,7 @@
 import type { Flight } from "../api/documents";
 
+export const GRAVITY = 9.81; // m/s²
+
 export function firstContact({ contacts }: Flight): number | null {
   return contacts.find(({ kind }) => kind !== "touchdown")?.t ?? null;
 }
@@ -10,7 +12,12 @@ export function alignment(flight: Flight, other: Flight): number | null {
   return mine === null || theirs === null ? null : theirs - mine;
 }
 
-export function peakForce({ contacts }: Flight): number | null {
-  const peaks = contacts.flatMap(({ kind, peak_force }) => (kind === "touchdown" ? [] : (peak_force ?? [])));
-  return peaks.length > 0 ? peaks.reduce((a, b) => Math.max(a, b)) : null;
+/** The largest peak among the contacts. It is a lower bound if any was clipped, as that one may be larger. */
+export function peakOf({ contacts }: Pick<Flight, "contacts">, measure: "peak_force" | "peak_accel") {
+  const touches = contacts.filter((contact) => contact.kind !== "touchdown" && contact[measure] !== null);
+  const peaks = touches.map((contact) => contact[measure] ?? 0);
+  return {
+    value: peaks.length > 0 ? peaks.reduce((a, b) => Math.max(a, b)) : null,
+    clipped: touches.some(({ clipped }) => clipped),
+  };
 }

@@ -1,13 +1,13 @@
 import { useErrorBoundary, useLayoutEffect, useState } from "preact/hooks";
 import { catalogue } from "../api/catalogue";
-import { signOut } from "../api/client";
 import { needsToken } from "../api/http";
-import { connection, onFrame, session, stationAlarms } from "../api/live";
+import { connection, mayOperate, onFrame, stationAlarms } from "../api/live";
 import { Emergency } from "../fly/Emergency";
 import { Fly } from "../fly/Fly";
 import { uploadMissions } from "../plan/files";
 import { Plan } from "../plan/Plan";
 import { FlightList } from "../review/FlightList";
+import { ImportOptions } from "../review/ImportOptions";
 import { importLogs } from "../review/importing";
 import { Replay } from "../review/Replay";
 import { Confirmation, dismissConfirmation } from "../ui/Confirmation";
@@ -21,6 +21,7 @@ import { FileDrop } from "./FileDrop";
 import { goTo, linkTo, route, type View } from "./router";
 import { ShortcutList } from "./ShortcutList";
 import { SignIn } from "./SignIn";
+import { SignOut } from "./SignOut";
 import { Toasts, toast } from "./toasts";
 
 const VIEWS: [View, string, IconName][] = [
@@ -58,27 +59,19 @@ export function App() {
       <header class="top">
         <div class="brand">
           <img src="icon.svg" alt="" width={24} height={24} />
-          Carom
+          <span class="optional">Carom</span>
         </div>
         <nav aria-label="Views">
           {VIEWS.map(([each, text, icon]) => (
-            <a key={each} href={linkTo(each)} aria-current={each === view ? "page" : undefined}>
+            <a key={each} title={text} href={linkTo(each)} aria-current={each === view ? "page" : undefined}>
               <Icon name={icon} />
-              {text}
+              <span>{text}</span>
             </a>
           ))}
         </nav>
         <span class="grow" />
         <Connection />
-        {session.value?.login_required && (
-          <Button
-            tone="quiet"
-            title={`Signed in as ${session.value.user?.name}`}
-            onClick={() => signOut().finally(() => location.reload())}
-          >
-            Sign out
-          </Button>
-        )}
+        <SignOut />
         <IconButton icon="keyboard" label="Keyboard shortcuts" onClick={() => setHelp(!help)} />
         <ThemeSwitch />
         <Emergency replaying={replaying} />
@@ -99,12 +92,13 @@ export function App() {
         </div>
       ))}
       <Page key={view} />
-      {view === "plan" ? (
+      {!mayOperate.value ? null : view === "plan" ? (
         <FileDrop title="Drop a mission file to open it" onFiles={uploadMissions} />
       ) : (
         <FileDrop title="Drop a flight log to import it" onFiles={importLogs} />
       )}
       {help && <ShortcutList onClose={() => setHelp(false)} />}
+      <ImportOptions />
       <Confirmation />
       <Toasts />
     </>

@@ -165,7 +165,7 @@ export class Chart {
   }
 }
 
-export function extremesOf([, values]: Envelope): [number, number] | null {
+function extremesOf([, values]: Envelope): [number, number] | null {
   let [low, high] = [Infinity, -Infinity];
   for (const value of values) {
     if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];

@@ -1,13 +1,13 @@
 import { signal } from "@preact/signals";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { channelInfo } from "../api/catalogue";
-import { parametersAt, primitiveBands } from "../data/events";
+import { eventsOf, parametersAt, primitiveBands } from "../data/events";
 import type { FlightData } from "../data/flight";
 import type { Envelope } from "../data/series";
 import { IconButton } from "../ui/controls";
 import { label, reading } from "../ui/format";
 import { lineColour, palette } from "../ui/theme";
-import { Chart, extremesOf } from "./Chart";
+import { Chart } from "./Chart";
 import { channelsOf, groupOf } from "./plots";
 import type { Stretch } from "./TimeWindow";
 
@@ -33,12 +33,15 @@ interface Props {
 /** The parameter that is drawn across a plot, on both sides of zero where the channel is signed. */
 const THRESHOLDS: Record<string, { parameter: string; signs: number[] }> = {
   force: { parameter: "contact_force", signs: [-1, 1] },
+  "force.norm": { parameter: "contact_force", signs: [1] },
   "probe.force": { parameter: "probe_hit_force", signs: [1] },
 };
 /** The agent adapts its contact threshold, and records it. Where it has not, the parameter stands in. */
 const FORCE_THRESHOLD = "touch.threshold";
 /** A touch of 1 N and a blow of 100 N share the force plot, so its axis starts out logarithmic. */
 const logarithmicForce = signal(true);
+/** What a clipped accelerometer cuts short. */
+const CLIPPABLE = /^(force|accel|impact_force)\b/;
 const LEAST_FORCE_RANGE = 3; // N
 
 export function Plot({
@@ -59,14 +62,15 @@ export function Plot({
   const channels = channelsOf(name, flight.channels.value);
   const sources = [{ flight, offset: 0 }, ...(overlay ? [overlay] : [])];
   const unit = channelInfo(channels[0] ?? name)?.unit ?? "";
-  const isForce = groupOf(name) === "force";
+  const isForce = groupOf(name) === "force" || name === "force.norm";
   const revision = sources.map((source) => source.flight.revision.value).join();
   const logarithmic = isForce && logarithmicForce.value;
   const rule = THRESHOLDS[groupOf(name)];
   const recorded = isForce && flight.channels.value.includes(FORCE_THRESHOLD);
   const measured = recorded ? flight.series(FORCE_THRESHOLD, from, to) : undefined;
   const threshold = rule && !recorded ? parametersAt(events, moment)[rule.parameter] : undefined;
-  const thresholdNow = measured?.at(moment) ?? threshold;
+  const thresholdNow = recorded ? (flight.valueAt(FORCE_THRESHOLD, moment) ?? Number.NaN) : threshold;
+  const limitSigns = (recorded && rule?.signs) || [];
   const look = [colours, channels.join(), sources.length, last, logarithmic, recorded];
 
   const lines = useMemo(
@@ -90,7 +94,7 @@ export function Plot({
     const strokes = sources.flatMap((_, other) =>
       channels.map((_, index) => ({ colour: lineColour(index), dashed: other > 0 })),
     );
-    const limits = recorded ? Array(2).fill({ colour: colours.text, dashed: true }) : [];
+    const limits = limitSigns.map(() => ({ colour: colours.text, dashed: true }));
     const made = new Chart(element, [...strokes, ...limits], last, logarithmic, colours);
     chart.current = made;
     const observer = new ResizeObserver(() => setSize([element.clientWidth, element.clientHeight]));
@@ -113,12 +117,7 @@ export function Plot({
     const thresholds =
       typeof threshold === "number" ? (rule?.signs.map((sign) => sign * threshold) ?? []) : [];
     const [times, above] = measured?.envelope(from, to, Math.max(width / 4, 100)) ?? [[], []];
-    const limits: Envelope[] = recorded
-      ? [
-          [times, above],
-          [times, above.map((value) => value && -value)],
-        ]
-      : [];
+    const limits = limitSigns.map((sign): Envelope => [times, above.map((value) => value && sign * value)]);
     if (width > 0) chart.current?.resize(width, height);
     chart.current?.show({
       from,
@@ -130,10 +129,16 @@ export function Plot({
     });
   }, [...look, lines, events, threshold, first, height]);
 
-  const extremes = lines.slice(0, channels.length).flatMap((line) => extremesOf(line) ?? []);
+  const extremes = useMemo(
+    () => channels.flatMap((channel) => flight.series(channel, from, to)?.extremes(from, to) ?? []),
+    [lines],
+  );
+  const clipped =
+    CLIPPABLE.test(name) &&
+    eventsOf(events, "contact").some(({ t, data }) => data.clipped && t <= to && t + data.duration >= from);
   const range =
     extremes.length > 0
-      ? `${reading(Math.min(...extremes))} to ${reading(Math.max(...extremes), unit)}`
+      ? `${reading(Math.min(...extremes))} to ${reading(Math.max(...extremes), unit)}${clipped ? ", clipped: the true peak is larger" : ""}`
       : "no samples";
   return (
     <figure class="plot" aria-label={`${name} plot`}>
@@ -163,23 +168,23 @@ export function Plot({
               <span class="grow">{channel.slice(name.length + 1)}</span>
               {sources.map(({ flight, offset }, other) => (
                 <span key={flight.id} class={other ? "value hint" : "value"}>
-                  {reading(flight.series(channel, from + offset, to + offset)?.at(moment + offset))}
+                  {reading(flight.valueAt(channel, moment + offset))}
                 </span>
               ))}
             </li>
           ))}
           {typeof thresholdNow === "number" && (
-            <li class="hint">
+            <li class="hint" title="The contact threshold">
               <i class="swatch dashed" />
-              <span class="grow">threshold</span>
+              <span class="grow clip">threshold</span>
               <span class="value">{reading(thresholdNow)}</span>
             </li>
           )}
         </ul>
-        <small class="range" title="Lowest and highest value in view">
-          {range}
-        </small>
       </figcaption>
+      <small class="range" title="Lowest and highest value in view">
+        {range}
+      </small>
       <div class="chart" ref={host} role="img" aria-label={`${name}: ${range}`} />
     </figure>
   );

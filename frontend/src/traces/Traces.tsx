@@ -91,14 +91,23 @@ export function Traces({ flight, overlay, window, end, playhead }: Props) {
   };
   const share = (time: number) => `${((time - from) / (to - from)) * 100}%`;
   const setPlots = (next: string[]) => {
-    chosenPlots.value = [...new Set(next)].slice(-MOST_PLOTS);
+    chosenPlots.value = [...new Set(next)];
   };
+  const full = plots.length >= MOST_PLOTS;
 
   return (
-    <section class="traces panel" aria-label="Traces" style={{ "--plots": plots.length }}>
+    <section
+      class={`traces panel ${plots.length > 2 ? "crowded" : ""}`}
+      aria-label="Traces"
+      style={{ "--plots": plots.length }}
+    >
       <div class="toolbar">
         <h2>Traces</h2>
-        <ChannelSearch channels={flight.channels.value} onChoose={(plot) => setPlots([...plots, plot])} />
+        {full ? (
+          <span class="hint value">Remove a plot to add another</span>
+        ) : (
+          <ChannelSearch channels={flight.channels.value} onChoose={(plot) => setPlots([...plots, plot])} />
+        )}
         <span class="hint grow">{overlay && "Dashed: the other flight"}</span>
         <span class="hint value">
           {cursor === null

@@ -19,7 +19,7 @@ export function channelsOf(plot: string, channels: readonly string[]): string[] 
 export function plotsFor(channels: readonly string[]): string[] {
   const present = (plots: string[]) => plots.filter((plot) => channelsOf(plot, channels).length > 0);
   const chosen = present(chosenPlots.value ?? []);
-  if (chosen.length > 0) return chosen;
+  if (chosen.length > 0) return chosen.slice(0, MOST_PLOTS);
   return [...present(USUAL), ...channels.map(groupOf)].slice(0, 1);
 }
 

@@ -1,6 +1,7 @@
 /** The one question on screen. It stays until it is answered or replaced: no timer ever closes it. */
 
 import { signal, useSignal } from "@preact/signals";
+import type { ComponentChildren } from "preact";
 import { useRef } from "preact/hooks";
 import { clamp } from "../data/geometry";
 import { Button } from "./controls";
@@ -9,12 +10,14 @@ import { Icon } from "./Icon";
 
 interface Question {
   title: string;
-  detail: string;
+  detail: ComponentChildren;
   /** What agreeing does, in lower case: "take off". */
   verb: string;
   gesture: "slide" | "press";
   tone: "primary" | "warning" | "danger";
   onConfirm: () => void;
+  /** A second way to go on, beside a pressed confirmation. */
+  other?: { text: string; onChoose: () => void };
 }
 
 const question = signal<Question | null>(null);
@@ -30,11 +33,12 @@ export function dismissConfirmation(): void {
 export function Confirmation() {
   const open = question.value;
   if (!open) return null;
-  const confirm = () => {
+  const answer = (act: () => void) => () => {
     if (question.value !== open) return;
     dismissConfirmation();
-    open.onConfirm();
+    act();
   };
+  const confirm = answer(open.onConfirm);
   return (
     <Dialog
       key={open.title}
@@ -42,12 +46,13 @@ export function Confirmation() {
       kind={`confirmation ${open.tone}`}
       onClose={dismissConfirmation}
     >
-      <p>{open.detail}</p>
+      <div class="stack">{open.detail}</div>
       {open.gesture === "slide" ? (
         <Slider text={`Slide to ${open.verb}`} onDone={confirm} />
       ) : (
-        <div class="row end">
+        <div class="row end wrap">
           <Button onClick={dismissConfirmation}>Cancel</Button>
+          {open.other && <Button onClick={answer(open.other.onChoose)}>{open.other.text}</Button>}
           <button
             type="button"
             class={`button ${open.tone}`}

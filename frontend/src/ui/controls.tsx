@@ -118,12 +118,7 @@ export function Select({ label, value, options, onChange, bare }: SelectProps) {
       id={id}
       aria-label={bare ? label : undefined}
       value={value}
-      onChange={({ currentTarget }) => {
-        const chosen = currentTarget.value;
-        // A list used as a menu keeps its value, and must show it again.
-        currentTarget.value = value;
-        onChange(chosen);
-      }}
+      onChange={({ currentTarget }) => onChange(currentTarget.value)}
     >
       {options.map((option) => {
         const [key, text] = typeof option === "string" ? [option, option] : option;

@@ -17,6 +17,11 @@ export function reading(value: number | null | undefined, unit = ""): string {
   return fixed(value, size >= 1000 ? 0 : size >= 100 ? 1 : size >= 0.1 || size === 0 ? 2 : 3, unit);
 }
 
+/** A sensor that clipped saw only part of a peak. */
+export function peak(value: number | null | undefined, clipped: unknown, unit = ""): string {
+  return `${clipped && value != null ? "≥ " : ""}${fixed(value, 1, unit)}`;
+}
+
 export function vector(values: readonly (number | null)[] | null | undefined, unit = "m"): string {
   return values ? `${values.map((value) => fixed(value, 2)).join(", ")} ${unit}`.trim() : UNKNOWN;
 }
@@ -55,6 +60,18 @@ const PHRASES: Record<string, string> = {
 export function label(identifier: string): string {
   const words = identifier.replace(/_deg$/, "").replaceAll("_", " ").toLowerCase();
   return PHRASES[identifier] ?? words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+export function flightName({ name, vehicle }: { name: string; vehicle: string | null }): string {
+  return visible(name) ?? (vehicle ? `Flight of ${vehicle}` : "Unnamed flight");
+}
+
+export function missionName({ name }: { name?: string | null }): string {
+  return visible(name) ?? "Unnamed mission";
+}
+
+function visible(text: string | null | undefined): string | null {
+  return text && /[^\s\p{Cf}]/u.test(text) ? text : null;
 }
 
 export function messageOf(error: unknown): string {

@@ -24,6 +24,6 @@ export function useShortcuts(shortcuts: Shortcuts): void {
 
 function belongsToControl({ target, key }: KeyboardEvent): boolean {
   if (!(target instanceof HTMLElement)) return false;
-  if (target.matches("input:not([type=range], [type=checkbox]), textarea, select")) return true;
-  return key === " " && target.matches("button, summary, [type=checkbox]");
+  if (target.matches("input:not([type=range], [type=checkbox]), textarea")) return true;
+  return key === " " && target.matches("button, select, summary, [type=checkbox]");
 }

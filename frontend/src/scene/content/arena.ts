@@ -1,7 +1,7 @@
 /** Figures of what is declared rather than felt: fence, obstacles and plans. */
 
 import type { Fence, StepPlan } from "../../api/schema";
-import type { Vec2, Vec3 } from "../../data/geometry";
+import { moved, type Vec2, type Vec3 } from "../../data/geometry";
 import { footprintOf, heightsOf, type Obstacle } from "../../data/obstacles";
 import type { Palette } from "../../ui/theme";
 import { closed, type Figure, raised } from "../figures";
@@ -56,6 +56,22 @@ export function predictionFigures(
       hollow: true,
     },
   ];
+}
+
+const HEADING_LENGTH = 0.8; // m
+
+export function headingTip(origin: Vec3, heading: number, length = HEADING_LENGTH): Vec3 {
+  return moved(origin, [Math.cos(heading), Math.sin(heading), 0], length);
+}
+
+/** An arrow that shows which way a step sets off. */
+export function headingFigures(origin: Vec3, heading: number, colour: string): Figure[] {
+  const tip = headingTip(origin, heading);
+  const barb = (side: number) => headingTip(tip, heading + side * 2.6, 0.15);
+  return [
+    [origin, tip],
+    [barb(1), tip, barb(-1)],
+  ].map((points) => ({ kind: "line", points, colour, width: 2.5 }));
 }
 
 /** A line down to the floor, which shows where a point in the air stands. */
