@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what the tests need and pip can't give: Chromium, PostgreSQL and Open3D's libraries.
+# Installs what the tests need and pip can't give: two browsers, PostgreSQL and Open3D's libraries.
 set -eu
 
 if ! command -v apt-get >/dev/null; then
@@ -11,9 +11,11 @@ missing=""
 for package in postgresql libusb-1.0-0 libgl1 libegl1 libgomp1 fonts-dejavu-core; do
     dpkg -s "$package" >/dev/null 2>&1 || missing="$missing $package"
 done
-# Ubuntu has no such package. There the tests use Playwright's own browser.
-if ! command -v chromium >/dev/null && grep -qx 'ID=debian' /etc/os-release; then
-    missing="$missing chromium"
+# Ubuntu has neither package. There the tests use Playwright's own Chromium, and skip Firefox.
+if grep -qx 'ID=debian' /etc/os-release; then
+    for browser in chromium firefox-esr; do
+        command -v "$browser" >/dev/null || missing="$missing $browser"
+    done
 fi
 [ -n "$missing" ] || exit 0
 

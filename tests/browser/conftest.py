@@ -21,3 +21,12 @@ def dashboard(browser):
     opened = Dashboard(browser)
     yield opened
     opened.close()
+
+
+@pytest.fixture
+def colleague(browser):
+    """Someone else, in a browser of their own."""
+    opened = Dashboard(browser)
+    opened.without_webgl()
+    yield opened
+    opened.close()

@@ -49,6 +49,8 @@ def test_explore_maps_the_box_and_the_flight_replays(demo, dashboard):
     chart = page.get_by_role("img", name="force:")
     wait_until(lambda: dashboard.pixels(FORCE_X, chart.bounding_box()) > 50, "the force trace")
     dashboard.keep_picture("explored")
+    page.reload()
+    expect(scene.get_by_text(size)).to_be_visible()
 
     dashboard.go("Review")
     page.get_by_role("link", name="Explore").click()
@@ -62,7 +64,7 @@ def test_explore_maps_the_box_and_the_flight_replays(demo, dashboard):
 def test_a_dropped_px4_log_replays_in_the_same_views(demo, dashboard, test_data):
     page, log = dashboard.page, test_data / "ulog" / "px4_1.12_mission_touchdown.ulg"
     dashboard.open(demo)
-    dashboard.drop(log.name, log.read_bytes())
+    dashboard.drop({log.name: log.read_bytes()})
     expect(page.get_by_role("table", name="Summary")).to_contain_text("Imported log")
     (flight,) = demo.get("/flights", source="import")
     assert flight["id"] in page.url
@@ -83,6 +85,6 @@ def test_a_file_that_is_no_log_is_refused_by_name(demo, dashboard):
     dashboard.without_webgl()
     dashboard.open(demo, "flights")
     before = demo.get("/flights")
-    dashboard.drop("holiday.ulg", json.dumps({"no": "log"}).encode())
+    dashboard.drop({"holiday.ulg": json.dumps({"no": "log"}).encode()})
     expect(dashboard.page.get_by_role("alert")).to_contain_text("holiday.ulg was not imported")
     assert demo.get("/flights") == before

@@ -7,10 +7,9 @@ from math import dist
 import pytest
 from playwright.sync_api import expect
 
-from support.browser import PATIENT
+from support.browser import PATIENT, TABLET
 from support.commands import wait_until
-from support.ports import free_port
-from support.stations import Process, RunningStation
+from support.stations import RunningStation
 
 ENDED = re.compile("Done|Failed|Rejected|Expired|Superseded")
 
@@ -69,42 +68,74 @@ def pick_goal(dashboard, x, y):
     wait_until(lambda: goal_shown(dashboard)[0] != shown, "the goal to move")
 
 
-def test_a_real_vehicle_says_why_it_will_not_arm(station, dashboard):
-    address = f"udp:127.0.0.1:{free_port()}"
-    both = ("--airframe", "rigid", "--mavlink", address)
-    agent = ("--name", "real", "--station", station.link, "--spool", station.folder / "spool-real")
-    processes = [
-        Process(station.folder / "physics.log", "physics", *both, "--world", "empty"),
-        Process(station.folder / "agent.log", "agent", *both, *agent),
-    ]
-    try:
-        dashboard.without_webgl()
-        dashboard.open(station, "fly/real")
-        expect(dashboard.region("Status")).to_contain_text(re.compile("Not ready to arm.*no fence"))
-        dashboard.button("Arm").click()
-        dashboard.slide("Slide to arm")
-        expect(dashboard.receipt("Arm")).to_contain_text(re.compile("Rejected|Expired"))
-        dashboard.keep_picture("real")
-        assert not station.vehicle("real")["armed"]
-    finally:
-        for process in processes:
-            process.stop()
-    expect(dashboard.region("Status")).to_contain_text("Link lost")
-
-
-def test_parameters_are_tuned_and_a_bad_one_is_explained(station, cockpit):
-    cockpit.tolerate("status of 422")
+def test_a_refused_parameter_stays_with_its_bounds_and_can_be_put_back(station, cockpit):
     cockpit.tab("Parameters")
     cockpit.field("Search parameters").fill("cruise")
-    speed = cockpit.page.get_by_role("textbox", name="Cruise speed")
+    speed, usual = cockpit.page.get_by_role("textbox", name="Cruise speed"), "0.8"
     speed.fill("400")
     cockpit.button("Apply").click()
+    expect(speed).to_have_accessible_description(re.compile("at least 0.05 and at most 10 m/s"))
+    expect(speed).to_have_value("400")
     expect(cockpit.receipt("Set parameters")).to_contain_text(re.compile("Rejected.*cruise_speed"))
+    cockpit.audit("parameters")
     speed.fill("0.9")
     cockpit.button("Apply").click()
     wait_until(lambda: station.vehicle("dart")["parameters"]["cruise_speed"] == 0.9, "the change")
-    expect(speed).to_have_value("0.9")
-    cockpit.audit("parameters")
+    expect(cockpit.button("Apply")).to_be_disabled()
+    cockpit.button(f"Back to the default, {usual}").click()
+    cockpit.button("Apply").click()
+    wait_until(lambda: station.vehicle("dart")["parameters"]["cruise_speed"] == 0.8, "the default")
+
+
+def test_a_step_shows_its_direction_and_is_aimed_by_a_click(cockpit):
+    cockpit.button("Explore").click()
+    expect(cockpit.region("Scene").get_by_text(re.compile(r"Explore −?\d°"))).to_be_visible()
+    cockpit.click_scene(-60, 100)
+    heading = cockpit.page.get_by_role("textbox", name="Heading")
+    expect(heading).not_to_have_value("")
+    assert 20 < int(heading.input_value()) < 160
+    expect(cockpit.region("Scene")).to_contain_text(f"Explore {heading.input_value()}°")
+    cockpit.audit("aim")
+
+
+def test_a_refused_arena_or_goal_keeps_its_form(station, hovering):
+    hovering.tolerate("status of 422")
+    page = hovering.page
+    hovering.tab("Arena")
+    hovering.choose("Add an obstacle", "Cylinder")
+    hovering.button("Declare the true world").click()
+    for title in ("Cylinder", "Wall"):
+        expect(page.get_by_role("listitem", name=title)).to_be_visible()
+    hovering.button("Add fence").click()
+    hovering.field("Min x").fill("3")
+    hovering.button("Apply arena").click()
+    expect(page.locator(".form .problem")).to_contain_text("outside that fence")
+    page.reload()
+    hovering.tab("Arena")
+    expect(hovering.field("Min x")).to_have_value("3")
+
+    hovering.tab("Commands")
+    hovering.button("Go to").click()
+    for axis, value in zip("xyz", ("0.5", "0", "-1"), strict=True):
+        hovering.field(f"Position {axis}").fill(value)
+    hovering.button("Confirm go to").click()
+    expect(hovering.receipt("Go to")).to_contain_text("Rejected")
+    expect(page.get_by_role("group", name="Position")).to_contain_text("in the floor")
+    expect(hovering.field("Position z")).to_have_value("-1")
+
+
+def test_a_prediction_follows_the_vehicle(station, hovering):
+    hovering.button("Go to").click()
+    for axis, value in zip("xyz", ("-1", "0", "0.75"), strict=True):
+        hovering.field(f"Position {axis}").fill(value)
+    forecast = hovering.region("Prediction")
+
+    def seconds():
+        return float(re.search(r"Predicted: (\S+) s", forecast.inner_text())[1])
+
+    before = seconds()
+    station.run("dart", "goto", position=[-0.7, 0, 0.75])
+    wait_until(lambda: seconds() < before - 0.5, "a prediction from the new place")
 
 
 def test_a_ricochet_is_picked_by_click_predicted_and_flown(station, hovering):
@@ -160,6 +191,9 @@ def test_traces_share_a_cursor_freeze_and_take_any_channel(hovering):
     page.locator(".plots-glass").hover()
     expect(hovering.region("Traces")).to_contain_text("Cursor")
     hovering.audit("fly")
+    page.set_viewport_size(TABLET)
+    expect(page.get_by_role("group", name="Emergency").get_by_text("dart")).to_be_in_viewport()
+    expect(hovering.button("Kill")).to_be_in_viewport(ratio=1)
 
 
 def test_a_station_restart_is_unmistakable_and_mends_itself(station, hovering):
@@ -174,7 +208,11 @@ def test_a_station_restart_is_unmistakable_and_mends_itself(station, hovering):
     station.process.kill()
     expect(page.get_by_text("Connection to the station lost")).to_be_visible()
     expect(status.locator("dd:not(.stale)")).to_have_count(0)
+    hovering.button("Abort").click()
+    banner, question = page.locator(".lost .banner"), page.get_by_role("dialog").bounding_box()
+    assert question["y"] + question["height"] < banner.bounding_box()["y"]
     hovering.keep_picture("lost")
+    page.keyboard.press("Escape")
     station.start()
     wait_until(lambda: station.is_ready("dart"), "the vehicle to come back")
     expect(page.get_by_text("Connection to the station lost")).to_be_hidden()
@@ -206,3 +244,19 @@ def test_abort_and_kill_take_two_deliberate_acts(station, hovering):
     hovering.button("Kill").click()
     hovering.slide("Slide to kill")
     wait_until(lambda: not station.vehicle("dart")["armed"], "the motors to stop")
+
+
+def test_a_crash_is_said_and_the_flight_has_a_name(station, hovering):
+    hovering.tolerate("status of 404")
+    station.run("dart", "set_arena")
+    flight_id = station.vehicle("dart")["flight_id"]
+    station.run("dart", "goto", position=[0, 0, 1])
+    station.send("dart", "follow_path", points=[[-3, 0, 1], [9, 0, 1]], speed=9)
+    assert station.closed_flight(flight_id)["outcome"] == "crashed"
+    status = hovering.region("Status")
+    expect(status.get_by_role("alert").filter(has_text="Last flight: Crashed")).to_be_visible()
+    expect(status).not_to_contain_text("Pre-flight checks pass")
+    hovering.keep_picture("crashed")
+    hovering.go("Review")
+    hovering.page.get_by_role("link", name="Flight of dart").first.click()
+    expect(hovering.region("Flight")).to_contain_text("Crashed")

@@ -57,12 +57,14 @@ def test_a_mission_is_drawn_corrected_and_run(demo, editor):
     editor.audit("plan")
     height.fill("9")
     editor.button("Check").click()
-    expect(card(editor, "1. Take off").get_by_role("alert")).to_contain_text("fence")
+    expect(height).to_have_accessible_description(re.compile("outside the fence"))
     height.fill("0.7")
     editor.button("Check").click()
     expect(editor.region("Preview")).to_contain_text("xplorer can fly it")
 
-    (mission,) = demo.get("/missions")
+    assert demo.get("/missions") == []
+    editor.button("Save").click()
+    (mission,) = wait_until(lambda: demo.get("/missions"), "the mission to be saved")
     first, second = (step["position"] for step in mission["steps"][1:3])
     assert [step["type"] for step in mission["steps"]] == ["takeoff", "goto", "goto", "land"]
     assert second[1] - first[1] == pytest.approx(0.05)
@@ -82,7 +84,7 @@ def test_a_mission_file_goes_up_is_previewed_and_comes_down(demo, editor, tmp_pa
         editor.button("Upload a file").click()
     chooser.value.set_files(file)
     expect(editor.field("Mission name")).to_have_value("Hop")
-    editor.field("Add a step").select_option("hold")
+    editor.choose("Add a step", "Hold")
     card(editor, "2. Hold").get_by_role("textbox", name="Seconds").fill("0.5")
 
     page.reload()

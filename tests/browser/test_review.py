@@ -74,7 +74,7 @@ def test_replay_steps_through_a_flight_and_never_commands(station, dashboard):
     row = page.get_by_role("table", name="Contacts").get_by_role("row").last
     expect(row).to_contain_text("30.0")
     row.get_by_role("button").click()
-    expect(page).to_have_url(re.compile(r"t=9\.0+$"))
+    expect(page).to_have_url(re.compile("t=9$"))
     dashboard.audit("replay")
     page.reload()
     expect(clock).to_have_text("0:09.000")
@@ -137,7 +137,7 @@ def test_notes_are_kept_and_searched_and_a_flight_exports(station, dashboard):
     dashboard.button("Save").click()
     wait_until(lambda: station.get("/flights", q="guard"), "the note to be stored")
     with page.expect_download() as download:
-        dashboard.field("Export").select_option("csv")
+        dashboard.choose("Export", "CSV")
     lines = download.value.path().read_text().splitlines()
     assert (lines[0].split(",")[0], len(lines)) == ("t", 1 + 20 * RATE)
 

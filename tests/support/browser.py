@@ -1,4 +1,4 @@
-"""Real Chromium on the dashboard, driven as an operator would."""
+"""A real browser on the dashboard, driven as an operator would."""
 
 import base64
 import os
@@ -10,8 +10,10 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 AXE = ROOT / "frontend" / "node_modules" / "axe-core" / "axe.min.js"
-LAPTOP, TABLET = {"width": 1366, "height": 768}, {"width": 820, "height": 1180}
-PATIENCE = 240_000  # ms; a deadline for conditions, never a measure of speed
+FIREFOX = shutil.which("firefox-esr")
+LAPTOP, TABLET = {"width": 1366, "height": 768}, {"width": 768, "height": 1024}
+# In ms: a deadline for conditions, never a measure of speed.
+PATIENCE = 1000 * float(os.environ.get("CAROM_BROWSER_PATIENCE", 240))
 # Parameters that keep a vehicle at its work while a loaded machine starves the station.
 PATIENT = {"station_timeout": 60, "station_hold_time": 600}
 
@@ -28,10 +30,12 @@ _COUNT_PIXELS = """async ([png, colour]) => {
   return count;
 }"""
 
-_DROP = """([name, content]) => {
+_DROP = """(files) => {
   const dataTransfer = new DataTransfer();
-  const bytes = Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0));
-  dataTransfer.items.add(new File([bytes], name));
+  for (const [name, content] of files) {
+    const bytes = Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0));
+    dataTransfer.items.add(new File([bytes], name));
+  }
   document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
 }"""
 
@@ -49,16 +53,30 @@ def chromium():
         browser.close()
 
 
+@contextmanager
+def firefox():
+    """Debian's own build, driven over WebDriver BiDi."""
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.firefox.launch(channel="moz-firefox", executable_path=FIREFOX)
+        yield browser
+        browser.close()
+
+
 class Dashboard:
     """One browser tab. `faults` gathers console errors, and requests to anywhere else."""
 
     def __init__(self, browser):
         self.context = browser.new_context(viewport=LAPTOP, color_scheme="dark", locale="en-GB")
         self.context.set_default_timeout(PATIENCE)
-        self.page = self.context.new_page()
         self.url = None
         self.faults, self.requests = [], []
         self._tolerated = []
+        self.new_tab()
+
+    def new_tab(self):
+        """It becomes `page`. The tab before stays open."""
+        self.page = self.context.new_page()
         self.page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
         self.page.on("request", self._note)
@@ -78,7 +96,7 @@ class Dashboard:
 
     def without_webgl(self):
         """Software WebGL is costly, so tests that are not about it take the top view."""
-        self.page.add_init_script("""{
+        self.context.add_init_script("""{
           const getContext = HTMLCanvasElement.prototype.getContext;
           HTMLCanvasElement.prototype.getContext = function (kind, options) {
             return kind === "2d" ? getContext.call(this, kind, options) : null;
@@ -93,6 +111,10 @@ class Dashboard:
 
     def field(self, name):
         return self.page.get_by_label(name, exact=True)
+
+    def choose(self, menu, item):
+        self.button(menu).click()
+        self.page.get_by_role("menuitem", name=item).click()
 
     def tab(self, name):
         self.page.get_by_role("tab", name=name).click()
@@ -120,8 +142,10 @@ class Dashboard:
         box = surface.bounding_box()
         surface.click(position={"x": box["width"] / 2 + right, "y": box["height"] / 2 - up})
 
-    def drop(self, name, content):
-        self.page.evaluate(_DROP, [name, base64.b64encode(content).decode()])
+    def drop(self, files):
+        """`files` gives each one's bytes by its name."""
+        coded = [[name, base64.b64encode(content).decode()] for name, content in files.items()]
+        self.page.evaluate(_DROP, coded)
 
     def pixels(self, colour, area):
         """How many pixels of an area of the screen are close to `colour`, given as #rrggbb."""

@@ -222,6 +222,6 @@ function whyUnplaced(flight: RecordedFlight, time: number): string | null {
   if (first === undefined) return "This flight has no positions. The vehicle is drawn in one place.";
   if (!Number.isNaN(flight.valueAt("position.x", time) ?? 0)) return null;
   return time < first
-    ? `No position yet. The first is at ${clock(first, 3)}.`
+    ? `No position yet. The path begins at about ${clock(first)}.`
     : "No position was recorded at this moment.";
 }
