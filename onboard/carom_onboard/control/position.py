@@ -11,7 +11,7 @@ from ..model.parameters.table import Parameters
 from ..model.port import Mode, Setpoint
 from ..model.vectors import GRAVITY, ZERO, add, body_up, clamp, cross, from_up_and_yaw, rotate_back
 from ..perception.estimate import Estimate
-from .attitude import body_rates
+from .attitude import body_rates, thrust_for_torque
 from .fence import FenceBrake
 from .last_setpoint import lift_range, steepest_tilt
 from .target import Target
@@ -95,5 +95,8 @@ class PositionController:
             rates = (x / total, y / total, z / total + target.yaw_rate)
         if parameters.attitude_loop == "autopilot" or self.coast_time:
             return Setpoint(Mode.ATTITUDE, mass * lift, attitude, rates)
-        turning = body_rates(state.attitude, spin, attitude, up, parameters.attitude_time_constant)
-        return Setpoint(Mode.RATES, mass * lift, attitude, add(rates, turning))
+        quickness = parameters.attitude_time_constant
+        rates = add(rates, body_rates(state.attitude, state.rate, attitude, up, quickness))
+        if upright < steepest:
+            lift = max(lift, self._most_lift * thrust_for_torque(state.rate, rates))
+        return Setpoint(Mode.RATES, mass * lift, attitude, rates)

@@ -5,16 +5,17 @@ the root of the speed for a shell (Bredenbeck et al., Eq. 11), and in step with 
 sliding arms (Liu and Karydis, Eq. 17) and a probe (Liu et al., Eq. 3).
 """
 
-from math import dist, hypot, radians, sqrt
+from math import dist, radians, sqrt
 
 from carom_onboard.model.readings import Hit
-from carom_onboard.model.vectors import Vec3, add_scaled, body_up, dot, norm
+from carom_onboard.model.vectors import Vec3, add_scaled, dot, norm
 from carom_onboard.planning.trajectory import Trajectory
 
 from ..flight import Flight, Moves
 from ..target import Target
 from ..tracking import track
 from .polynomial import plan_retreat
+from .righting import Righting
 from .room import clear_share, room_between_hits
 
 _SHORTEST_IMPACT = 0.04  # s, until the velocity after a hit is known
@@ -22,11 +23,10 @@ _LONGEST_IMPACT = 0.25  # s
 _UNMEASURED_FORCE = 80.0  # N, which Liu et al. take for a probe with no spring
 _LEAST_HEIGHT = 0.25  # m under the vehicle
 _FENCE_MARGIN = 0.1  # m
-_TUMBLING = 6.0  # rad/s
-_STEEP = 0.6  # the cosine of the tilt
 _AT_REST = 0.15  # m/s
 _NEAR = 0.08  # m
 _STEADY_FOR = 0.1  # s
+_STEADY_ELSEWHERE = 1.0  # s, where a draught holds it off its goal
 
 
 def recover(flight: Flight, hit: Hit) -> Moves:
@@ -36,44 +36,38 @@ def recover(flight: Flight, hit: Hit) -> Moves:
     origin, tilt = _origin(flight, hit), radians(parameters.recovery_tilt_deg)
     yaw, peak = state.yaw, state.impact_force
 
-    target = Target(_goal(flight, hit, origin, peak), yaw, max_tilt=tilt, trimming=False)
-    yield target
+    goal, righting = _goal(flight, hit, origin, peak), Righting(flight, hit)
     while _in_the_impact(flight, hit):
         if state.impact_force > peak:
             peak = state.impact_force
-            target.position = _goal(flight, hit, origin, peak)
-        yield target
+            goal = _goal(flight, hit, origin, peak)
+        yield righting.target(goal, yaw, tilt)
 
-    goal = target.position
     situation = flight.situation() if flight.arena.obstacles or flight.touched.obstacles else None
     check = situation and flight.submit(clear_share, situation, origin, goal)
-    while body_up(state.attitude)[2] < _STEEP or hypot(*state.rate[:2]) > _TUMBLING:
-        yield target
+    while not righting.done:
+        yield righting.target(goal, yaw, tilt)
 
     # Turning back to the old heading would cost thrust, and could swing the body into the surface.
-    yaw, steady_for = state.yaw, 0.0
+    yaw, still_for = state.yaw, 0.0
     retreat, begun = _retreat(flight, goal), state.time
-    while steady_for < _STEADY_FOR:
+    while still_for < (_STEADY_FOR if dist(state.position, goal) < _NEAR else _STEADY_ELSEWHERE):
         if check and check.done:
             share, check = check.result(), None
             if share < 1.0:
                 goal = add_scaled(origin, add_scaled(goal, origin, -1.0), share)
                 retreat, begun = _retreat(flight, goal), state.time
-        if retreat and state.time - begun < retreat.duration:
+        if state.time - begun < retreat.duration:
             target = track(retreat, state.time - begun, yaw)
             target.max_tilt, target.trimming = tilt, False
         else:
             target = Target(goal, yaw, max_tilt=tilt)
         yield target
-        steady = dist(state.position, goal) < _NEAR and norm(state.velocity) < _AT_REST
-        steady_for = steady_for + state.dt if steady else 0.0
+        still_for = still_for + state.dt if norm(state.velocity) < _AT_REST else 0.0
     return None
 
 
-def _retreat(flight: Flight, goal: Vec3) -> Trajectory | None:
-    """A shell's setpoint steps, as in its paper."""
-    if flight.airframe.shell:
-        return None
+def _retreat(flight: Flight, goal: Vec3) -> Trajectory:
     # Height is not planned: what has been lost is won back as fast as the rotors can.
     (x, y, _), (u, v, _) = flight.state.position, flight.state.velocity
     return plan_retreat((x, y, goal[2]), (u, v, 0.0), goal, flight.parameters.recovery_acceleration)
