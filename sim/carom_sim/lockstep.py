@@ -51,9 +51,12 @@ class Simulation:
         job_delay: float = 0.05,
         agent: Agent | None = None,
         realism: RealismChoice = None,
+        positioning: str | None = None,
     ) -> None:
         self.airframe, self.world, self.seed = airframe, world, seed
-        self.vehicle = SimulatedVehicle(airframe, world, seed, start, realism=realism)
+        self.vehicle = SimulatedVehicle(
+            airframe, world, seed, start, realism=realism, positioning=positioning
+        )
         self.truth = self.vehicle.truth
         self.agent = agent or Agent(airframe, airborne=start is not None and start.armed)
         self.channels = self.agent.channels + self.vehicle.extra_channels
@@ -145,7 +148,7 @@ class Simulation:
             world=self.world.model_dump(mode="json", exclude_none=True),
             mission=mission.model_dump(mode="json", exclude_none=True) if mission else None,
             seed=self.seed,
-            realism=self.vehicle.plant.flaws.document(),
+            realism=self.vehicle.plant.document(),
             plugins=describe_plugins(),
         )
 
@@ -163,12 +166,13 @@ def fly(
     *,
     time_limit: float = inf,
     realism: RealismChoice = None,
+    positioning: str | None = None,
 ) -> Recording:
     """Flies a mission from the ground. A mission that the agent refuses raises RefusalError here.
 
     The flight goes on as its blocks are read, so its events are whole only after the last block.
     """
-    simulation = Simulation(airframe, world, seed, realism=realism)
+    simulation = Simulation(airframe, world, seed, realism=realism, positioning=positioning)
     command, agent = simulation.submit(mission), simulation.agent
     simulation.run(_LONGEST_START, lambda: agent.armed or not agent.busy)
     if not agent.armed:

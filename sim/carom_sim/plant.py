@@ -1,6 +1,7 @@
 """Physics and sensors, driven by four rotor commands: what any autopilot flies."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.port import TICK, Setpoint
@@ -11,7 +12,9 @@ from .flaws import Flaws
 from .physics.dynamics import Dynamics
 from .physics.part import Part, fitted_parts
 from .physics.start import Start
-from .realism import RealismChoice, load_realism
+from .positioning import load_positioning
+from .realism import POSE_DELAY, RealismChoice, load_realism
+from .sensors import odometry
 from .sensors.battery import Battery
 from .sensors.imu import Imu
 from .sensors.motion_capture import MotionCapture
@@ -28,21 +31,33 @@ class Plant:
         start: Start | None = None,
         *,
         realism: RealismChoice = None,
+        positioning: str | None = None,
     ) -> None:
         self.flaws = flaws = Flaws.drawn(load_realism(realism), seed)
         self.parts = fitted_parts(airframe, seed, flaws)
         self.truth = Dynamics(airframe, world, seed, flaws, self.parts, start)
-        self.motion_capture = MotionCapture(self.truth, airframe.sensor_rates.pose, seed, flaws)
+        self.positioning = load_positioning(positioning)
+        self.pose_source: MotionCapture | odometry.Odometry
+        if self.positioning == "vio":
+            self.pose_rate, self.pose_delay = odometry.RATE, odometry.DELAY
+            self.pose_source = odometry.Odometry(self.truth, seed)
+        else:
+            self.pose_rate, self.pose_delay = airframe.sensor_rates.pose, POSE_DELAY
+            self.pose_source = MotionCapture(self.truth, self.pose_rate, seed, flaws)
         self.battery = Battery(airframe, seed, flaws)
         self.ticks, self._hover = 0, airframe.weight / 4
         imu = Imu(self.truth, airframe, seed, flaws)
-        self._senses = [imu.sense, self.motion_capture.sense, self.battery.sense]
+        self._senses = [imu.sense, self.pose_source.sense, self.battery.sense]
         self._senses += [part.sense for part in self.parts if type(part).sense is not Part.sense]
         self._movers = [p.actuate for p in self.parts if type(p).actuate is not Part.actuate]
 
     @property
     def time(self) -> float:
         return self.ticks * TICK
+
+    def document(self) -> dict[str, Any]:
+        """What was drawn, for the flight's header."""
+        return self.flaws.document() | {"positioning": self.positioning}
 
     def sense(self) -> Readings:
         """The raw readings: no attitude estimate, thrust or status, which are an autopilot's."""

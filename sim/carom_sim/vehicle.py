@@ -8,6 +8,7 @@ from carom_onboard.model.readings import Readings
 from carom_onboard.model.world import World
 
 from .autopilot.autopilot import Autopilot
+from .autopilot.navigator import Navigator
 from .physics.start import Start
 from .plant import Plant
 from .realism import RealismChoice
@@ -25,11 +26,13 @@ class SimulatedVehicle:
         start: Start | None = None,
         *,
         realism: RealismChoice = None,
+        positioning: str | None = None,
     ) -> None:
-        self.plant = Plant(airframe, world, seed, start, realism=realism)
+        self.plant = Plant(airframe, world, seed, start, realism=realism, positioning=positioning)
         self.truth = self.plant.truth
         flying, flaws = start is not None and start.armed, self.plant.flaws
-        self.autopilot = Autopilot(airframe, flying, air_mode=flaws.air_mode)
+        navigator = Navigator(self.plant.pose_rate, self.plant.pose_delay)
+        self.autopilot = Autopilot(airframe, flying, flaws.air_mode, navigator)
         self._link = Delay(flaws.setpoint_delay, Setpoint())
         self.extra_channels = names(TRUTH)
         self._unread: Readings | None = None

@@ -23,6 +23,10 @@ RealismName = Annotated[
     str | None,
     Option("--realism", help="The simulator's flaws: field (the default), lab, or a file."),
 ]
+PositioningName = Annotated[
+    str | None,
+    Option("--positioning", help="mocap (the default), or vio: odometry that lags and drifts."),
+]
 Workers = Annotated[
     int | None, Option("--workers", min=1, help="Local processes. The default is one a core.")
 ]

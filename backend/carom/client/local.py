@@ -25,6 +25,7 @@ def simulate(
     world: Document | None = None,
     seed: int = 0,
     realism: Document | None = None,
+    positioning: str | None = None,
     parameters: Mapping[str, Any] | None = None,
     plugins: Iterable[Plugin] = (),
     data: str | Path | None = None,
@@ -47,7 +48,7 @@ def simulate(
         vehicle = airframe_of(usual_airframe if airframe is None else airframe)
         vehicle = vehicle.with_parameters(parameters or {})
         truth = usual_world if world is None else world_of(world)
-        return flight_of(fly(vehicle, truth, steps, seed, realism=realism))
+        return flight_of(fly(vehicle, truth, steps, seed, realism=realism, positioning=positioning))
 
 
 def read(

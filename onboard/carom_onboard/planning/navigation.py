@@ -70,7 +70,9 @@ def _quicker_plan(
     clear = plan_ahead(replace(journey, planner="astar"), experience, situation, moving)
     airframe, straight = situation.airframe, dist(situation.position, journey.goal) / journey.speed
     # A hit costs its recovery at least, so a short detour can't be beaten.
-    if (airframe.guards or airframe.shell) and (clear[1].duration or 0) > straight + _RECOVERY_TIME:
+    if (airframe.guarded or airframe.probe) and (
+        clear[1].duration or 0
+    ) > straight + _RECOVERY_TIME:
         with suppress(RefusalError):
             hitting = plan_ahead(replace(journey, planner="contact"), experience, situation, moving)
             return min(clear, hitting, key=lambda plan: plan[1].duration or 0.0)

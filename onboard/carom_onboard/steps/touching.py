@@ -27,7 +27,7 @@ class FeelingStep(Step[Fields], Generic[Fields]):
 
     @classmethod
     def unsupported(cls, airframe: Airframe) -> str | None:
-        if airframe.guards is None and airframe.shell is None:
+        if not airframe.guarded:
             return "it has neither guards nor a shell to touch things with"
         return None
 

@@ -19,8 +19,14 @@ _STILL = 0.3  # m/s
 
 
 class Autopilot:
-    def __init__(self, airframe: Airframe, flying: bool = False, air_mode: bool = True) -> None:
-        self.navigator = Navigator(airframe.sensor_rates.pose)
+    def __init__(
+        self,
+        airframe: Airframe,
+        flying: bool = False,
+        air_mode: bool = True,
+        navigator: Navigator | None = None,
+    ) -> None:
+        self.navigator = navigator or Navigator(airframe.sensor_rates.pose)
         self.status = _ARMED if flying else _DISARMED
         self.flying = flying
         self.holds_place = True  # or else it only levels, and drifts

@@ -29,13 +29,13 @@ _BANDWIDTH = 15.0  # rad/s
 
 
 class Navigator:
-    def __init__(self, pose_rate: float) -> None:
+    def __init__(self, pose_rate: float, pose_delay: float = realism.POSE_DELAY) -> None:
         self.attitude: Quat = LEVEL
         self.position: Vec3 = ZERO
         self.velocity: Vec3 = ZERO
         self.located = False
         self._integral, self._offset = LEVEL, LEVEL
-        self._history = deque([LEVEL], maxlen=round(realism.POSE_DELAY / TICK) + 1)
+        self._history = deque([LEVEL], maxlen=round(pose_delay / TICK) + 1)
         self._gain = min(_BANDWIDTH / pose_rate, 0.4)
 
     def update(self, readings: Readings, dt: float) -> None:

@@ -79,8 +79,13 @@ class Dynamics:
         self._applied, self._pull = data.qfrc_applied, np.zeros(self.model.nv)
         self.draught = self._air.draught
         self.pull(ZERO)
+        self._parts = parts
         for part in parts:
             part.bind(self.model, data)
+
+    @property
+    def damage(self) -> str | None:
+        return next((part.damage for part in self._parts if part.damage), None)
 
     def pull(self, force: Vec3, torque: Vec3 = ZERO) -> None:
         """A steady force on the hub (world) and torque (body). `force` does not include it."""
@@ -164,7 +169,9 @@ class Dynamics:
     def _judge_contact(self, velocity: Vec3) -> None:
         toppled = body_up(self.attitude)[2] < _CRASH_UPRIGHTNESS
         self._stranded = self._stranded + 1 if toppled and hypot(*velocity) < 0.2 else 0
-        if self._stranded > _STRANDED_TICKS:
+        if self.on_floor and self.damage:
+            self.crash = self.damage
+        elif self._stranded > _STRANDED_TICKS:
             self.crash = "it lies toppled on an obstacle"
         elif self.on_floor and toppled:
             self.crash = "it met the floor tilted by more than 60°"

@@ -56,11 +56,12 @@ def _add_fuselage(airframe: Airframe, blueprint: Blueprint) -> None:
     """A ball in the middle and four feet; with no guards, the motors can be hit too."""
     radius = min(0.4 * airframe.rotor_distance, 0.6 * airframe.standing_height)
     child(blueprint.hub, "geom", name="fuselage", size=radius)
-    for (x, y, _), mount in zip(airframe.rotors.positions, blueprint.mounts, strict=True):
+    for number, mount in enumerate(blueprint.mounts, 1):
+        x, y, _ = airframe.rotors.positions[number - 1]
         foot = (0.7 * x, 0.7 * y, _FOOT_RADIUS - airframe.standing_height)
         child(blueprint.hub, "geom", pos=foot, size=_FOOT_RADIUS)
         if airframe.guards is None:
-            child(mount.body, "geom", pos=mount.position, size=_FOOT_RADIUS)
+            child(mount.body, "geom", name=f"motor{number}", pos=mount.position, size=_FOOT_RADIUS)
 
 
 def _add_rotors(airframe: Airframe, blueprint: Blueprint, seed: int, flaws: Flaws) -> None:

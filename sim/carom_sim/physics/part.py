@@ -18,6 +18,7 @@ class Part:
 
     # Parts are built in rising order: 0 may move the rotors' mounts, 1 sits on them, 2 adjusts.
     order: ClassVar[int] = 1
+    damage: str | None = None  # what has broken it
 
     def __init__(self, airframe: Airframe, seed: int, flaws: Flaws) -> None:
         self.airframe, self.seed, self.flaws = airframe, seed, flaws

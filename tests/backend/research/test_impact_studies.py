@@ -29,11 +29,11 @@ def test_the_targets_are_met(name, seeds):
     assert [row for row in judged if not row.met] == []
 
 
-def test_the_probe_recovers_from_all_but_a_steep_dive_at_slippery_wood():
+def test_the_probe_recovers_from_all_but_30_degrees_of_yaw_or_dive():
     judged = [row for row in rows("probe-hits") if row.met is not None]
-    gentler = [row for row in judged if not row.what.endswith("pitch 30°")]
-    assert len(gentler) >= 6
-    assert [row.what for row in gentler if not row.met] == []
+    steep = [row for row in judged if row.what.endswith(" 30°")]
+    assert steep[0].values["rotor_struck"] == 1
+    assert [row.what for row in judged if not row.met] == [row.what for row in steep]
 
 
 def test_the_spring_lowers_the_peak_of_a_drop():

@@ -109,13 +109,13 @@ def test_pose_dropouts_are_ridden_out_then_held_through_then_handed_over():
     bench = flying(pose=True)
     goto = bench.send("goto", **FAR)
     for seconds, alarms in ((0.2, []), (0.7, ["pose_stale"])):
-        bench.plant.motion_capture.tracking = False
+        bench.plant.pose_source.tracking = False
         bench.wait(seconds)
-        bench.plant.motion_capture.tracking = True
+        bench.plant.pose_source.tracking = True
         bench.wait(1)
         assert (bench.alarms(), bench.receipt(goto)[0]) == (alarms, "accepted")
         assert bench.truth.velocity[0] == pytest.approx(-0.3, abs=0.1)
-    bench.plant.motion_capture.tracking = False
+    bench.plant.pose_source.tracking = False
     bench.until(lambda: bench.mode == "Land", 1.5)
     assert bench.receipt(goto) == ("failed", "the position is lost")
     assert_landed(bench, "interrupted")

@@ -64,9 +64,13 @@ def test_a_fast_descent_on_to_a_box_is_a_hit(name):
     assert simulation.truth.position[2] > 1.8
 
 
-@pytest.mark.parametrize(("name", "behind"), [("tensegrity", -0.3), ("s-arq-rigid", -0.3)])
-def test_a_hit_during_recovery_ends_in_a_hover_between_the_walls(name, behind):
-    simulation = flown(name, [goto(3, 1.5)], [wall(0.75), wall(behind)])
+@pytest.mark.parametrize(
+    "airframe",
+    ["tensegrity", altered("s-arq-rigid", guards={"bare": False})],
+    ids=["shell", "rings"],
+)
+def test_a_hit_during_recovery_ends_in_a_hover_between_the_walls(airframe):
+    simulation = flown(airframe, [goto(3, 1.5)], [wall(0.75), wall(-0.3)])
     ways = [round(hit["normal"][0]) for hit in hits(simulation)]
     assert ways[:2] == [-1, 1]
     assert len(ways) <= 3

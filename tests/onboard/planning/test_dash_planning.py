@@ -132,7 +132,7 @@ def bounce(*via, goal=(0, 0, 1), **fields):
         (bounce("east"), {"fence": {"min": [-1, -1, 0], "max": [1, 1, 2]}}, "unreachable"),
         (bounce("east"), {"obstacles": [WALL | {"height": 0.2}]}, "too low"),
         (bounce("east", modes=["rigid"]), {}, "no stiffness lock"),
-        (bounce("east"), {"airframe": "s-arq"}, "beyond its guards"),
+        (bounce("east"), {"airframe": "s-arq"}, "no rotor guards"),
         ({"type": "set_stiffness", "mode": "rigid"}, {}, "xplorer has no stiffness lock"),
         (
             {"type": "set_stiffness", "mode": "rigid"},

@@ -99,7 +99,7 @@ def test_with_no_setpoint_it_stops_and_holds():
 def test_its_own_landing_ends_disarmed_on_the_floor_even_with_no_pose(tracking):
     vehicle = airborne(height=1.0)
     hold(vehicle, Setpoint(), 1.0)
-    vehicle.plant.motion_capture.tracking = tracking
+    vehicle.plant.pose_source.tracking = tracking
     assert not hold(vehicle, Setpoint(request=Request.LAND), 0.1).obeying
     assert not hold(vehicle, Setpoint(Mode.ATTITUDE, 20.0), 6.0).armed
     assert vehicle.truth.on_floor and vehicle.truth.crash is None

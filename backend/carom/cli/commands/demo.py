@@ -17,9 +17,10 @@ from carom.store.store import Store
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.runtime.cli.plugin_option import Plugins
 from carom_onboard.runtime.link.settings import LINK_PORT
+from carom_sim.positioning import load_positioning
 from carom_sim.realism import load_realism
 
-from ..options import AirframeName, Data, Db, RealismName, Seed, WorldName
+from ..options import AirframeName, Data, Db, PositioningName, RealismName, Seed, WorldName
 from ..speed import Speed, checked_speed
 
 
@@ -34,6 +35,7 @@ def command(
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
     seed: Seed = 0,
     realism: RealismName = None,
+    positioning: PositioningName = None,
     speed: Speed = 1.0,
     plugin: Plugins = None,
     data: Data = None,
@@ -41,7 +43,7 @@ def command(
 ) -> None:
     """Try Carom with no hardware. More vehicles can be added from the page."""
     vehicle = load_airframe(airframe), load_world(world), None, seed, checked_speed(speed)
-    profile = load_realism(realism)
+    profile, source = load_realism(realism), load_positioning(positioning)
     with listening("127.0.0.1", port) as listener, Store(data, db) as store:
         station, url = Station(store), page_url(listener)
         try:
@@ -52,7 +54,7 @@ def command(
             station.link.bind("127.0.0.1", 0)
         # By port, so that demos that share a data folder don't share a spool.
         spool = data_folder(data) / "spool" / f"demo@{listener.getsockname()[1]}"
-        fleet = Fleet(station, spool, profile)
+        fleet = Fleet(station, spool, profile, source)
         fleet.add(*vehicle)
         print(f"Dashboard  {url}\nStore      {store.database.label}")
         print(f"Vehicles   tcp://127.0.0.1:{station.link.port}\nCtrl-C stops it.", flush=True)

@@ -16,7 +16,7 @@ from carom_onboard.runtime.cli.assignments import Settings, assignments
 from carom_onboard.runtime.cli.plugin_option import Plugins
 from carom_sim.lockstep import fly
 
-from ..options import Data, Db, Json, RealismName, Seed
+from ..options import Data, Db, Json, PositioningName, RealismName, Seed
 from ..output import Report, progress
 from ..summary import print_summary
 
@@ -32,6 +32,7 @@ def command(
     seed: Seed = 0,
     settings: Settings = None,
     realism: RealismName = None,
+    positioning: PositioningName = None,
     plugin: Plugins = None,
     data: Data = None,
     db: Db = None,
@@ -48,7 +49,7 @@ def command(
     with Store(data, db) as store, progress("Seconds flown") as report:
         steps = with_known_map(steps, store.flights)
         truth = truth or usual_setting(mission, steps)[1]
-        flight = fly(vehicle, truth, steps, seed, realism=realism)
+        flight = fly(vehicle, truth, steps, seed, realism=realism, positioning=positioning)
         flight_id = store.flights.save(replace(flight, blocks=_reported(flight.blocks, report)))
         summary = store.flights.summary(flight_id)
     print_summary(summary, as_json)

@@ -8,9 +8,10 @@ from typer import Argument, Option
 from carom.research.campaigns.runner import open_runner
 from carom.research.studies.experiment import PAPERS, Experiment, all_experiments
 from carom_onboard.model.errors import InputError
+from carom_sim.positioning import default_positioning
 from carom_sim.realism import default_realism
 
-from ..options import Json, RealismName, Scheduler, Workers
+from ..options import Json, PositioningName, RealismName, Scheduler, Workers
 from ..output import print_json, print_table, progress, verdict
 
 
@@ -23,6 +24,7 @@ def command(
     first_seed: Annotated[int, Option(min=0, help="Draw other trials.")] = 0,
     listing: Annotated[bool, Option("--list", help="Name the experiments; fly none.")] = False,
     realism: RealismName = None,
+    positioning: PositioningName = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     as_json: Json = False,
@@ -32,7 +34,11 @@ def command(
     if listing:
         return _list(chosen, as_json)
     results = []
-    with default_realism(realism), open_runner(workers, scheduler) as runner:
+    with (
+        default_realism(realism),
+        default_positioning(positioning),
+        open_runner(workers, scheduler) as runner,
+    ):
         for experiment in chosen:
             drawn = range(first_seed, first_seed + (seeds or experiment.seeds))
             with progress(experiment.name) as runner.report:

@@ -20,7 +20,7 @@ from carom_onboard.runtime.link.settings import (
     link_settings,
 )
 
-from ..options import AirframeName, Data, RealismName, Seed, WorldName
+from ..options import AirframeName, Data, PositioningName, RealismName, Seed, WorldName
 from ..speed import Speed, checked_speed
 
 
@@ -32,6 +32,7 @@ def command(
     speed: Speed = 1.0,
     seed: Seed = 0,
     realism: RealismName = None,
+    positioning: PositioningName = None,
     key: KeyFile = None,
     spool: SpoolFolder = None,
     spool_limit: SpoolLimit = 500,
@@ -46,5 +47,12 @@ def command(
     link = link_settings(name, station, key, spool, spool_limit)
     frame, place = load_airframe(airframe), load_world(world)
     run_simulated(
-        frame, place, seed, checked_speed(speed), link, tethered=tethered, realism=realism
+        frame,
+        place,
+        seed,
+        checked_speed(speed),
+        link,
+        tethered=tethered,
+        realism=realism,
+        positioning=positioning,
     )

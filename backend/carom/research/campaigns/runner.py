@@ -12,6 +12,7 @@ from multiprocessing import get_context, parent_process
 from typing import Any, TypeVar
 
 from carom_onboard.model.errors import InputError
+from carom_sim.positioning import default_positioning, load_positioning
 from carom_sim.realism import Realism, default_realism, load_realism
 
 Result = TypeVar("Result")
@@ -23,15 +24,18 @@ def _in_this_process(function: Callable[..., Any], cases: Cases) -> Iterator[tup
     return ((index, function(*case)) for index, case in enumerate(cases))
 
 
-def _under(realism: Realism, function: Callable[..., Result], *case: Any) -> Result:
-    with default_realism(realism):
+def _under(
+    realism: Realism, positioning: str, function: Callable[..., Result], *case: Any
+) -> Result:
+    with default_realism(realism), default_positioning(positioning):
         return function(*case)
 
 
 class Runner:
     """A trial is a module-level function whose result depends on its arguments alone.
 
-    Each runs under the caller's default realism. Arguments and results must pickle.
+    Each runs under the caller's default realism and positioning.
+    Arguments and results must pickle.
     `Runner()` works in this process.
     """
 
@@ -42,7 +46,7 @@ class Runner:
     def each(self, function: Callable[..., Result], cases: Cases) -> Iterator[tuple[int, Result]]:
         """Each case's index and result, in the order in which they finish."""
         self.report(0, len(cases))
-        trial = partial(_under, load_realism(), function)
+        trial = partial(_under, load_realism(), load_positioning(), function)
         for done, finished in enumerate(self._spread(trial, cases), 1):
             yield finished
             self.report(done, len(cases))

@@ -25,8 +25,11 @@ _LONGEST_STOP = 10.0  # s
 
 
 class Fleet:
-    def __init__(self, station: Station, folder: Path, realism: Realism) -> None:
+    def __init__(
+        self, station: Station, folder: Path, realism: Realism, positioning: str = "mocap"
+    ) -> None:
         self._station, self._folder, self._realism = station, folder, realism
+        self._positioning = positioning
         self._lock = threading.Lock()
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
 
@@ -49,6 +52,7 @@ class Fleet:
             (folder / "realism.json").write_text(self._realism.model_dump_json())
             options = {
                 "realism": folder / "realism.json",
+                "positioning": self._positioning,
                 "airframe": folder / "airframe.json",
                 "world": folder / "world.json",
                 "name": name,

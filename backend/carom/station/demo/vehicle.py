@@ -27,9 +27,17 @@ def run_simulated(
     *,
     tethered: bool,
     realism: RealismChoice = None,
+    positioning: str | None = None,
 ) -> None:
     """Until it is signalled to stop or, if `tethered`, its standard input closes."""
-    built = partial(SimulatedVehicle, airframe, world, seed, realism=load_realism(realism))
+    built = partial(
+        SimulatedVehicle,
+        airframe,
+        world,
+        seed,
+        realism=load_realism(realism),
+        positioning=positioning,
+    )
     vehicle, agent = built(), Agent(airframe)
     header = FlightHeader(
         "sim",
@@ -38,7 +46,7 @@ def run_simulated(
         airframe=airframe.document(),
         world=world.model_dump(mode="json", exclude_none=True),
         seed=seed,
-        realism=vehicle.plant.flaws.document(),
+        realism=vehicle.plant.document(),
     )
     with Host(link, header) as host:
         host.own_the_process()

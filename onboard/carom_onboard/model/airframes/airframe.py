@@ -41,6 +41,10 @@ class Guards(Schema):
 
     radius: Length = quantity(..., "m", "To the outside of the ring.")
     height: Length = quantity(0.04, "m", "Of the ring.")
+    bare: bool = Field(
+        False,
+        description="There are no rings: these are the propellers' discs, and must not touch.",
+    )
 
 
 class HingedArms(Schema):
@@ -106,6 +110,12 @@ class Airframe(BounceParts, ImpactParts):
 
     @model_validator(mode="after")
     def _arms_fit(self) -> Self:
+        if (
+            self.guards
+            and self.guards.bare
+            and (self.hinged_arms or self.sliding_arms or self.caged)
+        ):
+            raise ValueError("guards.bare does not go with cages or sprung arms, which take hits")
         self.check_impact_parts(bool(self.guards), bool(self.hinged_arms), self.standing_height)
         if sliding := self.sliding_arms:
             if 4 * sliding.mass >= 0.5 * self.mass:
@@ -129,6 +139,11 @@ class Airframe(BounceParts, ImpactParts):
     @cached_property
     def rotor_distance(self) -> float:
         return max(hypot(x, y) for x, y, _ in self.rotors.positions)
+
+    @cached_property
+    def guarded(self) -> bool:
+        """Whether it may touch things from any side, with no rotor striking them."""
+        return self.shell is not None or (self.guards is not None and not self.guards.bare)
 
     @cached_property
     def reach(self) -> float:

@@ -46,7 +46,7 @@ class Silhouette:
 
 def cannot_hit(airframe: Airframe) -> str | None:
     """Why this airframe can't fly planned hits."""
-    if airframe.guards is None:
+    if airframe.guards is None or airframe.guards.bare:
         return f"{airframe.name} has no rotor guards to hit with"
     if airframe.reach > airframe.rotor_distance + airframe.guards.radius + 1e-9:
         return f"a part of {airframe.name} stands out beyond its guards, so it can't hit squarely"

@@ -20,7 +20,7 @@ from carom_onboard.model.port import Setpoint
 from carom_onboard.model.prediction import Prediction
 from carom_onboard.model.readings import Hit
 from carom_onboard.model.schema import Length, Number, Point3, quantity
-from carom_onboard.model.vectors import Vec2, Vec3, add_scaled, norm, subtract, unit
+from carom_onboard.model.vectors import Vec2, Vec3, add_scaled, norm, scale, subtract, unit
 from carom_onboard.planning.navigation import (
     HANDOVER,
     TRAIL_GAP,
@@ -38,6 +38,7 @@ from ..step import LONGEST_STEP, AfterHit, Step, StepFailedError, StepFields
 _OVERRUN = 0.3  # m flown on past a surface that is not where it was expected
 _EXPECTED_WITHIN = 0.5  # m of the planned place
 _LOOK_AHEAD = 0.3  # s, for the heading
+_SQUARING = 0.8  # s before a hit, so that a probe meets it and no rotor does
 _FACING_FROM = 0.5  # m; a shorter leg is flown without turning
 _GOT_ON = 2.0  # m nearer the goal than at the last surprise
 
@@ -85,7 +86,7 @@ class NavigateStep(Step[Navigate]):
         situation.require_speed(journey.speed)
         situation.require_free(fields.goal)
         speed_within_sight(journey, situation)
-        if fields.planner == "contact" and not (airframe.guards or airframe.shell):
+        if fields.planner == "contact" and not (airframe.guarded or airframe.probe):
             raise RefusalError(f"{airframe.name} has no guards to take a hit; use planner astar")
         if situation.position_known:
             if (length := dist(situation.position, fields.goal)) > LONGEST_PATH:
@@ -160,7 +161,9 @@ class NavigateStep(Step[Navigate]):
                 job = job or self._replan(leg)
                 if t >= leg.outdated_at + HANDOVER:
                     return self._handed_over(job)
-            if turning:
+            if leg.impact and flight.airframe.probe and t > leg.trajectory.duration - _SQUARING:
+                facing.turn(scale(leg.impact.normal, -1.0), state.dt)
+            elif turning:
                 facing.turn(leg.trajectory.at(t + _LOOK_AHEAD)[1], state.dt)
             yield target
             t += state.dt

@@ -7,6 +7,7 @@ from carom_onboard.control.flight import Flight, Moves
 from carom_onboard.control.moves import fly_to, resting_target
 from carom_onboard.control.touch.approach import Reached, feel_ahead, part, search_distance, take_in
 from carom_onboard.control.touch.leaning import lean
+from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.errors import RefusalError
 from carom_onboard.model.prediction import Prediction
 from carom_onboard.model.schema import Degrees, Number, quantity
@@ -35,6 +36,10 @@ class PushStep(FeelingStep[Push]):
     def __init__(self, fields: Push, flight: Flight) -> None:
         super().__init__(fields, flight)
         self._left = fields.seconds
+
+    @classmethod
+    def unsupported(cls, airframe: Airframe) -> str | None:
+        return None if airframe.probe else super().unsupported(airframe)
 
     @classmethod
     def check(cls, fields: Push, situation: Situation) -> Situation:

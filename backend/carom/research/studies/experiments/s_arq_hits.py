@@ -1,6 +1,7 @@
 """Liu et al., sections VI-A to VI-C: the probe's force, drop tests, and recovery."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from statistics import fmean, pstdev
 
@@ -21,22 +22,25 @@ _TABLE_II = {0.3: (1017, 1809), 0.5: (1545, 2774), 0.7: (2177, 3649)}  # m: m/s�
 _SETTLING = {"s-arq": 2.5, "s-arq-rigid": 3.3}  # s
 _SETTLING_TARGET = 2.0  # s
 _SHOWN = "shown (measured)"
+_SQUARE = Crash("s-arq", 2.0, spread_deg=0.0)
+_POLE = replace(_SQUARE, pole=True)
 _CRASHES = {
     "wall at 3 m/s": Crash("s-arq", 3.0),
-    "wall at 3 m/s, degraded odometry": Crash("s-arq", 3.0, odometry=True),
-    "pole at 2 m/s": Crash("s-arq", 2.0, pole=True),
-    "pole at 2 m/s, degraded odometry": Crash("s-arq", 2.0, pole=True, odometry=True),
-    "pole at 2 m/s, yaw 30°": Crash("s-arq", 2.0, pole=True, yaw_deg=30.0),
-    "wall at 2 m/s, yaw 30°": Crash("s-arq", 2.0, yaw_deg=30.0),
-    "wall at 2 m/s, yaw -30°": Crash("s-arq", 2.0, yaw_deg=-30.0),
-    "pole at 2 m/s, pitch -30°": Crash("s-arq", 2.0, pole=True, pitch_deg=-30.0),
-    "wall at 2 m/s, pitch -30°": Crash("s-arq", 2.0, pitch_deg=-30.0),
-    "pole at 2 m/s, pitch 30°": Crash("s-arq", 2.0, pole=True, pitch_deg=30.0),
-    "wall at 2 m/s, pitch 30°": Crash("s-arq", 2.0, pitch_deg=30.0),
+    "wall at 3 m/s, on odometry": Crash("s-arq", 3.0, positioning="vio"),
+    "pole at 2 m/s": _POLE,
+    "pole at 2 m/s, on odometry": replace(_POLE, positioning="vio"),
+    "pole at 2 m/s, yaw 10°": replace(_POLE, yaw_deg=10.0),
+    "pole at 2 m/s, yaw -10°": replace(_POLE, yaw_deg=-10.0),
+    "wall at 2 m/s, yaw 10°": replace(_SQUARE, yaw_deg=10.0),
+    "wall at 2 m/s, yaw -10°": replace(_SQUARE, yaw_deg=-10.0),
+    "wall at 2 m/s, yaw 30°": replace(_SQUARE, yaw_deg=30.0),
+    "wall at 2 m/s, pitch -30°": replace(_SQUARE, pitch_deg=-30.0),
+    "wall at 2 m/s, pitch 30°": replace(_SQUARE, pitch_deg=30.0),
 }
 _REPORTED = {
-    "s-arq, wall at 2 m/s, pitch 25°": Crash("s-arq", 2.0, pitch_deg=25.0),
-    "s-arq, concrete at 2 m/s, pitch 30°": Crash("s-arq", 2.0, pitch_deg=30.0, material="concrete"),
+    "s-arq, wall at 2 m/s, yaw 20°": replace(_SQUARE, yaw_deg=20.0),
+    "s-arq, wall at 2 m/s, pitch 20°": replace(_SQUARE, pitch_deg=20.0),
+    "s-arq, wall at 2 m/s, pitch 25°": replace(_SQUARE, pitch_deg=25.0),
     "s-arq-rigid, wall at 3 m/s": Crash("s-arq-rigid", 3.0),
 }
 

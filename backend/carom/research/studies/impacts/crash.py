@@ -28,18 +28,17 @@ from carom_onboard.model.world import World
 from carom_sim.lockstep import Simulation
 from carom_sim.noise import generator
 from carom_sim.physics.start import Start
+from carom_sim.positioning import Positioning
 
-from .odometry import AgentOnOdometry
 from .script import start_script
 
-ANGLE_SPREAD = radians(10.0)
 ESTIMATE_WINDOW = 0.1  # s from first contact
 SETTLED_WITHIN = 0.05  # m of where it ends
 _START_SPREAD = 0.25  # m, sideways and in height
 _POLE_RADIUS = 0.15  # m
 _POLE_SPREAD = 0.03  # m off its centre
 _CARRIED = 0.2  # s
-_RUN_UP = (0.3, 0.4)  # s of free flight before the hit
+_RUN_UP = (1.5, 1.6)  # s of free flight before the hit, in which the trims settle
 _OVERRUN = 1.0  # m past the surface, where the path ends
 _LONGEST = 8.0  # s
 _HOVER_SPEED, _HOVER_TIME = 0.2, 0.3  # m/s, s
@@ -54,10 +53,11 @@ class Crash:
     pitch_deg: float | None = None  # nose down; None is whatever steady flight needs
     yaw_deg: float = 0.0  # of the nose from the way that it moves
     incidence_deg: float = 0.0  # of the way that it moves from the wall's normal
+    spread_deg: float = 10.0  # each seed adds up to this to the incidence, to either side
     pole: bool = False
     offset: float = 0.0  # m to the side of the pole's centre
     material: Material = "wood"
-    odometry: bool = False
+    positioning: Positioning | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +69,7 @@ class Outcome:
     settling_time: float  # s from first contact
     height_lost: float  # m
     hits: int
+    rotor_struck: bool
 
 
 @cache
@@ -81,7 +82,8 @@ def airframe_sensing(name: str, sensing: str) -> Airframe:
 def set_up(crash: Crash, seed: int, record: bool = False) -> Simulation:
     """The surface is the plane x = 0, or a pole that touches it."""
     airframe, draw = airframe_sensing(crash.airframe, crash.sensing), generator(seed, "crash")
-    heading, sideways, higher = (draw.uniform(-1, 1, 3) * (ANGLE_SPREAD, 1, _START_SPREAD)).tolist()
+    spreads = (radians(crash.spread_deg), 1, _START_SPREAD)
+    heading, sideways, higher = (draw.uniform(-1, 1, 3) * spreads).tolist()
     heading += radians(crash.incidence_deg)
     along, yaw = heading_vector(heading), heading + radians(crash.yaw_deg)
     aside = crash.offset + sideways * (_POLE_SPREAD if crash.pole else _START_SPREAD)
@@ -94,7 +96,7 @@ def set_up(crash: Crash, seed: int, record: bool = False) -> Simulation:
     gap = extent(airframe, rotate_back(attitude, (1.0, 0.0, 0.0))) / along[0]
     position = add_scaled(aim, along, -gap - crash.speed * run_up)
     velocity = scale(along, crash.speed)
-    carried = _CARRIED * (5 if crash.odometry else 1) + draw.uniform(0.0, 0.04)
+    carried = _CARRIED + draw.uniform(0.0, 0.04)
     obstacle = (
         Cylinder(center=(_POLE_RADIUS, 0), radius=_POLE_RADIUS, height=8, material=crash.material)
         if crash.pole
@@ -106,7 +108,7 @@ def set_up(crash: Crash, seed: int, record: bool = False) -> Simulation:
         seed,
         Start(position, velocity, attitude, carried=carried),
         record=record,
-        agent=AgentOnOdometry(airframe, seed) if crash.odometry else None,
+        positioning=crash.positioning,
     )
 
     def approach(flight: Flight) -> Moves:
@@ -150,7 +152,7 @@ def watch_crash(simulation: Simulation, linger: float = 0.0) -> Outcome:
                 signalled = min(signalled, len(track))
             if flight.hits and flight.target and flight.target.position[0] < truth.position[0]:
                 reacted = min(reacted, len(track))
-        if truth.on_floor or truth.crash:
+        if truth.on_floor or truth.crash or truth.damage:
             break
         # With no reflex, the best that it can do is to come to rest against the surface.
         done = not agent.busy or flight.parameters.hit_sensing == "none"
@@ -164,6 +166,7 @@ def watch_crash(simulation: Simulation, linger: float = 0.0) -> Outcome:
         settling_time=TICK * _last_index(track, lambda p: dist(p, track[-1]) > SETTLED_WITHIN),
         height_lost=height - min(position[2] for position in track),
         hits=len(flight.hits),
+        rotor_struck=truth.damage is not None,
     )
 
 

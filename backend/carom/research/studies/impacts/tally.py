@@ -20,11 +20,12 @@ def recovered(outcomes: Sequence[Outcome]) -> int:
 
 def recovery_row(what: str, paper: str, outcomes: Sequence[Outcome], required: bool = True) -> Row:
     count, trials = recovered(outcomes), len(outcomes)
+    struck = sum(outcome.rotor_struck for outcome in outcomes)
     return Row(
         what,
         paper,
         "all recover" if required else "",
-        f"{count} of {trials}",
+        f"{count} of {trials}" + (f"; a rotor struck in {struck}" if struck else ""),
         count == trials if required else None,
-        {"recovered": count, "trials": trials},
+        {"recovered": count, "trials": trials, "rotor_struck": struck},
     )
