@@ -13,5 +13,5 @@ ENV PATH=/opt/carom/bin:$PATH CAROM_DATA=/data
 WORKDIR /data
 VOLUME /data
 EXPOSE 8000 5770
-HEALTHCHECK CMD ["python", "-c", "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/api/v1/health')"]
+HEALTHCHECK CMD ["python", "-c", "import socket; socket.create_connection(('127.0.0.1', 8000), 5)"]
 CMD ["carom", "serve", "--host", "0.0.0.0"]

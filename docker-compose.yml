@@ -1,4 +1,5 @@
 # The station on PostgreSQL. docs/station.md says how to make its first token and key.
+# It serves TLS; `docker compose logs station` shows its certificate's fingerprint.
 services:
   station:
     build: .

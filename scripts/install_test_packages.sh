@@ -3,12 +3,12 @@
 set -eu
 
 if ! command -v apt-get >/dev/null; then
-    echo "No apt-get here: install PostgreSQL, libusb and libGL yourself."
+    echo "No apt-get here: install PostgreSQL, nginx, libusb and libGL yourself."
     exit 0
 fi
 
 missing=""
-for package in postgresql libusb-1.0-0 libgl1 libegl1 libgomp1 fonts-dejavu-core; do
+for package in postgresql nginx-light libusb-1.0-0 libgl1 libegl1 libgomp1 fonts-dejavu-core; do
     dpkg -s "$package" >/dev/null 2>&1 || missing="$missing $package"
 done
 # Ubuntu has neither package. There the tests use Playwright's own Chromium, and skip Firefox.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from pydantic import Field
-from sqlalchemy import Select, insert, select, update
+from sqlalchemy import Select, func, insert, select, update
 
 from carom_onboard.model.events import CommandState
 
@@ -56,13 +56,22 @@ class CommandLog:
 
     def history(self, limit: int, offset: int, **equal: str | None) -> list[CommandRecord]:
         """Newest first."""
-        query = select(commands).order_by(commands.c.sent_at.desc()).limit(limit).offset(offset)
-        for name, value in equal.items():
-            if value is not None:
-                query = query.where(commands.c[name] == storable(value))
-        return self._read(query)
+        return self._read(_page(select(commands), limit, offset, equal))
+
+    def largest(self, limit: int, offset: int, equal: dict[str, str | None]) -> int:
+        """The characters in the longest request of that part of the history."""
+        query = _page(select(func.length(commands.c.request)), limit, offset, equal)
+        with self._database.reading() as connection:
+            return int(max(connection.scalars(query), default=0))
 
     def _read(self, query: Select[Any]) -> list[CommandRecord]:
         with self._database.reading() as connection:
             rows = connection.execute(query).mappings().all()
         return [CommandRecord(**{**row, "request": json.loads(row["request"])}) for row in rows]
+
+
+def _page(query: Select[Any], limit: int, offset: int, equal: dict[str, str | None]) -> Select[Any]:
+    for name, value in equal.items():
+        if value is not None:
+            query = query.where(commands.c[name] == storable(value))
+    return query.order_by(commands.c.sent_at.desc()).limit(limit).offset(offset)

@@ -4,17 +4,18 @@ import hashlib
 import json
 import secrets
 import time
-from collections.abc import Container
+from collections.abc import Container, Iterator
+from contextlib import suppress
 from typing import Any
 
-from sqlalchemy import Delete, Update, delete, insert, select, update
+from sqlalchemy import Delete, Update, delete, func, insert, select, update
 
 from carom_onboard.model.schema import parse
 from carom_onboard.steps.mission import Mission
 from carom_onboard.steps.registry import accept_remote_steps
 
 from .database import Database
-from .errors import ChangedError, NotFoundError
+from .errors import ChangedError, DamageError, NotFoundError
 from .tables import missions
 from .text import storable
 
@@ -35,9 +36,25 @@ class Missions:
         return _stored(mission_id, document)
 
     def all(self) -> list[StoredMission]:
-        query = select(missions.c.id, missions.c.document).order_by(missions.c.created_at.desc())
+        return list(self.each())
+
+    def each(self) -> Iterator[StoredMission]:
+        """Newest first, and one in memory at a time. One that is damaged is passed over."""
         with self._database.reading() as connection:
-            return [_stored(*row) for row in connection.execute(query).all()]
+            query = select(missions.c.id).order_by(missions.c.created_at.desc())
+            ids = connection.scalars(query).all()
+        for mission_id in ids:
+            with suppress(NotFoundError, DamageError):
+                yield self.get(mission_id)
+
+    def size(self, mission_id: str | None = None) -> int:
+        """In characters as stored; by default, of them all."""
+        query = select(func.sum(func.length(missions.c.document)))
+        if mission_id is not None:
+            query = query.where(missions.c.id == storable(mission_id))
+        with suppress(DamageError), self._database.reading() as connection:
+            return int(connection.scalar(query) or 0)
+        return 0
 
     def get(self, mission_id: str) -> StoredMission:
         return _stored(mission_id, self._document(mission_id))
@@ -91,8 +108,12 @@ def _serializable(mission: Mission) -> str:
 
 def _read(document: str) -> dict[str, Any]:
     """It opens even while no vehicle that has its plug-in steps is connected."""
-    fields: dict[str, Any] = json.loads(document)
-    accept_remote_steps(step["type"] for step in fields["steps"])
+    try:
+        fields: dict[str, Any] = json.loads(document)
+        kinds = [step["type"] for step in fields["steps"]]
+    except (ValueError, KeyError, TypeError):
+        raise DamageError("the mission is damaged in the store") from None
+    accept_remote_steps(kinds)
     return fields
 
 

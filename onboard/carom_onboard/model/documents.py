@@ -48,7 +48,7 @@ def parse_document(content: bytes, origin: str) -> dict[str, Any]:
         elif suffix == ".json" or (
             suffix not in (".yaml", ".yml") and text.lstrip().startswith(("{", "[", "//", "/*"))
         ):
-            document = json.loads(text, object_pairs_hook=_without_repeats)
+            document = json.loads(text, object_pairs_hook=without_repeats)
         else:
             document = _parse_yaml(text)
     except RecursionError:
@@ -86,7 +86,7 @@ def locate(name_or_path: str | Path, folder: Path, suffix: str, kind: str) -> Pa
     return path
 
 
-def _without_repeats(pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
+def without_repeats(pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
     fields = {}
     for key, value in pairs:
         if key in fields:
@@ -106,7 +106,7 @@ def _parse_yaml(text: str) -> Any:
             return super().construct_document(node)
 
         def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-            _without_repeats([(str(key.value), None) for key, _ in node.value])
+            without_repeats([(str(key.value), None) for key, _ in node.value])
             return super().construct_mapping(node, deep)
 
     # YAML 1.1 reads 045 as octal 37, and 1:30 as 90. Leave such words for the schema to judge.

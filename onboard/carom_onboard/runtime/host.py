@@ -49,6 +49,8 @@ class Host:
     def __exit__(self, *_: object) -> None:
         self._worker.close()
         self._link.close()
+        if self._link.losses:
+            sys.exit("\n".join(f"Error: {loss}." for loss in self._link.losses))
 
     def own_the_process(self) -> None:
         """Stops on SIGINT and SIGTERM, and tunes the interpreter for the loop."""

@@ -7,6 +7,7 @@ from mcap.reader import make_reader
 from pytest import approx
 
 from carom.formats.exports.formats import export_pieces
+from carom.formats.exports.saving import is_own_export
 from carom.store.store import Store
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.recording import Block, FlightHeader, Recording
@@ -123,3 +124,14 @@ def test_a_flight_with_no_motion_has_a_report_but_no_map(flights):
     assert b"has no position" in b"".join(export_pieces(flights, flight_id, "html"))
     with pytest.raises(InputError, match="touched nothing"):
         export_pieces(flights, flight_id, "ply")
+
+
+def test_exports_are_told_from_other_files(flights, flight_id, exported, tmp_path):
+    (exported / "ros").write_bytes(b"".join(export_pieces(flights, flight_id, "ros")))
+    for form in ("csv", "mcap", "ros", "ply", "html"):
+        assert is_own_export(exported / form), form
+    annotated = (exported / "csv").read_bytes().replace(b"\n", b",my notes\n", 1)
+    foreign = (exported / "mcap").read_bytes().replace(b"carom ", b"other ", 1)
+    for content in (annotated, foreign, b"ply\nformat ascii 1.0\n", b"<!doctype html>"):
+        (tmp_path / "file").write_bytes(content)
+        assert not is_own_export(tmp_path / "file")

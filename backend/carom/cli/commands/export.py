@@ -1,13 +1,12 @@
 """Write a flight as CSV, MCAP, PLY or an HTML report."""
 
-import os
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from carom.formats.exports.formats import ExportFormat, export_pieces
+from carom.formats.exports.saving import require_replaceable, save
 from carom.store.store import Store
 from carom_onboard.model.errors import InputError
 
@@ -31,6 +30,9 @@ def command(
     ros: Annotated[
         bool, Option("--ros", help="Write the MCAP as a ROS 2 bag of standard messages.")
     ] = False,
+    force: Annotated[
+        bool, Option("--force", help="Replace the file even if it is not one of Carom's exports.")
+    ] = False,
     data: Data = None,
     db: Db = None,
     as_json: Json = False,
@@ -44,27 +46,14 @@ def command(
     if ros and form != "mcap":
         raise InputError("--ros is for a .mcap file")
     kind: ExportFormat = "mesh" if mesh else "ros" if ros else form
+    if not force:
+        require_replaceable(out)
     with Store(data, db, create=False) as store:
         flight_id = store.flights.find(flight)
-        size = _write(export_pieces(store.flights, flight_id, kind), out)
+        pieces = export_pieces(store.flights, flight_id, kind)
+        with progress(f"Writing {out.name}, MB") as report:
+            size = save(pieces, out, lambda written: report(written / 1e6, None))
     if as_json:
         print_json({"id": flight_id, "path": str(out), "format": form, "bytes": size})
     else:
         print(f"Wrote {out} ({size:,} bytes)")
-
-
-def _write(pieces: Iterable[bytes], out: Path) -> int:
-    """A file that was there stays whole unless the new one is."""
-    partial, size = out.with_name(f".carom-{os.getpid()}.part"), 0
-    try:
-        try:
-            with partial.open("wb") as file, progress(f"Writing {out.name}, MB") as report:
-                for piece in pieces:
-                    size += file.write(piece)
-                    report(size / 1e6, None)
-            partial.replace(out)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{out} can't be written: {error.strerror}") from None
-    return size

@@ -3,12 +3,14 @@
 import base64
 import io
 import json
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
+from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
+import orjson
 from mcap.writer import Writer
 
 from carom_onboard import __version__
@@ -16,14 +18,11 @@ from carom_onboard.mapping.document import MapDocument
 from carom_onboard.model.recording import Block, Recording
 
 from ..meshes.cloud import COLUMNS, cloud
-from .csv import EXACT, filled
 
 VERSION = 1
 METADATA = "carom.flight"
 SAMPLES, SAMPLE_TYPE = "/carom/samples", "carom.Sample"
 EVENTS, EVENT_TYPE = "/carom/events", "carom.Event"
-# Foxglove's schemas have no number that may be null, so a missing value is left out.
-_MISSING = re.compile(r',"[^"]*":nan|(?<=[{,])"[^"]*":nan,?')
 _POSE_PERIOD = 0.02  # s
 _FLOAT32 = 7  # in Foxglove's NumericType
 
@@ -71,8 +70,7 @@ def mcap_pieces(recording: Recording, tactile_map: MapDocument) -> Iterator[byte
     )
     poses = channel("/carom/pose", "foxglove.PoseInFrame", _pose(0, [0.0] * 7))
     points = channel("/carom/map", "foxglove.PointCloud", _point_cloud(0, MapDocument()))
-    order = [header.channels.index(name) for name in _leaves(tree)]
-    template = '{"t":%r' + ("," if tree else "") + _template(tree)[1:]
+    encoder = _SampleEncoder(header.channels, tree)
     waiting = sorted(enumerate(recording.events), key=lambda pair: pair[1].t, reverse=True)
 
     def write_events(until: float) -> None:
@@ -83,16 +81,16 @@ def mcap_pieces(recording: Recording, tactile_map: MapDocument) -> Iterator[byte
     write(points, 0.0, json.dumps(_point_cloud(start, tactile_map)))
     next_pose = 0.0
     for block in recording.blocks:
-        values = np.where(np.isfinite(block.values), block.values, np.nan)[order]
-        texts = filled(template, Block(block.channels, block.t, values))
         pose = np.hstack([block.vectors("position"), block.vectors("attitude", "wxyz")])
         pose[np.isnan(pose[:, 3]), 3:] = (1, 0, 0, 0)
-        for t, text, place in zip(block.t.tolist(), texts, pose, strict=True):
-            write_events(t)
-            write(samples, t, _MISSING.sub("", text))
-            if t >= next_pose and np.isfinite(place).all():
+        placed = np.isfinite(pose).all(axis=1).tolist()
+        for row, (t, text) in enumerate(zip(block.t.tolist(), encoder.texts(block), strict=True)):
+            if waiting and waiting[-1][1].t <= t:
+                write_events(t)
+            writer.add_message(samples, now := clock(t), text, now)
+            if t >= next_pose and placed[row]:
                 next_pose = t + _POSE_PERIOD
-                write(poses, t, json.dumps(_pose(clock(t), place.tolist())))
+                writer.add_message(poses, now, orjson.dumps(_pose(now, pose[row].tolist())), now)
         yield outlet.drain()
     write_events(np.inf)
     writer.finish()  # type: ignore[no-untyped-call]
@@ -127,11 +125,38 @@ def _leaves(node: Any) -> list[str]:
     )
 
 
-def _template(node: Any) -> str:
+class _SampleEncoder:
+    """Foxglove's schemas have no number that may be null, so a missing value is left out."""
+
+    def __init__(self, channels: Sequence[str], tree: dict[str, Any]) -> None:
+        self._tree, self._names = tree, _leaves(tree)
+        self._order = [channels.index(name) for name in self._names]
+        self._template = lru_cache(1000)(self._make_template)
+
+    def texts(self, block: Block) -> list[bytes]:
+        """All of a block's numbers are printed in one call, and put in place in another."""
+        values = block.values[self._order].T
+        present = np.isfinite(values)
+        numbers = orjson.dumps(values[present], option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
+        marks, width = present.tobytes(), len(self._names)
+        rows = (
+            b'{"t":%r' % t + self._template(marks[row * width : (row + 1) * width])
+            for row, t in enumerate(block.t.tolist())
+        )
+        return (b"\n".join(rows) % tuple(numbers.split(b",") if numbers else ())).splitlines()
+
+    def _make_template(self, marks: bytes) -> bytes:
+        fields = _template(self._tree, set(compress(self._names, marks)))[1:]
+        return (fields if fields == "}" else f",{fields}").encode()
+
+
+def _template(node: Any, present: set[str]) -> str:
     if isinstance(node, _Leaf):
-        return EXACT
+        return "%b"
     fields = (
-        f"{json.dumps(key).replace('%', '%%')}:{_template(part)}" for key, part in node.items()
+        f"{json.dumps(key).replace('%', '%%')}:{_template(part, present)}"
+        for key, part in node.items()
+        if not isinstance(part, _Leaf) or part in present
     )
     return "{" + ",".join(fields) + "}"
 

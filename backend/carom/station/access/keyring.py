@@ -1,7 +1,9 @@
 """The station's CURVE key, and the public keys of its vehicles, as files in the data folder."""
 
 import os
+import secrets
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,16 +23,20 @@ class Keyring:
         self._names: dict[str, str] = {}
         self._read_at = -_FRESH_FOR
 
-    def station_secret(self) -> bytes:
+    def secret_file(self, name: str, make: Callable[[], str]) -> Path:
         """Made when it is first asked for."""
-        path = self._folder / "station.secret"
+        path = self._folder / name
         if not path.exists():
             self._folder.mkdir(mode=0o700, exist_ok=True)
-            draft = path.with_suffix(f".{os.getpid()}")
-            _write_private(draft, zmq.curve_keypair()[1].decode())
+            draft = path.with_suffix(f".{secrets.token_hex(4)}")
+            _write_private(draft, make())
             with suppress(FileExistsError):
                 os.link(draft, path)
             draft.unlink()
+        return path
+
+    def station_secret(self) -> bytes:
+        path = self.secret_file("station.secret", lambda: zmq.curve_keypair()[1].decode())
         secret = path.read_bytes().strip()
         if len(secret) != 40:
             raise InputError(f"{path} is damaged; restore it, or delete it and make new keys")

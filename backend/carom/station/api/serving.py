@@ -13,6 +13,7 @@ import uvicorn
 
 from carom_onboard.model.errors import InputError
 
+from ..access.certificates import Certificate
 from .app import create_app
 from .context import Services
 
@@ -44,13 +45,19 @@ def listening(host: str, port: int) -> Iterator[socket.socket]:
         yield listener
 
 
-def page_url(listener: socket.socket) -> str:
+def page_url(listener: socket.socket, scheme: str = "http") -> str:
     host, port = listener.getsockname()[:2]
     host = socket.gethostname() if host in ("0.0.0.0", "::") else host
-    return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+    return f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}"
 
 
-def serve(services: Services, listener: socket.socket) -> None:
+def serve(
+    services: Services,
+    listener: socket.socket,
+    certificate: Certificate | None = None,
+    *,
+    behind_proxy: bool = False,
+) -> None:
     """The station's link must be bound. Returns after SIGINT or SIGTERM, with all committed."""
     logging.basicConfig(format="%(message)s")
     logging.getLogger("carom").setLevel(logging.INFO)
@@ -66,6 +73,10 @@ def serve(services: Services, listener: socket.socket) -> None:
         ws_ping_interval=None,
         timeout_keep_alive=120,
         timeout_graceful_shutdown=2,
+        ssl_certfile=certificate.file if certificate else None,
+        ssl_keyfile=certificate.key if certificate else None,
+        # The proxy's word is taken only on whether the client used TLS, for the cookie's sake.
+        forwarded_allow_ips="*" if behind_proxy else None,
     )
     server = uvicorn.Server(config)
     # Uvicorn raises the signal again when it has stopped, which would cut the clean-up short.

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Literal
 
@@ -215,6 +216,7 @@ class Recorder:
 def _add(writer: FlightWriter, arrivals: list[Arrival]) -> None:
     block = Block.joined(arrival.block for arrival in arrivals)
     events = [event for arrival in arrivals for event in arrival.events]
+    events += _gaps(arrivals, writer.duration)
     t = np.where(np.isfinite(block.t), block.t, -np.inf)
     sound = (t >= np.maximum.accumulate(t)) & (t >= writer.duration)
     if not sound.all():
@@ -224,3 +226,21 @@ def _add(writer: FlightWriter, arrivals: list[Arrival]) -> None:
     writer.add(block)
     writer.add_events(events)
     writer.records = arrivals[-1].number + 1
+
+
+def _gaps(arrivals: list[Arrival], t: float) -> Iterator[Event]:
+    """An agent sends an empty record in place of one that its spool has lost."""
+
+    def warning(span: str) -> Event:
+        return Event(t, EventKind.WARNING, f"samples {span} are missing: the spool was damaged")
+
+    missing = False
+    for arrival in arrivals:
+        if len(arrival.block):
+            if missing:
+                yield warning(f"between {t:.3f} and {arrival.block.t[0]:.3f} s")
+            missing, t = False, float(arrival.block.t[-1])
+        elif not arrival.events:
+            missing = True
+    if missing:
+        yield warning(f"after {t:.3f} s")

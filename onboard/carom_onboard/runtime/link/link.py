@@ -44,6 +44,7 @@ from .wire import (
 )
 
 _STATUS_PERIOD = 0.1  # s
+_USUAL_BACKLOG = 3.0  # s of flight that a sound station may not have committed yet
 _READING_POLL = 0.002  # s
 _QUEUED_MESSAGES = 250  # beyond it a record is not sent, and later comes from the spool
 _LONGEST_RECORD = 2000  # samples
@@ -73,6 +74,7 @@ class Link:
         self.commands: deque[Command] = deque()
         self.steering: deque[Steering] = deque(maxlen=1)
         self.connected = settings.station is None  # with no station, none can be lost
+        self.losses: list[str] = []  # after `close`: what could not be stored
         self._settings, self._header = settings, header
         self._session = secrets.token_hex(8)
         self._spool = Spool(settings.spool, settings.spool_limit)
@@ -115,6 +117,7 @@ class Link:
                 break
         self._reader.shutdown(cancel_futures=True)
         self._outbox.close()
+        self.losses = self._outbox.abandon()
         self._spool.close()
         self._context.destroy(linger=0)
 
@@ -154,6 +157,7 @@ class Link:
         if self._snapshot is None:
             return
         self._reported_at, status = now, self._snapshot.status
+        self._outbox.retry_disk()
         last_hit = status.hits[-1] if status.hits else None
         described = (status.arena, status.parameters, status.touched, last_hit)
         if any(map(is_not, described, self._described)):
@@ -190,11 +194,18 @@ class Link:
         status, names = snapshot.status, Condition.model_fields
         fields: dict[str, Any] = {n: getattr(status, n) for n in names if hasattr(status, n)}
         if problem := self._spool.problem:
-            fate = "samples are being lost" if self._outbox.lost else "the station holds the record"
-            fields["alarms"] = {**status.alarms, "spool": f"{problem}; {fate}"}
+            fields["alarms"] = {**status.alarms, "spool": f"{problem}; {self._fate()}"}
         if status.position is not None:
             fields.update(velocity=snapshot.velocity, attitude=snapshot.attitude)
         return Condition(**fields, loop=snapshot.loop, flight_id=self._outbox.flight_id)
+
+    def _fate(self) -> str:
+        """What becomes of the record while the spool takes none of it."""
+        if self._outbox.lost:
+            return "samples are being lost"
+        if (waiting := self._outbox.only_in_memory) > _USUAL_BACKLOG or not self.connected:
+            return f"nor has the station stored the last {waiting:.0f} s, which are only in memory"
+        return "only the station records the flight"
 
     def _receive(self, until: float) -> None:
         wait = max(until - steady_time(), 0.0)

@@ -54,6 +54,34 @@ class Outbox:
         counts = (len(flight) - self._delivery(flight).committed for flight in self._spool.waiting)
         return RECORD_PERIOD * max(sum(counts), 0)
 
+    @property
+    def only_in_memory(self) -> float:
+        """About how many seconds of flight neither the spool nor the station has stored."""
+        return RECORD_PERIOD * sum(flight.held for flight in self._spool.waiting)
+
+    def retry_disk(self) -> None:
+        """For flights that have ended, and so would never be written again."""
+        for flight in self._spool.waiting:
+            if flight.held and flight is not self.flight:
+                flight.write_held()
+
+    def abandon(self) -> list[str]:
+        """Call it last. Says what became of each flight that is not whole on any disk."""
+        self.retry_disk()
+        told = []
+        for flight in (flight for flight in self._spool.waiting if flight.held):
+            cause = (
+                f"{RECORD_PERIOD * flight.held:.1f} s of flight {flight.notice.id} reached neither"
+                f" the station nor the spool ({self._spool.problem})"
+            )
+            try:
+                told.append(
+                    f"{cause}. Keep the flight with `carom import {flight.save_elsewhere()}`"
+                )
+            except OSError:
+                told.append(f"{cause}, and are lost")
+        return told
+
     def open(self, header: FlightHeader) -> None:
         self.flight = self._spool.begin(Notice(id=secrets.token_hex(8), header=header))
         self._send(self.flight.notice)
@@ -151,4 +179,5 @@ class Outbox:
 
 
 # Stands in for a record that is gone from the spool, so that the rest can still be stored.
+# No other record is empty, so the station warns of the gap.
 _NOTHING = pack_record(Block.from_samples((), []))

@@ -10,11 +10,13 @@ import threading
 from array import array
 from contextlib import suppress
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 from filelock import FileLock, Timeout
 
 from carom_onboard.model.errors import InputError
 
+from ..folders import make_private_folder
 from .spool_file import OPENING, SUFFIX, entries, framed, read_entry
 from .wire import Notice, Record
 
@@ -29,7 +31,7 @@ class Spool:
         self.problem: str | None = None  # why the last write failed
         self.waiting: list[SpooledFlight] = []  # not yet delivered, oldest first
         try:
-            (folder / "delivered").mkdir(parents=True, exist_ok=True)
+            make_private_folder(folder / "delivered")
             self._lock = FileLock(folder / "lock", timeout=0, thread_local=False)
             self._lock.acquire()
         except Timeout:
@@ -134,6 +136,7 @@ class SpooledFlight:
                 offsets.extend([_NOT_ON_DISK] * (entry.number - len(offsets)) + [offset])
         if notice is None:
             raise InputError(f"{path.name} holds no flight")
+        offsets.extend([_NOT_ON_DISK] * ((notice.records or 0) - len(offsets)))
         # The station may hold a later revision than reached the disk.
         ending = {"records": len(offsets), "revision": notice.revision + 1000}
         flight = cls(spool, path, notice.model_copy(update=ending))
@@ -142,6 +145,25 @@ class SpooledFlight:
 
     def __len__(self) -> int:
         return len(self._offsets)
+
+    @property
+    def held(self) -> int:
+        """How many records are neither on this disk nor committed by the station."""
+        return len(self._held)
+
+    def save_elsewhere(self) -> Path:
+        """Writes all that is left of it among the temporary files, which may be another disk."""
+        with NamedTemporaryFile(prefix=f"{self.notice.id}-", suffix=SUFFIX, delete=False) as file:
+            try:
+                file.write(OPENING + framed(self.notice))
+                for number in range(len(self)):
+                    if body := self.body(number):
+                        file.write(framed(Record(self.notice.id, number, False, body)))
+                file.flush()
+            except OSError:
+                Path(file.name).unlink()
+                raise
+        return Path(file.name)
 
     def revise(self, **changes: object) -> None:
         self.notice = self.notice.model_copy(

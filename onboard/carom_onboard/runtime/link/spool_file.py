@@ -3,6 +3,7 @@
 Each stands behind its length and CRC-32, so a file that a crash cut short reads up to the cut.
 """
 
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -14,12 +15,13 @@ from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.recording import Block, Recording
 
 from .records import WireError, unpack_record
-from .wire import LARGEST_MESSAGE, Notice, Record, decode, encode
+from .wire import LARGEST_MESSAGE, VERSION, Notice, Record, decode, encode
 
 MAGIC = b"CAROMSPOOL"
 OPENING = MAGIC + b"\x01"
 SUFFIX = ".spool"
 _FRAME = struct.Struct("<II")
+_ENTRY = re.compile(re.escape(bytes([VERSION])) + rb"(R|N\{)")
 
 
 def framed(entry: Notice | Record) -> bytes:
@@ -54,18 +56,17 @@ def entries(path: Path) -> Iterator[tuple[int, Notice | Record]]:
             offset = file.tell()
             if (entry := read_entry(file)) is not None:
                 yield offset, entry
-            elif not _seek_record(file, offset + _FRAME.size + 1):
+            elif not _seek_entry(file, offset + _FRAME.size + 1):
                 return
 
 
-def _seek_record(file: BinaryIO, start: int) -> bool:
-    """Moves to the next place that looks like the frame of a record."""
-    mark = encode(Record("0" * 16, 0, False, b""))[:2]
-    while file.seek(start) and len(chunk := file.read(1 << 16)) >= len(mark):
-        if (found := chunk.find(mark)) >= 0:
-            file.seek(start + found - _FRAME.size)
+def _seek_entry(file: BinaryIO, start: int) -> bool:
+    """Moves to the next place that looks like the frame of a record or a notice."""
+    while file.seek(start) and len(chunk := file.read(1 << 16)) > 2:
+        if found := _ENTRY.search(chunk):
+            file.seek(start + found.start() - _FRAME.size)
             return True
-        start += len(chunk) - 1
+        start += len(chunk) - 2
     return False
 
 

@@ -1,23 +1,24 @@
 """Commands and their history."""
 
 import time
-from contextlib import suppress
+from collections.abc import Iterator
 from typing import Annotated
 
 from anyio import CapacityLimiter, to_thread
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Query, Request, Response
 
 from carom.station.ingest.dispatch import URGENT
 from carom.store.commands import CommandRecord
-from carom.store.errors import ConflictError, NotFoundError
+from carom.store.errors import ConflictError
+from carom.store.store import Store
 from carom_onboard.control.steering import Steering
 from carom_onboard.model.schema import Number, quantity
 from carom_onboard.steps.builtin.steer import TIMEOUT
 
 from ..bodies import ONE_AT_A_TIME, Route
 from ..context import Caller, Context
+from ..downloads import LARGE_TEXT, json_answer, json_list
 from ..orders import AnyCommand, as_given, resolve
-from ..references import find_flight
 
 router = APIRouter(tags=["commands"], route_class=Route)
 
@@ -64,20 +65,25 @@ async def steer(
     station.link.steer(peer, target, TIMEOUT - age)
 
 
-@router.get("/commands")
-def list_commands(
+@router.get("/commands", response_model=list[CommandRecord])
+async def list_commands(
     context: Context,
     vehicle: str | None = None,
     flight_id: str | None = None,
     limit: Annotated[int, Query(ge=1, le=10_000)] = 200,
     offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
-) -> list[CommandRecord]:
+) -> Response:
     """Newest first."""
-    context.station.dispatcher.save()
-    if flight_id is not None:
-        with suppress(NotFoundError):  # the commands of a deleted flight stay in the log
-            flight_id = find_flight(context, flight_id)
-    return context.store.commands.history(limit, offset, vehicle=vehicle, flight_id=flight_id)
+    await to_thread.run_sync(context.station.dispatcher.save)
+    wanted = limit, offset, {"vehicle": vehicle, "flight_id": flight_id}
+    largest = await to_thread.run_sync(context.store.commands.largest, *wanted)
+    return await json_answer(context, largest > LARGE_TEXT, _history_json, *wanted)
+
+
+def _history_json(
+    store: Store, limit: int, offset: int, equal: dict[str, str | None]
+) -> Iterator[bytes]:
+    return json_list(store.commands.history(limit, offset, **equal))
 
 
 @router.get("/commands/{id}")

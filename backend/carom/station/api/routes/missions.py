@@ -1,5 +1,6 @@
 """Missions: keep, plan and preview."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -21,6 +22,7 @@ from carom_sim.realism import Realism, load_realism
 from ..bodies import Route
 from ..choices import AirframeChoice, Seed, WorldChoice, chosen_airframe, chosen_world
 from ..context import Context
+from ..downloads import LARGE_TEXT, json_answer, json_list
 
 LONGEST_PREVIEW = 1800.0  # s of flight
 router = APIRouter(tags=["missions"], route_class=Route)
@@ -59,16 +61,35 @@ def add_mission(mission: MissionUpload, context: Context, response: Response) ->
     return _tagged(context.store.missions.add(mission), response)
 
 
-@router.get("/missions", response_model_exclude_none=True)
-def list_missions(context: Context) -> list[StoredMission]:
+@router.get("/missions", response_model=list[StoredMission])
+async def list_missions(context: Context) -> Response:
     """Newest first."""
-    return context.store.missions.all()
+    size = await run_in_threadpool(context.store.missions.size)
+    return await json_answer(context, size > LARGE_TEXT, _missions_json)
 
 
-@router.get("/missions/{id}", response_model_exclude_none=True)
-def read_mission(id: str, context: Context, response: Response) -> StoredMission:
+def _missions_json(store: Store) -> Iterator[bytes]:
+    return json_list(store.missions.each(), exclude_none=True)
+
+
+@router.get("/missions/{id}", response_model=StoredMission)
+async def read_mission(id: str, context: Context) -> Response:
     """Its `ETag`, sent back as `If-Match`, keeps a later write from undoing another's."""
-    return _tagged(context.store.missions.get(id), response)
+    if await run_in_threadpool(context.store.missions.size, id) > LARGE_TEXT:
+        text, revision = await context.readers.run(_mission_json_at, context.store.address, id)
+    else:
+        text, revision = await run_in_threadpool(_mission_json, context.store, id)
+    return Response(text, headers={"etag": f'"{revision}"'}, media_type="application/json")
+
+
+def _mission_json(store: Store, mission_id: str) -> tuple[bytes, str]:
+    mission = store.missions.get(mission_id)
+    return mission.model_dump_json(exclude_none=True).encode(), revision_of(mission)
+
+
+def _mission_json_at(address: StoreAddress, mission_id: str) -> tuple[bytes, str]:
+    with Store.at(address) as store:
+        return _mission_json(store, mission_id)
 
 
 @router.put("/missions/{id}", response_model_exclude_none=True)

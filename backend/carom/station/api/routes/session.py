@@ -11,10 +11,11 @@ from carom.store.tokens import User
 from carom_onboard import __version__
 from carom_onboard.model.schema import Name, Schema
 
+from ..bodies import Route
 from ..context import Context
 from ..guard import COOKIE
 
-router = APIRouter(tags=["station"])
+router = APIRouter(tags=["station"], route_class=Route)
 
 
 class Health(Reply):
