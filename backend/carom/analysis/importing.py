@@ -14,7 +14,7 @@ from carom_onboard.model.recording import Block, Recording
 from ..formats.logs.bags.sqlite_file import journal_of
 from ..formats.logs.files import files_of
 from ..formats.logs.log import Progress, Source, part_of
-from ..store.store import Store
+from ..store.store import Store, StoreAddress
 from ..store.tables import flights, headers
 from .log_recording import recording_of
 
@@ -41,6 +41,17 @@ def import_log(store: Store, source: Source, airframe: Airframe | None = None) -
     if first != flight_id:  # another process stored the same file meanwhile
         store.flights.delete(flight_id)
     return Imported(first, first == flight_id)
+
+
+def try_import(address: StoreAddress, source: Source, airframe: Airframe | None) -> Imported | str:
+    """For one log of many, in any process: the flight, or why there is none."""
+    try:
+        with Store.at(address) as store:
+            return import_log(store, source, airframe)
+    except (InputError, OSError) as error:
+        return str(error)
+    except Exception as error:  # a fault of ours in one log must not cost the rest
+        return f"a fault in Carom stopped its import: {error!r}"
 
 
 def _fingerprint(source: Source, airframe: Airframe | None) -> str:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..store.summary import FlightSummary, Vector
+from ..formats.peaks import peak_text, peak_units
+from ..store.summary import ContactSummary, FlightSummary, Vector
 from .output import print_json, print_table, printable
 
 _MOST_ROWS = 30
@@ -24,11 +25,8 @@ def print_summary(summary: FlightSummary, as_json: bool) -> None:
         for s in summary.steps
     ]
     _section(("Step", "Start, s", "End, s", "Outcome", "Remark"), steps)
-    contacts = [
-        (c.kind, _figure(c.t), _figure(c.peak_force), _figure(c.speed_before), _point(c.position))
-        for c in summary.contacts
-    ]
-    _section(("Contact", "At, s", "Peak, N", "Speed, m/s", "Position, m"), contacts)
+    units = peak_units(summary.contacts)
+    _section(contact_heads(summary.contacts, units), contact_cells(summary.contacts, units))
     outlines = [
         (
             o.name,
@@ -44,6 +42,27 @@ def print_summary(summary: FlightSummary, as_json: bool) -> None:
         print(printable(f"Planned impact at {impact.t:.2f} s: {impact.text}"))
     for warning in summary.warnings:
         print(printable(f"Warning: {warning}"))
+
+
+def contact_heads(contacts: Sequence[ContactSummary], units: Sequence[str]) -> tuple[str, ...]:
+    peaks = (f"Peak, {unit}" for unit in units)
+    confidence = ["Confidence"] * any(_confidence(contact) is not None for contact in contacts)
+    return ("Contact", "At, s", *peaks, "Speed, m/s", "Position, m", *confidence)
+
+
+def contact_cells(contacts: Sequence[ContactSummary], units: Sequence[str]) -> list[list[str]]:
+    rows = [
+        [c.kind, _figure(c.t), *(peak_text(c, unit) or "-" for unit in units),
+         _figure(c.speed_before), _point(c.position), _figure(_confidence(c))]
+        for c in contacts
+    ]  # fmt: skip
+    width = len(contact_heads(contacts, units))
+    return [row[:width] for row in rows]
+
+
+def _confidence(contact: ContactSummary) -> float | None:
+    value = getattr(contact, "confidence", None)
+    return value if isinstance(value, int | float) else None
 
 
 def _section(heads: tuple[str, ...], rows: Sequence[Sequence[str]]) -> None:

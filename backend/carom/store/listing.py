@@ -70,9 +70,13 @@ def hardest_impacts(database: Database, flight_ids: Sequence[str]) -> dict[str, 
     return hardest
 
 
-def _impact_columns(database: Database) -> tuple[ColumnElement[Any], ...]:
+def event_data(database: Database) -> ColumnElement[Any]:
     # SQLite reads JSON from text as it is, and a cast there would make a number of it.
     sound = case((func.json_valid(events.c.data) == 1, events.c.data), else_="{}")
-    data = type_coerce(sound, JSON) if database.is_sqlite else cast(events.c.data, JSON)
+    return type_coerce(sound, JSON) if database.is_sqlite else cast(events.c.data, JSON)
+
+
+def _impact_columns(database: Database) -> tuple[ColumnElement[Any], ...]:
+    data = event_data(database)
     is_impact = (events.c.kind == EventKind.CONTACT.value) & (data["kind"].as_string() == "impact")
     return is_impact, data["peak_accel"].as_float(), data["clipped"].as_boolean()

@@ -25,6 +25,7 @@ SAVED = {
     "newest first": ("\n".join([HEAD, *ROWS[::-1]]), "utf-8"),
     "a row of units": ("\n".join([HEAD, "s,m,m,m,,,,", *ROWS]), "utf-8"),
     "repeated headings": ("\n".join([HEAD, *ROWS[:20], HEAD, *ROWS[20:]]), "utf-8"),
+    "accountants' negatives": (re.sub(r",-([\d.]+)", r",(\1)", CLEAN), "utf-8"),
     "spaces": (CLEAN.replace(",", "   "), "utf-8"),
 }
 
@@ -69,6 +70,7 @@ def test_a_column_map_gives_names_signs_units_and_frames(tmp_path):
         ('t,x,y,z\n0,"1,234",0,0\n1,"2,345",0,0\n', {}, "decimal comma or a thousands"),
         (CLEAN.replace(".", ","), {}, "both its separator and its decimal mark"),
         (csv_text("time,a,b", T, 0, 0), {}, "only the columns time, a, b.*--column"),
+        (CLEAN.replace(",1.5,", ",1.5 m,"), {}, "line 2: '1.5 m' in column 'z' is not a number"),
         (csv_text("n,x,y,z", T, 0, 0, 0), {}, "no column of times"),
         (csv_text("t,x,x,y,z", T, 0, 1, 0, 0), {}, "each named 'x'"),
         (csv_text("t,x (kg),y,z", T, 0, 0, 0), {}, "no known unit of length"),

@@ -12,6 +12,7 @@ from carom.store.summary import FlightSummary
 from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.parameters.table import Parameters
 
+from ..peaks import peak_text
 from .figures import map_figure, traces_figure
 
 _STYLE = """
@@ -25,7 +26,7 @@ th, td { text-align: left; padding: 0.25em 0.8em 0.25em 0; border-bottom: 1px so
 .notes { white-space: pre-wrap; }
 """
 _CONTACT_HEADS = (
-    "Kind", "At, s", "Lasted, s", "Peak, N", "Peak, m/s²", "Normal", "Position, m",
+    "Kind", "At, s", "Lasted, s", "Peak, N", "Peak, g", "Normal", "Position, m",
     "Speed before, m/s", "Speed after, m/s", "Recovery, s",
 )  # fmt: skip
 
@@ -67,7 +68,7 @@ def _sections(flights: Flights, summary: FlightSummary) -> Iterator[str]:
     yield "<h2>Traces</h2>" + _plot(traces_figure(flights, summary), "There is nothing to plot.")
     contacts = [
         (
-            c.kind, c.t, c.duration, c.peak_force, c.peak_accel, c.normal, c.position,
+            c.kind, c.t, c.duration, peak_text(c, "N"), peak_text(c, "g"), c.normal, c.position,
             c.speed_before, c.speed_after, c.recovery_time,
         )
         for c in summary.contacts

@@ -6,6 +6,7 @@ counts only where the track could not have been flown.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..wording import counted
 from .log import Floats, Log, Signal, Stream
@@ -102,7 +103,7 @@ def _without_holds(track: Stream) -> Stream:
     return track.where(new | np.repeat(counts > 2 * usual, counts))
 
 
-def _without_stale(stream: Stream, lost_order: np.typing.NDArray[np.int64]) -> Stream:
+def _without_stale(stream: Stream, lost_order: NDArray[np.int64]) -> Stream:
     """Without what was held or filled in beside a lost position. An IMU's attitude goes on."""
     repeats = np.append(False, _steps(stream.values) == 0)
     filled = (stream.values[-3:] == 0).all(axis=0)

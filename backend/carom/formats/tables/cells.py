@@ -20,7 +20,7 @@ def clean(cell: str) -> str:
     """Without padding, full-width forms, typographic minus signs or a spreadsheet's text mark."""
     if not cell.isascii():
         cell = re.sub("[\ufeff\u200b]", "", unicodedata.normalize("NFKC", cell))
-        cell = re.sub(r"[−–](?=\d)", "-", cell)
+        cell = re.sub(r"[−–‐](?=[\d.,])", "-", cell)
     return cell.strip().strip("\"'").strip()
 
 
@@ -29,12 +29,12 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(clean(cell)) is not None
+    return _NUMBER.fullmatch(_plain(cell)) is not None
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that these cells prove. `1,234` proves nothing; `0,234` and `1,5` do."""
-    numbers = filter(None, (_NUMBER.fullmatch(clean(cell)) for cell in cells))
+    numbers = filter(None, (_NUMBER.fullmatch(_plain(cell)) for cell in cells))
     proofs = Counter(filter(None, (_proven_mark(number[1]) for number in numbers)))
     # A spreadsheet leaves the odd cell as it was, such as one with an exponent.
     return next((mark for mark, count in proofs.items() if count > 0.9 * proofs.total()), None)
@@ -42,7 +42,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def to_number(cell: str, mark: str | None = ".") -> float:
     """NaN for a missing value. Raises ValueError for anything else that is no finite number."""
-    text = clean(cell).lower()
+    text = _plain(cell).lower()
     if text in _MISSING or text in _WORDS:
         return _WORDS.get(text, math.nan)
     if not (number := _NUMBER.fullmatch(text)):
@@ -55,6 +55,12 @@ def to_number(cell: str, mark: str | None = ".") -> float:
     if math.isinf(value) or (grouping in whole and not _GROUPED[grouping].fullmatch(whole)):
         raise ValueError(cell)
     return value
+
+
+def _plain(cell: str) -> str:
+    """Without spaces between thousands, and with `(1)` and `1-` as `-1`."""
+    text = re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", clean(cell))
+    return re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", text)
 
 
 def _proven_mark(digits: str) -> str | None:

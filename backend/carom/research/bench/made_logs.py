@@ -55,8 +55,8 @@ class MadeFlight:
         return sensed
 
 
-def write_ulog(path: Path, flight: MadeFlight) -> None:
-    imu, turning, moving = flight.times(250), flight.times(20, 0.001), flight.times(10, 0.002)
+def write_ulog(path: Path, flight: MadeFlight, imu_rate: float = 250) -> None:
+    imu, turning, moving = flight.times(imu_rate), flight.times(20, 0.001), flight.times(10, 0.002)
     slow, busy = flight.times(1, 0.003), flight.times(50, 0.003)
     motion = zip(
         ("x", "y", "z", "vx", "vy", "vz"),

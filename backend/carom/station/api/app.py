@@ -5,7 +5,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
 
-from fastapi import FastAPI, Response
+from fastapi import Depends, FastAPI, Response
 from fastapi.responses import PlainTextResponse
 from starlette.staticfiles import StaticFiles
 
@@ -16,6 +16,7 @@ from . import routes
 from .context import Services
 from .guard import PREFIX, Guard
 from .problems import REFUSALS, explain_refusals
+from .queries import known_parameters
 
 
 class _Dashboard(StaticFiles):
@@ -32,6 +33,7 @@ def _bare_app() -> FastAPI:
         # FastAPI's own pages load their scripts from a CDN.
         docs_url=None,
         redoc_url=None,
+        dependencies=[Depends(known_parameters)],
         generate_unique_id_function=lambda route: route.name,
     )
     explain_refusals(app)

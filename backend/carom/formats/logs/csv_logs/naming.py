@@ -11,6 +11,7 @@ from carom.formats.tables.units import unit_named
 
 from ..bodies import TRACKERS, chosen_body, kinship
 from ..log import Log, Signal, Source
+from .sheet import holds_text
 
 # What a name ends in, before its x, y or z. Longer endings come first.
 _ENDINGS: tuple[tuple[Signal | None, str], ...] = (
@@ -66,7 +67,9 @@ def recognise(
     found = {
         name: column
         for name, spellings in _SINGLES.items()
-        if name not in mapped and (column := table.find(*spellings))
+        if name not in mapped
+        and (column := table.find(*spellings))
+        and not holds_text(table, column)
     }
     places = {column.index for column in mapped.values()}
 

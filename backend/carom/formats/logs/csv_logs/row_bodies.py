@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from carom.formats.tables.layout import Column
+from carom.formats.tables.layout import Column, key_of
 from carom.formats.tables.table import Table
 from carom_onboard.model.errors import InputError
 
@@ -38,9 +39,7 @@ def keep_one_body(
     rows = np.flatnonzero(~np.isnan(t + values.sum(axis=0)))
     rows = rows[np.argsort(t[rows], kind="stable")]
     for column in (c for c in ranked if c in sheet or c in texts):
-        labels = (
-            sheet[column] if column in sheet else np.array([s[:100] for s in table.texts(column)])
-        )
+        labels = sheet[column] if column in sheet else _labels(table, column)
         found = np.unique(labels[rows])
         found = found[~np.isnan(found)] if column in sheet else found[found != ""]
         if not 1 < len(found) <= min(_MOST_BODIES, len(rows) / 3):
@@ -77,13 +76,21 @@ def refuse_mixed_bodies(track: Floats, name: str) -> None:
         )
 
 
+def _labels(table: Table, column: Column) -> NDArray[np.str_]:
+    """Each in its first spelling."""
+    texts = table.texts(column)
+    spelling: dict[str, str] = {}
+    names = {text: spelling.setdefault(key_of(text), text[:100]) for text in dict.fromkeys(texts)}
+    return np.array([names[text] for text in texts])
+
+
 def _length(track: Floats) -> float:
     """Without placeholders for lost tracking, which any column of marker counts would split off."""
     real = track[:, np.ptp(np.abs(track), axis=0) > 0]
     return float(np.linalg.norm(np.diff(real), axis=0).sum())
 
 
-def _overlap(t: Floats, groups: Sequence[np.typing.NDArray[np.intp]]) -> bool:
+def _overlap(t: Floats, groups: Sequence[NDArray[np.intp]]) -> bool:
     """Whether each was followed while the busiest was. Phases of one flight are not."""
     busiest = t[max(groups, key=len)]
     return all(len(g) > 2 and t[g[0]] < busiest[-1] and t[g[-1]] > busiest[0] for g in groups)

@@ -11,6 +11,7 @@ from carom.formats.tables import cells
 from carom.formats.tables.layout import Column
 from carom.formats.tables.table import Table
 from carom.formats.wording import counted
+from carom_onboard.model.errors import InputError
 
 from ..log import BEYOND_BELIEF, EXTRA, Extra, Floats, Log, Signal, Source, Stream
 from ..tracking import drop_lost_tracking
@@ -26,11 +27,13 @@ class Sheet:
         columns: Iterable[Column],
         source: Source,
         log: Log,
-        spare: Sequence[Column] = (),
+        spare: Sequence[Column] | None = None,
     ) -> None:
         """The `spare` columns that hold numbers are read too, for `keep_unused`."""
         wanted = list(dict.fromkeys(columns))
-        optional = [c for c in spare if c not in wanted and not holds_text(table, c)][:MOST_EXTRAS]
+        optional = [c for c in spare or () if c not in wanted and not holds_text(table, c)][
+            :MOST_EXTRAS
+        ]
         numbers = table.salvage(wanted, source.progress, optional)
         self._values: dict[Column, Floats] = dict(
             zip(wanted + optional, numbers.values, strict=True)
@@ -39,6 +42,8 @@ class Sheet:
         self._clocks: dict[int, tuple[Floats, NDArray[np.int64]]] = {}
         self.lines = numbers.lines
         self.t = np.full(len(self.lines), np.nan)
+        if len(numbers.faults) > max(len(self.lines) / 2, 2) and spare is not None:
+            raise InputError(f"{table.name}, {numbers.faults[0]}, and most rows have such a fault")
         if numbers.faults:
             log.warnings.append(
                 f"Left out {counted(len(numbers.faults), 'unreadable cell or row')}; the first is "

@@ -7,6 +7,7 @@ from time import process_time
 from ..row import Bench, Benchmark, Row
 
 _REAL_TIMES = 200
+_REAL_TIMES_AT_1_KHZ = 150
 _GROWTH = 1.25  # of the time for each megabyte, from the small log to the large one
 _BESIDE_PYMAVLINK = 1.5
 
@@ -58,6 +59,24 @@ def _ulog(bench: Bench) -> Iterator[Row]:
     )
 
 
+def _fast_ulog(bench: Bench) -> Iterator[Row]:
+    from ..made_logs import MadeFlight, write_ulog
+
+    path = bench.folder / "fast.ulg"
+    for duration in (15, 30 if bench.quick else 600):  # the first warms up
+        write_ulog(path, MadeFlight(duration), imu_rate=1000)
+        seconds = _seconds_to_import(bench, path)
+    speed = duration / seconds
+    yield Row(
+        f"Importing a ULog with its IMU at 1 kHz ({duration} s), with contacts",
+        "",
+        f"{_REAL_TIMES_AT_1_KHZ}× real time",
+        f"{speed:.0f}× ({seconds:.1f} s)",
+        speed >= _REAL_TIMES_AT_1_KHZ,
+        {"seconds": seconds, "real_times": speed},
+    )
+
+
 def _beside_pymavlink(bench: Bench) -> Iterator[Row]:
     from pymavlink import mavutil
 
@@ -86,4 +105,8 @@ def _beside_pymavlink(bench: Bench) -> Iterator[Row]:
         )
 
 
-BENCHMARKS = (Benchmark("import-ulog", _ulog), Benchmark("import-mavlink", _beside_pymavlink))
+BENCHMARKS = (
+    Benchmark("import-ulog", _ulog),
+    Benchmark("import-1khz", _fast_ulog),
+    Benchmark("import-mavlink", _beside_pymavlink),
+)
