@@ -6,6 +6,7 @@ from math import dist, sqrt
 from ..model.readings import Hit
 from ..model.vectors import add_scaled, clamp, limited, scale
 from ..planning.field import GuidingField
+from ..planning.potential_field import PotentialField
 from .flight import Flight
 from .guidance import ATTITUDE_LAG, BlockWatch, Facing
 from .moves import resting_target
@@ -62,3 +63,21 @@ def follow(
         yield Target(position, facing.yaw, scale(direction, speed), pull, facing.rate)
         if (block := watch.update(position)) is not None:
             return block
+
+
+def follow_potential(
+    flight: Flight, field: PotentialField, end: int
+) -> Generator[Target, None, Hit | None]:
+    """As the paper does: the reference moves at full speed from the start, and never waits."""
+    state, speed = flight.state, field.route.limits.speed
+    facing, watch, position = Facing(flight), BlockWatch(flight), resting_target(flight).position
+    while field.index < end - 1:
+        direction = field.direction(position, end - 1)
+        x, y, z = add_scaled(position, direction, speed * state.dt)
+        lowest = min(flight.parameters.lowest_detour, position[2])
+        position = flight.arena.nearest_allowed((x, y, max(z, lowest)))
+        facing.turn(direction, state.dt)
+        yield Target(position, facing.yaw, scale(direction, speed), yaw_rate=facing.rate)
+        if (block := watch.update(position)) is not None:
+            return block
+    return None

@@ -8,6 +8,8 @@ it, and a vertex that is already leaving gets no impulse.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..model.airframes.airframe import Airframe
+from ..model.airframes.impact_parts import Shell
 from ..model.vectors import (
     ZERO,
     Quat,
@@ -36,6 +38,10 @@ class ImpulseModel:
     inertia: Vec3
     restitution: float
     friction: float
+
+    @classmethod
+    def of_shell(cls, airframe: Airframe, shell: Shell) -> "ImpulseModel":
+        return cls(airframe.mass, airframe.inertia, shell.restitution, shell.friction)
 
     def jump(
         self, vertices: Sequence[Vec3], normal: Vec3, attitude: Quat, velocity: Vec3, rates: Vec3

@@ -11,6 +11,7 @@ from ..model.parameters.table import Parameters
 from ..model.readings import Readings
 from ..model.vectors import GRAVITY, ZERO, norm, rotate, yaw_of
 from .attitude import AttitudeFilter
+from .commanded_motion import CommandedMotion
 from .estimate import Estimate
 from .shell_rebound import CLIPPED, Rebound
 from .translation import TranslationFilter
@@ -31,6 +32,7 @@ class MotionFilter:
         self._attitude = AttitudeFilter()
         self._filter: TranslationFilter | None = None
         self._rebound = Rebound(airframe, airframe.shell) if airframe.shell else None
+        self._commanded = CommandedMotion(airframe)
         self._pose_time = self._accel_time = -inf
 
     def update(self, state: Estimate, readings: Readings, parameters: Parameters) -> None:
@@ -58,6 +60,8 @@ class MotionFilter:
 
     def _predict(self, motion: TranslationFilter, state: Estimate, parameters: Parameters) -> None:
         dt = state.dt
+        if parameters.motion_filter == "paper":
+            return motion.predict(state.time, dt, *self._commanded.predict(state, motion.bias))
         if state.time - self._accel_time > _IMU_SILENCE:
             return motion.predict(state.time, dt, ZERO, _BLIND_WALK * dt)
         ax, ay, az = state.accel

@@ -55,9 +55,7 @@ def surface_normal(shell: Shell, switches: int, attitude: Quat) -> Vec3:
 class Rebound:
     def __init__(self, airframe: Airframe, shell: Shell) -> None:
         self._shell = shell
-        self._model = ImpulseModel(
-            airframe.mass, airframe.inertia, shell.restitution, shell.friction
-        )
+        self._model = ImpulseModel.of_shell(airframe, shell)
         self._before = (LEVEL, ZERO, ZERO)  # attitude, velocity and rates
         self._pressed = 0  # every switch of this hit
         self._left: Vec3 | None = None  # of the jump, still to be applied

@@ -1,9 +1,11 @@
+import numpy as np
 import pytest
 
 from carom.research.campaigns.runner import Runner
 from carom.research.studies.experiment import all_experiments
 from carom.research.studies.impacts.crash import Crash, fly_crash
 from carom.research.studies.impacts.free_flight import fly_freely
+from carom.research.studies.impacts.tracking import fly_steps
 from carom_onboard.model.airframes.loading import airframe_names
 
 
@@ -18,7 +20,6 @@ def rows(name, seeds=1):
         ("shell-hits", 1),
         ("impact-model", 1),
         ("arq-hits", 1),
-        ("tracking", 1),
         ("probe-force", 3),
         ("settling", 1),
     ],
@@ -27,6 +28,12 @@ def test_the_targets_are_met(name, seeds):
     judged = [row for row in rows(name, seeds) if row.met is not None]
     assert judged
     assert [row for row in judged if not row.met] == []
+
+
+def test_arq_tracks_as_well_after_a_hit_as_before():
+    before, after = (np.array(fly_steps("arq", after_hit, 0)) for after_hit in (False, True))
+    assert after == pytest.approx(before, rel=0.1)
+    assert (before[1] < (0.098, 0.107, 0.064)).all()
 
 
 def test_the_probe_recovers_from_all_but_30_degrees_of_yaw_or_dive():

@@ -32,9 +32,18 @@ _STEADY_ELSEWHERE = 1.0  # s, where a draught holds it off its goal
 def recover(flight: Flight, hit: Hit) -> Moves:
     """Starts on the tick of the hit. Another hit starts it anew."""
     flight.enter("collision_recovery")
-    state, parameters = flight.state, flight.parameters
+    state, parameters, probe = flight.state, flight.parameters, flight.airframe.probe
     origin, tilt = _origin(flight, hit), radians(parameters.recovery_tilt_deg)
     yaw, peak = state.yaw, state.impact_force
+    if parameters.recovery_start == "release" and probe and probe.spring:
+        while _probe_is_loaded(flight, hit):
+            (x, y, _), (u, v, _), peak = (
+                state.position,
+                state.velocity,
+                max(peak, state.impact_force),
+            )
+            yield Target((x, y, origin[2]), yaw, (u, v, 0.0), max_tilt=tilt, trimming=False)
+        origin = (*state.position[:2], origin[2])
 
     goal, righting = _goal(flight, hit, origin, peak), Righting(flight, hit)
     while _in_the_impact(flight, hit):
@@ -71,6 +80,14 @@ def _retreat(flight: Flight, goal: Vec3) -> Trajectory:
     # Height is not planned: what has been lost is won back as fast as the rotors can.
     (x, y, _), (u, v, _) = flight.state.position, flight.state.velocity
     return plan_retreat((x, y, goal[2]), (u, v, 0.0), goal, flight.parameters.recovery_acceleration)
+
+
+def _probe_is_loaded(flight: Flight, hit: Hit) -> bool:
+    """By its filtered range, which trails the force by a reading or two."""
+    state = flight.state
+    elapsed, force = state.time - hit.time, max(state.probe_force, state.impact_force)
+    loaded = elapsed < _SHORTEST_IMPACT or force > flight.parameters.probe_hit_force
+    return loaded and elapsed < _LONGEST_IMPACT
 
 
 def _in_the_impact(flight: Flight, hit: Hit) -> bool:

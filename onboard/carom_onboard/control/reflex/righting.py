@@ -81,7 +81,7 @@ class Righting:
         airframe, shell = flight.airframe, flight.airframe.shell
         if not (shell and flight.state.switches and flight.parameters.hit_sensing == "tactile"):
             return None
-        model = ImpulseModel(airframe.mass, airframe.inertia, shell.restitution, shell.friction)
+        model = ImpulseModel.of_shell(airframe, shell)
         vertices = pressed_vertices(shell, flight.state.switches)
         jump = model.jump(vertices, self._hit.normal, self._attitude, self._approach, ZERO)
         return self._approach[2] + jump.velocity[2] if jump else None

@@ -155,6 +155,8 @@ class Airframe(BounceParts, ImpactParts):
         """Its parameters, or `base`, with changes that this airframe can honour."""
         if changes.get("force_estimator") == "paper" and not self.hinged_arms:
             raise InputError(f"force_estimator: paper needs hinged arms, and {self.name} has none")
+        if changes.get("motion_filter") == "paper" and not self.shell:
+            raise InputError(f"motion_filter: paper needs a shell, and {self.name} has none")
         return (base or self.parameters).changed(changes)
 
     def with_parameters(self, changes: Mapping[str, object]) -> Self:

@@ -13,6 +13,16 @@ class ImpactParameters(Schema):
         description="What sets off the reflex: the airframe's own sensors and the IMU, the IMU"
         " alone, or nothing. The last two are the tensegrity paper's baselines.",
     )
+    motion_filter: Literal["imu", "paper"] = Field(
+        "imu",
+        description="What carries the velocity between poses: the accelerometer, or the commanded"
+        " thrust and the impulse model, as in the tensegrity paper.",
+    )
+    recovery_start: Literal["hit", "release"] = Field(
+        "hit",
+        description="When a sprung probe's retreat begins: at once, or as in the s-ARQ paper, when"
+        " its force has fallen below `probe_hit_force`.",
+    )
     hit_speed_change: Number = quantity(
         0.45, "m/s", "A sudden change of velocity that the rotors did not make.", ge=0.1, le=5
     )

@@ -1,5 +1,9 @@
 """Parameters of path following and planning."""
 
+from typing import Literal
+
+from pydantic import Field
+
 from ..schema import Number, Schema, quantity
 
 
@@ -16,6 +20,11 @@ class PathParameters(Schema):
     )
     path_turn_rate_deg: Number = quantity(
         150.0, "°/s", "How fast the vehicle turns to face along a path.", ge=10, le=360
+    )
+    path_field: Literal["route", "paper"] = Field(
+        "route",
+        description="How follow_path gets round what it hits: by a searched route, or by the"
+        " tensegrity paper's potential field alone.",
     )
     path_convergence: Number = quantity(
         1.5, "1/s", "How fast the guiding field closes a gap to the path.", ge=0.2, le=10

@@ -52,6 +52,11 @@ class Prices:
     edge: float  # to hit a face, not an edge, whose normal a centimetre's error turns by degrees
     force: float = 0.0  # for each newton less of peak force
 
+    def of(self, route: Route) -> float:
+        """Its duration, with these prices added."""
+        hits = (self.edge * hit.edge + self.force * (hit.peak_force or 0.0) for hit in route.hits)
+        return route.duration + sum(hits)
+
 
 @dataclass(frozen=True)
 class _Hits:

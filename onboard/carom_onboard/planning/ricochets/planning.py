@@ -5,9 +5,9 @@ goal. Here both routes are planned under the same limits, and their times decide
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from typing import Literal
+from typing import Literal, get_args
 
 from carom_onboard.model.errors import RefusalError
 from carom_onboard.model.prediction import Stiffness
@@ -77,7 +77,12 @@ def plan_bounce(
         facing = [ends[0]] * (number == 0) + [ends[1]] * (number == len(via) - 1)
         choices.append(Choice(_likeliest(surfaces, ends, facing), modes[number] if modes else None))
     prices = Prices(edge=1.5, force=situation.parameters.bounce_force_cost)
-    route = HitSearch(situation, goal, choices, Clearance.of(situation), prices).best()
+    clearance, attempts = Clearance.of(situation), [choices]
+    # The search is random, so a free choice of modes could miss what a fixed one finds.
+    if situation.airframe.lock and not modes and norm(situation.velocity) <= MOVING:
+        attempts += [[replace(one, mode=mode) for one in choices] for mode in get_args(Stiffness)]
+    routes = (HitSearch(situation, goal, each, clearance, prices).best() for each in attempts)
+    route = min(filter(None, routes), key=prices.of, default=None)
     if route:
         hits = ", then ".join(
             f"{hit.obstacle} at {hit.speed:.2f} m/s" + (f", {hit.mode}" if hit.mode else "")

@@ -9,7 +9,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from carom_onboard.control.flight import Flight, Moves
-from carom_onboard.control.following import follow
+from carom_onboard.control.following import follow, follow_potential
 from carom_onboard.control.guidance import back_off, turn_toward
 from carom_onboard.control.moves import fly_to, resting_target, settle_at, stop, wait_for
 from carom_onboard.control.target import Target
@@ -24,6 +24,7 @@ from carom_onboard.planning.curve import Curve
 from carom_onboard.planning.detours import Detour, reroute
 from carom_onboard.planning.field import GuidingField
 from carom_onboard.planning.path_plan import PathRequest, Stretch, plan_path
+from carom_onboard.planning.potential_field import PotentialField
 from carom_onboard.planning.situation import Situation, describe_point
 from carom_onboard.planning.spline import SPACING, distinct_points, thinned
 
@@ -75,11 +76,12 @@ class FollowPathStep(Step[FollowPath]):
     def __init__(self, fields: FollowPath, flight: Flight) -> None:
         super().__init__(fields, flight)
         self._stretches: list[Stretch] | None = None
-        self._field: GuidingField | None = None  # holds the progress along the first stretch
+        self._field: GuidingField | PotentialField | None = None  # holds the progress
         self._blocks: list[Hit] = []  # contacts too gentle to be among the flight's hits
         self._blocked = False
         self._furthest_block, self._tries, self._hit_count = -_GOT_ON - 1, 0, 0
         self._hits_seen = 0
+        self._by_potential = flight.parameters.path_field == "paper"
 
     @classmethod
     def check(cls, fields: FollowPath, situation: Situation) -> Situation:
@@ -124,7 +126,8 @@ class FollowPathStep(Step[FollowPath]):
                 self._count_hit()
             if self._stretches is None or (self._blocked and self._joining_a_loop()):
                 self._stretches = yield from self._lay_out()
-            block = yield from self._fly_stretch(self._stretches)
+            fly = self._fly_by_potential if self._by_potential else self._fly_stretch
+            block = yield from fly(self._stretches)
             if block is not None:
                 self._blocks.append(block)
                 self._blocked = True
@@ -150,6 +153,7 @@ class FollowPathStep(Step[FollowPath]):
             stretch = stretches[0] = replace(stretch, detour=detour)
             self._field, self._blocked = self._field_along(detour.route, detour.index), False
         field, route = self._field, stretch.detour.route
+        assert isinstance(field, GuidingField)
         flight.enter("path_following")
         x, y, z = route.points[field.index % len(route)].tolist()
         if dist(flight.state.position, (x, y, z)) > _ASTRAY:
@@ -158,16 +162,32 @@ class FollowPathStep(Step[FollowPath]):
         yield from turn_toward(flight, (x, y, z))
         if block := (yield from follow(flight, field, stretch.laps * len(route))):
             return block
+        return (yield from self._end_stretch(stretches))
+
+    def _fly_by_potential(
+        self, stretches: list[Stretch]
+    ) -> Generator[Target | Setpoint, None, Hit | None]:
+        route, index = stretches[0].detour.route, self._field.index if self._field else 0
+        field = self._field = PotentialField(route, index, self._contacts())
+        self._blocked = False
+        self.flight.enter("path_following")
+        end = stretches[0].laps * len(route)
+        if block := (yield from follow_potential(self.flight, field, end)):
+            return block
+        return (yield from self._end_stretch(stretches))
+
+    def _end_stretch(self, stretches: list[Stretch]) -> Generator[Target | Setpoint, None, None]:
+        flight = self.flight
         if len(stretches) == 1:
-            x, y, z = route.points[-1].tolist()
+            x, y, z = stretches[0].detour.route.points[-1].tolist()
             yield from settle_at(flight, (x, y, z), resting_target(flight).yaw)
         del stretches[0]
         self._field, self._furthest_block = None, -_GOT_ON - 1
-        return None
 
     def _lay_out(self) -> Generator[Target, None, list[Stretch]]:
         flight = self.flight
-        job = flight.request(plan_path, self.fields.request(), self._hits(), flight.situation())
+        hits = [] if self._by_potential else self._hits()
+        job = flight.request(plan_path, self.fields.request(), hits, flight.situation())
         stretches, prediction = yield from wait_for(flight, job)
         flight.report(Planned(**prediction.model_dump(mode="json")))
         self._field, self._blocked = None, False
@@ -203,13 +223,12 @@ class FollowPathStep(Step[FollowPath]):
     def _hits(self) -> list[Hit]:
         return self.flight.hits + self._blocks
 
+    def _contacts(self) -> list[Vec3]:
+        return [hit.position for hit in self._hits()] if self.fields.on_contact == "reroute" else []
+
     def _field_along(self, route: Curve, index: int) -> GuidingField:
-        flight = self.flight
-        contacts = (
-            [hit.position for hit in self._hits()] if self.fields.on_contact == "reroute" else []
-        )
-        reach = _REPELLING_REACH * flight.airframe.reach
-        return GuidingField(route, index, contacts, reach, flight.parameters.path_convergence)
+        reach, parameters = _REPELLING_REACH * self.flight.airframe.reach, self.flight.parameters
+        return GuidingField(route, index, self._contacts(), reach, parameters.path_convergence)
 
 
 STEP = FollowPathStep

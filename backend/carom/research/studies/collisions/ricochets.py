@@ -8,7 +8,7 @@ import numpy as np
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.arena import Arena
 from carom_onboard.model.events import EventKind
-from carom_onboard.model.shapes import MATERIAL_FRICTION, Box, Obstacle
+from carom_onboard.model.shapes import MATERIAL_FRICTION, Box, Obstacle, Wall
 from carom_onboard.model.vectors import ZERO, Vec3
 from carom_onboard.planning.ricochets.planning import Policy
 from carom_onboard.planning.ricochets.route import limits_of
@@ -20,6 +20,7 @@ from .px4_position import Px4PositionStep
 from .trials import Flown, cruise_to, fly_step, watch
 
 _START, _GOAL, _TOUCH_AT = (-1.0, 0.0, 0.75), (0.3, 0.0, 0.75), 0.5
+_BEYOND, _EDGE_ASIDE = (0.5, 0.0, 0.75), 0.15  # the paper does not say where its wall ends
 _SETTLED = 0.02  # of the step
 _BASELINE_SECONDS = 15.0
 ARRIVED = 0.05  # m
@@ -31,6 +32,7 @@ class StepResponse:
     settling: float  # s
     error: float  # m, at the end
     hits: int
+    edge_hits: int
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,14 @@ def near_wall(seed: int, policy: Policy | None) -> StepResponse:
     wall = _wall(_TOUCH_AT + Silhouette.of(airframe).half_width, "acrylic")
     step = Ricochet.model_validate({"goal": _GOAL, "policy": policy})
     return _response(fly_step(cruise_to(airframe, wall, seed, _START), step))
+
+
+def past_edge(seed: int, policy: Policy) -> StepResponse:
+    """Fig. 8ii: the goal lies beyond a wall, whose end stands in the way of one guard."""
+    end = {"from": [0, _EDGE_ASIDE], "to": [0, 2], "material": "acrylic", "name": "wall"}
+    simulation = cruise_to(load_airframe("xplorer"), (Wall.model_validate(end),), seed, _START)
+    step = Ricochet.model_validate({"goal": _BEYOND, "policy": policy})
+    return _response(fly_step(simulation, step), _BEYOND)
 
 
 def race(seed: int) -> Race:
@@ -104,12 +114,14 @@ def _wall(face: float, material: str) -> tuple[Obstacle, ...]:
     return (Box.model_validate(shape),)
 
 
-def _response(flown: Flown) -> StepResponse:
-    length = _GOAL[0] - _START[0]
+def _response(flown: Flown, goal: Vec3 = _GOAL) -> StepResponse:
+    length = goal[0] - _START[0]
     share = (flown.positions[:, 0] - _START[0]) / length
+    hits = flown.of_kind(EventKind.IMPACT_RESULT)
     return StepResponse(
         float(flown.t[(share >= 0.9).argmax()] - flown.t[(share >= 0.1).argmax()]),
-        flown.settling_time(_GOAL, _SETTLED * length),
-        flown.error(_GOAL),
-        len(flown.of_kind(EventKind.IMPACT_RESULT)),
+        flown.settling_time(goal, _SETTLED * length),
+        flown.error(goal),
+        len(hits),
+        sum(hit.data["actual"]["edge"] for hit in hits),
     )

@@ -29,8 +29,28 @@ _TABLE_III = {  # restitution, and peak acceleration in m/s²
 }
 _SWEEP = (1.0, 2.0, 3.0, 4.0, 5.0, 6.0)  # m/s
 _PITCHES = (-45.0, -30.0, -15.0, 0.0, 15.0, 30.0)  # degrees, nose down
-_RISE_TIMES, _STEP_ERRORS = (0.760, 0.782, 0.627), (0.098, 0.107, 0.064)
-_CIRCLES = {"Slow": (1.0, (1.10, 6.10, 1.80, 23.70)), "Fast": (2.0, (15.9, 17.0, 74.5, 99.5))}
+_CIRCLE_RATES = {"slow": 1.0, "fast": 2.0}  # rad/s
+# For each airframe, and whether it has hit: rise times, step errors, and the two circles' errors.
+_TABLE_IV = {
+    ("arq-rigid", False): (
+        (0.649, 0.662, 0.625),
+        (0.090, 0.094, 0.059),
+        (0.88, 3.80, 1.20, 23.90),
+        (9.70, 13.80, 46.10, 100.80),
+    ),
+    ("arq", False): (
+        (0.760, 0.782, 0.627),
+        (0.098, 0.107, 0.064),
+        (1.10, 6.10, 1.80, 23.70),
+        (15.90, 17.00, 74.50, 99.50),
+    ),
+    ("arq", True): (
+        (0.767, 0.779, 0.628),
+        (0.108, 0.108, 0.062),
+        (2.00, 6.20, 1.80, 24.40),
+        (22.20, 19.90, 95.40, 102.80),
+    ),
+}
 
 
 def _predict(name: str, surface: str, speed: float, rail: float | None) -> WallImpact:
@@ -88,13 +108,15 @@ def _hits(runner: Runner, seeds: range) -> Iterator[Row]:
 
 
 def _tracking(runner: Runner, seeds: range) -> Iterator[Row]:
-    rises, errors = np.mean(runner.map(fly_steps, [("arq", seed) for seed in seeds]), axis=0)
-    yield _no_worse("Step of 1 m: rise time in x, y, z", "s", _RISE_TIMES, rises.tolist())
-    yield _no_worse("Step of 1 m: MSE in x, y, z", "m²", _STEP_ERRORS, errors.tolist())
-    for name, (rate, paper) in _CIRCLES.items():
-        squares = np.mean(runner.map(fly_circle, [("arq", rate, seed) for seed in seeds]), axis=0)
-        what = f"{name} circle: MSE of x, y and their speeds"
-        yield _no_worse(what, "× 10⁻³", paper, (1000 * squares).tolist())
+    for vehicle, (rise_times, step_errors, *circles) in _TABLE_IV.items():
+        name = vehicle[0] + (" after a hit" if vehicle[1] else "")
+        rises, errors = np.mean(runner.map(fly_steps, [(*vehicle, s) for s in seeds]), axis=0)
+        yield _no_worse(f"{name}, step: rise time in x, y, z", "s", rise_times, rises.tolist())
+        yield _no_worse(f"{name}, step: MSE in x, y, z", "m²", step_errors, errors.tolist())
+        for (pace, rate), paper in zip(_CIRCLE_RATES.items(), circles, strict=True):
+            squares = np.mean(runner.map(fly_circle, [(*vehicle, rate, s) for s in seeds]), axis=0)
+            what = f"{name}, {pace} circle: MSE of x, y and their speeds"
+            yield _no_worse(what, "× 10⁻³", paper, (1000 * squares).tolist())
 
 
 def _no_worse(what: str, unit: str, paper: Sequence[float], ours: Sequence[float]) -> Row:

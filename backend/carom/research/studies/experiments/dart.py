@@ -1,14 +1,22 @@
 """DART, sections III to V: drop tests, peak force in flight and the flight off two walls."""
 
 from collections.abc import Iterator
+from math import nan
 from statistics import fmean
 
 from carom.research.campaigns.runner import Runner
+from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.airframes.loading import load_airframe
 
 from ..collisions.bounces import peak_force_accuracy, two_walls
 from ..collisions.drops import MEASURED, Drop, drop_body, drop_model
+from ..collisions.mode_choice import bounce_with, fitted_dart
 from ..experiment import Experiment, Row
+
+_FITTING_SEED = 1_000_003  # a vehicle apart from those that are scored
+_POLICIES = {"the planner's choice": None, "all rigid": "rigid", "all flexible": "flexible"}
+_LOW_PRICE = 0.001  # s/N
+_ROUNDING = 1e-3
 
 
 def _drops(runner: Runner, seeds: range) -> Iterator[Row]:
@@ -75,8 +83,45 @@ def _two_walls(runner: Runner, seeds: range) -> Iterator[Row]:
     )
 
 
+def _mode_choice(runner: Runner, seeds: range) -> Iterator[Row]:
+    [fitted] = runner.map(fitted_dart, [(_FITTING_SEED,)])
+    for price in (fitted.parameters.bounce_force_cost, _LOW_PRICE):
+        yield from _modes_at(fitted.with_parameters({"bounce_force_cost": price}), runner, seeds)
+
+
+def _modes_at(airframe: Airframe, runner: Runner, seeds: range) -> Iterator[Row]:
+    title = f"Two walls, force at {1000 * airframe.parameters.bounce_force_cost:g} ms/N"
+    flights = {
+        name: runner.map(bounce_with, [(airframe, mode, seed) for seed in seeds])
+        for name, mode in _POLICIES.items()
+    }
+    tasks = [i for i in range(len(seeds)) if all(each[i].as_planned for each in flights.values())]
+    for name, each in flights.items():
+        done, common = sum(one.as_planned for one in each), [each[index] for index in tasks]
+        values = {
+            "time": fmean([one.time for one in common] or [nan]),
+            "peak_force": fmean([max(one.forces) for one in common] or [nan]),
+            "cost": fmean([one.cost for one in common] or [nan]),
+            "rigid_share": fmean([m == "rigid" for one in each for m in one.modes] or [nan]),
+        }
+        text = "{:.2f} s, peak {:.0f} N, cost {:.2f} s; {:.0%} of hits rigid"
+        ours = f"{done} of {len(each)} as planned; {text.format(*values.values())}"
+        yield Row(f"{title}: {name}", "", "", ours, None, values | {"done": done})
+    chosen, *fixed = ([one.planned_cost for one in each] for each in flights.values())
+    excess = [own / min(others) - 1.0 for own, *others in zip(chosen, *fixed, strict=True)]
+    yield Row(
+        f"{title}: planned cost against the better fixed mode",
+        "",
+        "no worse, in every task",
+        f"{fmean(excess):+.1%} on average, {max(excess):+.1%} at worst",
+        all(each <= _ROUNDING for each in excess),
+        {"mean": fmean(excess), "worst": max(excess)},
+    )
+
+
 EXPERIMENTS = (
     Experiment("dart", "drop-tests", 10, _drops),
     Experiment("dart", "peak-force", 20, _peak_force),
     Experiment("dart", "two-walls", 20, _two_walls),
+    Experiment("dart", "mode-choice", 30, _mode_choice),
 )

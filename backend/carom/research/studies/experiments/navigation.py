@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
+from math import isnan, nan
 from statistics import fmean
 
 from carom.research.campaigns.runner import Runner
@@ -96,7 +97,7 @@ def _describe(mean: _Figures) -> str:
 
 
 def _step(goal: Vec3, speed: float, sensing_range: float | None = None) -> Navigate:
-    return Navigate(goal=goal, speed=speed, sensing_range=sensing_range)
+    return Navigate(goal=goal, planner="contact", speed=speed, sensing_range=sensing_range)
 
 
 def _known_forest(runner: Runner, seeds: range) -> Iterator[Row]:
@@ -117,6 +118,42 @@ def _four_poles(runner: Runner, seeds: range) -> Iterator[Row]:
     return _compare(runner, seeds, "4 × 3 m map", worlds.four_poles, step, _TABLE_III, ratios)
 
 
+def _compliant_planning(runner: Runner, seeds: range) -> Iterator[Row]:
+    """Each flies at its own impact rating, as in Fig. 9, and then both at the twin's."""
+    release, times = {"recovery_start": "release"}, []
+    for what, name, speed, parameters in (
+        ("s-arq at 3 m/s, retreat on release", "s-arq", 3.0, release),
+        ("s-arq-rigid at 2.5 m/s", "s-arq-rigid", 2.5, {}),
+        ("s-arq at 2.5 m/s, retreat on release", "s-arq", 2.5, release),
+        ("s-arq at 3 m/s, retreat at the hit", "s-arq", 3.0, {}),
+    ):
+        step = _step(worlds.FOREST_GOAL, speed)
+        cases = [(worlds.forest(seed), step, seed, name, parameters) for seed in seeds]
+        trials = runner.map(navigation_trial, cases)
+        times.append([trial.flight_time if trial.arrived else nan for trial in trials])
+        arrived = [trial for trial in trials if trial.arrived]
+        time = fmean([trial.flight_time for trial in arrived] or [nan])
+        hits = fmean(trial.hits for trial in trials)
+        yield Row(
+            f"30 known poles: {what}",
+            "",
+            "all arrive",
+            f"{len(arrived)} of {len(trials)} arrive, in {time:.1f} s with {hits:.1f} hits",
+            len(arrived) == len(trials),
+            {"arrived": len(arrived), "hits": hits} | ({"flight_time": time} if arrived else {}),
+        )
+    rated, rigid, equal, _ = times
+    changes = {"at_ratings": _change(rated, rigid), "at_equal_speed": _change(equal, rigid)}
+    text = "flight time {:+.0%} at their ratings, {:+.0%} at equal speed".format(*changes.values())
+    yield Row("s-arq against its twin", "flight time -10% (simulated)", "", text, None, changes)
+
+
+def _change(times: list[float], baseline: list[float]) -> float:
+    """Over the maps on which both arrived."""
+    pairs = [pair for pair in zip(times, baseline, strict=True) if not isnan(sum(pair))]
+    return sum(own for own, _ in pairs) / sum(other for _, other in pairs) - 1.0 if pairs else nan
+
+
 def _plan_time(runner: Runner, seeds: range) -> Iterator[Row]:
     times = [1e3 * seconds for seconds in runner.map(contact_plan_time, [(s,) for s in seeds])]
     yield Row(
@@ -133,5 +170,6 @@ EXPERIMENTS = (
     Experiment("s-arq", "known-forest", 10, _known_forest),
     Experiment("s-arq", "sensed-forest", 10, _sensed_forest),
     Experiment("s-arq", "four-poles", 10, _four_poles),
+    Experiment("s-arq", "compliant-planning", 10, _compliant_planning),
     Experiment("s-arq", "contact-plan-time", 10, _plan_time),
 )

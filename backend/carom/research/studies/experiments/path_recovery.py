@@ -7,9 +7,17 @@ from carom.research.campaigns.runner import Runner
 
 from ..experiment import Experiment, Row
 from ..paths.field_cost import CONTACTS, field_call_time
-from ..paths.trials import ellipse_trial, trap_trial
+from ..paths.trials import Parameters, ellipse_trial, trap_trial
 
 _FIELD_TARGET = 50.0  # µs
+# The paper never gives up, and its field needs many hits to leave a trap.
+_POTENTIAL = {"path_field": "paper", "most_hits_in_one_place": 100}
+_METHODS: dict[str, Parameters] = {
+    "the paper's field and filter": {**_POTENTIAL, "motion_filter": "paper"},
+    "the paper's field, our filter": _POTENTIAL,
+    "our route search, the paper's filter": {"motion_filter": "paper"},
+    "our route search and filter": {},
+}
 
 
 def _ellipse(runner: Runner, seeds: range) -> Iterator[Row]:
@@ -42,6 +50,24 @@ def _trap(runner: Runner, seeds: range) -> Iterator[Row]:
     )
 
 
+def _paper_field(runner: Runner, seeds: range) -> Iterator[Row]:
+    for world, trial in (("Ellipse", ellipse_trial), ("Trap", trap_trial)):
+        for method, parameters in _METHODS.items():
+            trials = runner.map(trial, [(seed, parameters) for seed in seeds])
+            finished = [one for one in trials if one.finished]
+            ours, values = (
+                f"{len(finished)} of {len(trials)} finish",
+                {"finished": len(finished) + 0.0},
+            )
+            if finished:
+                laps = [fmean(hits) for hits in zip(*(one.hits for one in finished), strict=True)]
+                values |= {"hits": sum(laps), "time": fmean(one.duration for one in finished)}
+                hits = " + ".join(f"{count:.1f}" for count in laps)
+                ours += f", those with {hits} hits in {values['time']:.0f} s"
+            paper = "all recover (simulated)" if len(parameters) == 3 else ""
+            yield Row(f"{world}: {method}", paper, "", ours, None, values)
+
+
 def _field(runner: Runner, seeds: range) -> Iterator[Row]:
     spread, crowded = (
         1e6 * fmean(runner.map(field_call_time, [(seed, crowd) for seed in seeds]))
@@ -60,5 +86,6 @@ def _field(runner: Runner, seeds: range) -> Iterator[Row]:
 EXPERIMENTS = (
     Experiment("tensegrity", "cluttered-ellipse", 100, _ellipse),
     Experiment("tensegrity", "concave-trap", 100, _trap),
+    Experiment("tensegrity", "paper-field", 10, _paper_field),
     Experiment("tensegrity", "vector-field", 5, _field),
 )

@@ -14,11 +14,13 @@ from carom.research.fitting.simulated import simulate_impact
 from carom.research.models.time_optimal import best_jump, direct_time
 from carom_onboard.model.airframes.loading import load_airframe
 
-from ..collisions.ricochets import Race, near_wall, race
+from ..collisions.ricochets import Race, StepResponse, near_wall, past_edge, race
+from ..collisions.wall_traversal import SPAN, traverse_wall
 from ..experiment import Experiment, Row
 
 _UNSEEN = 1_000_003  # a stream of impacts apart from the one that the shipped net learnt from
 _IMPACTS_A_SEED = 10
+_TRAVERSED = 0.8
 
 
 def _worked_example(runner: Runner, seeds: range) -> Iterator[Row]:
@@ -37,26 +39,60 @@ def _worked_example(runner: Runner, seeds: range) -> Iterator[Row]:
 def _near_wall(runner: Runner, seeds: range) -> Iterator[Row]:
     flights = runner.map(near_wall, [(s, how) for s in seeds for how in (None, "always", "never")])
     px4, always, never = flights[0::3], flights[1::3], flights[2::3]
-    px4_rise, px4_settling = fmean(f.rise for f in px4), fmean(f.settling for f in px4)
-    for policy, flown in (("always", always), ("never", never)):
-        rise, settling = fmean(f.rise for f in flown), fmean(f.settling for f in flown)
-        error, hit = max(f.error for f in flown), all(f.hits for f in flown)
-        ratios = {"rise": rise / px4_rise, "settling": settling / px4_settling, "error": error}
-        ours = (
-            f"rise {ratios['rise']:.2f}× ({rise:.2f} s against {px4_rise:.2f}), settling"
-            f" {ratios['settling']:.2f}× ({settling:.2f} s against {px4_settling:.2f}),"
-            f" worst error {100 * error:.1f} cm"
-        )
-        if policy == "never":
-            yield Row("The same flight with policy never", "", "", ours, None, ratios)
-            continue
+    ours, ratios = _against(always, px4)
+    yield Row(
+        "Ricochet near a wall, against PX4's default P-PID",
+        "rise 0.46×, settling 0.59×, error 0.5 cm (measured)",
+        "at least as good in time; ends within 1 cm",
+        ours,
+        all(flight.hits for flight in always)
+        and ratios["rise"] <= 0.46
+        and ratios["settling"] <= 0.59
+        and ratios["error"] <= 0.01,
+        ratios,
+    )
+    ours, ratios = _against(always, never)
+    yield Row("The same, against Carom's own direct flight", "", "", ours, None, ratios)
+
+
+def _against(
+    flights: Sequence[StepResponse], baseline: Sequence[StepResponse]
+) -> tuple[str, dict[str, float]]:
+    ratios, texts = {}, []
+    for name in ("rise", "settling"):
+        own, other = (fmean(getattr(one, name) for one in each) for each in (flights, baseline))
+        ratios[name] = own / other
+        texts.append(f"{name} {own / other:.2f}× ({own:.2f} s against {other:.2f})")
+    error = max(one.error for one in flights)
+    return f"{', '.join(texts)}, worst error {100 * error:.1f} cm", ratios | {"error": error}
+
+
+def _edge(runner: Runner, seeds: range) -> Iterator[Row]:
+    always, never = (
+        runner.map(past_edge, [(s, how) for s in seeds]) for how in ("always", "never")
+    )
+    hits, (ours, ratios) = sum(one.edge_hits == 1 for one in always), _against(always, never)
+    rise, settling = fmean(one.rise for one in always), fmean(one.settling for one in always)
+    yield Row(
+        "Ricochet off an edge, against Carom's own direct flight",
+        "rise 1.685 s, settling 3.631 s (measured)",
+        "hits the edge; no slower than the paper",
+        f"{hits} of {len(always)} hit it; {ours}",
+        hits == len(always) and rise <= 1.685 and settling <= 3.631,
+        ratios | {"edge_hits": hits},
+    )
+    for name in ("xplorer", "rigid"):
+        trials = runner.map(traverse_wall, [(name, seed) for seed in seeds])
+        whole = [one for one in trials if one.length > _TRAVERSED * SPAN]
+        error, turned = max([one.error for one in whole] or [np.nan]), sum(t.turned for t in trials)
         yield Row(
-            "Ricochet near a wall, against PX4's default P-PID",
-            "rise 0.46×, settling 0.59×, error 0.5 cm (measured)",
-            "at least as good in time; ends within 1 cm",
-            ours,
-            hit and ratios["rise"] <= 0.46 and ratios["settling"] <= 0.59 and error <= 0.01,
-            ratios,
+            f"Wall traversal, `axis` on {name}",
+            "works, with no tactile turning (measured)",
+            f"maps over {_TRAVERSED:.0%} of {SPAN:g} m",
+            f"{len(whole)} of {len(trials)}, off by {1000 * error:.0f} mm rms at worst;"
+            f" {turned} turned",
+            len(whole) == len(trials),
+            {"traversed": len(whole), "error": error, "turned": turned},
         )
 
 
@@ -135,6 +171,7 @@ def _collision_net(runner: Runner, seeds: range) -> Iterator[Row]:
 EXPERIMENTS = (
     Experiment("xplorer", "worked-example", 1, _worked_example),
     Experiment("xplorer", "ricochet-near-wall", 10, _near_wall),
+    Experiment("xplorer", "edge-ricochet", 10, _edge),
     Experiment("xplorer", "ricochet-policies", 50, _policies),
     Experiment("xplorer", "collision-net", 100, _collision_net),
 )

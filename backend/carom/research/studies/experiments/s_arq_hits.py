@@ -11,8 +11,10 @@ from ..experiment import Experiment, Row
 from ..impacts.crash import Crash, set_up, watch_crash
 from ..impacts.free_flight import free_flight_rows
 from ..impacts.probe import drop, press_probe
+from ..impacts.surprise import surprise_rows
 from ..impacts.tally import fly_all, recovery_row
 
+_UNCAGED = ("rigid", "xplorer", "dart", "s-arq")
 _TWINS = ("s-arq", "s-arq-rigid")
 # Table I: for each force, the mean and the standard deviation in newtons.
 _IN_FLIGHT = {30.0: (30.78, 3.16), 40.0: (40.66, 4.06), 50.0: (52.11, 4.68)}
@@ -110,6 +112,7 @@ EXPERIMENTS = (
     Experiment("s-arq", "probe-force", 30, _force),
     Experiment("s-arq", "drops", 10, _drops),
     Experiment("s-arq", "probe-hits", 100, _hits),
+    Experiment("s-arq", "nose-down", 25, partial(surprise_rows, _UNCAGED)),
     Experiment("s-arq", "settling", 30, _settling),
     Experiment("s-arq", "s-arq-free-flight", 10, partial(free_flight_rows, _TWINS)),
 )

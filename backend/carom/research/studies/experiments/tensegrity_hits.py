@@ -14,8 +14,9 @@ from ..impacts.free_flight import free_flight_rows
 from ..impacts.tally import fly_all, recovered
 
 _HEIGHT = 1.75  # m
-_SPEEDS = [step / 2 for step in range(1, 21)]
+_SPEEDS = [0.5, *map(float, range(1, 11))]
 _REQUIRED = 8.0  # m/s
+_LOW, _LOW_SPEEDS, _LOW_REQUIRED = 1.0, _SPEEDS[1:9], 6.0  # m, m/s, m/s
 # For each value of `hit_sensing`: its name, and the speed to which all the paper's trials recover.
 _CONTROLLERS = {
     "none": ("contact-agnostic", 0.5),
@@ -25,29 +26,55 @@ _CONTROLLERS = {
 _Sweep = dict[float, list[Outcome]]
 
 
-def _recovery(runner: Runner, seeds: range) -> Iterator[Row]:
-    crashes = [Crash("tensegrity", v, _HEIGHT, kind) for kind in _CONTROLLERS for v in _SPEEDS]
+def _sweeps(runner: Runner, seeds: range, height: float, speeds: list[float]) -> dict[str, _Sweep]:
+    crashes = [Crash("tensegrity", v, height, kind) for kind in _CONTROLLERS for v in speeds]
     sweeps: dict[str, _Sweep] = {kind: {} for kind in _CONTROLLERS}
     for crash, outcomes in fly_all(runner, crashes, seeds).items():
         sweeps[crash.sensing][crash.speed] = outcomes
+    return sweeps
+
+
+def _recovery(runner: Runner, seeds: range) -> Iterator[Row]:
+    sweeps = _sweeps(runner, seeds, _HEIGHT, _SPEEDS)
     for kind, sweep in sweeps.items():
-        yield _sweep_row(kind, sweep, len(seeds))
+        paper = f"all recover to {_CONTROLLERS[kind][1]} m/s (simulated)"
+        yield _sweep_row(kind, sweep, _HEIGHT, paper, _REQUIRED)
     yield _estimate_row(sweeps["tactile"], sweeps["accelerometer"])
     yield _reaction_row(sweeps["tactile"])
 
 
-def _sweep_row(kind: str, sweep: _Sweep, trials: int) -> Row:
-    name, in_paper = _CONTROLLERS[kind]
+def _low_recovery(runner: Runner, seeds: range) -> Iterator[Row]:
+    sweeps = _sweeps(runner, seeds, _LOW, _LOW_SPEEDS)
+    for kind, sweep in sweeps.items():
+        yield _sweep_row(kind, sweep, _LOW, "", _LOW_REQUIRED)
+    lost = {
+        kind: fmean(o.height_lost for v in sweep if v <= _LOW_REQUIRED for o in sweep[v])
+        for kind, sweep in sweeps.items()
+    }
+    share = lost["tactile"] / lost["none"]
+    yield Row(
+        f"Height lost, mean up to {_LOW_REQUIRED:g} m/s",
+        "",
+        "at most half the contact-agnostic's",
+        ", ".join(f"{_CONTROLLERS[kind][0]} {100 * m:.1f} cm" for kind, m in lost.items())
+        + f": {share:.0%}",
+        share <= 0.5,
+        lost,
+    )
+
+
+def _sweep_row(kind: str, sweep: _Sweep, height: float, paper: str, required: float) -> Row:
     counts = {speed: recovered(outcomes) for speed, outcomes in sweep.items()}
-    limit = max(takewhile(lambda speed: counts[speed] == trials, _SPEEDS), default=0.0)
-    beyond = ", ".join(f"{count} at {speed:g}" for speed, count in counts.items() if speed > limit)
+    trials = len(sweep[max(sweep)])
+    limit = max(takewhile(lambda speed: counts[speed] == trials, sweep), default=0.0)
+    beyond = ", ".join(f"{n} at {speed:g}" for speed, n in counts.items() if n < trials)
     ours = kind == "tactile"
     return Row(
-        f"Wall at 0.5 to 10 m/s, {name}",
-        f"all recover to {in_paper} m/s (simulated)",
-        f"all recover to {_REQUIRED} m/s" if ours else "",
+        f"Wall at up to {max(sweep):g} m/s from {height:g} m up, {_CONTROLLERS[kind][0]}",
+        paper,
+        f"all recover to {required} m/s" if ours else "",
         f"all to {limit} m/s" + (f"; of {trials}, {beyond} m/s" if beyond else ""),
-        limit >= _REQUIRED if ours else None,
+        limit >= required if ours else None,
         {"all_recover_to": limit} | {f"recovered_at_{v:g}": count for v, count in counts.items()},
     )
 
@@ -83,6 +110,7 @@ def _reaction_row(sweep: _Sweep) -> Row:
 
 EXPERIMENTS = (
     Experiment("tensegrity", "shell-hits", 100, _recovery),
+    Experiment("tensegrity", "low-hits", 100, _low_recovery),
     Experiment(
         "tensegrity",
         "free-flight",

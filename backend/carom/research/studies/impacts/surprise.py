@@ -1,8 +1,10 @@
 """An ordinary step, from a hover, meets an unknown wall while it is still speeding up."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import acos, degrees, nan, radians
 
+from carom.research.campaigns.runner import Runner
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.shapes import Box
 from carom_onboard.model.vectors import body_up, from_yaw, norm
@@ -12,12 +14,15 @@ from carom_sim.lockstep import Simulation
 from carom_sim.noise import generator
 from carom_sim.physics.start import Start
 
+from ..experiment import Row
+
 STEPS = ("goto", "follow_path", "navigate", "ricochet")
 _HEIGHT = 1.0  # m
 _HOVER = 0.6  # s before the step
 _GOAL = (60.0, 0.0, _HEIGHT)
 _NEAREST = 0.03  # m from the body's circle to the wall
 _SLOW_ACCELERATION = 1.2  # m/s²; the farthest wall is where this reaches the step's speed
+_BEYOND_RATING = 6.0  # m/s
 _INCIDENCE = 10.0  # degrees to each side of square
 _LONGEST_APPROACH, _AFTERMATH = 20.0, 2.0  # s
 
@@ -57,3 +62,21 @@ def meet_wall(name: str, step: str, speed: float, seed: int) -> Surprise:
         not (truth.on_floor or truth.crash or truth.damage) and body_up(truth.attitude)[2] > 0.5
     )
     return Surprise(met and flying, hit_speed, tilt)
+
+
+def surprise_rows(airframes: Sequence[str], runner: Runner, seeds: range) -> Iterator[Row]:
+    """A real vehicle refuses any speed above its rating, so only that row has a target."""
+    for name in airframes:
+        rating = load_airframe(name).impact_rating
+        for speed, steps in ((rating, STEPS), (_BEYOND_RATING, STEPS[:-1])):
+            cases = [(name, step, speed, seed) for step in steps for seed in seeds]
+            trials = runner.map(meet_wall, cases)
+            survived, steepest = sum(t.survived for t in trials), max(t.tilt_deg for t in trials)
+            yield Row(
+                f"{name}, an unknown wall while speeding up to {speed:g} m/s",
+                "",
+                "no crash" if speed == rating else "",
+                f"{survived} of {len(trials)} fly on; tilted by up to {steepest:.0f}°",
+                survived == len(trials) if speed == rating else None,
+                {"survived": survived, "trials": len(trials), "steepest_deg": steepest},
+            )

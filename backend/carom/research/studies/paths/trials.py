@@ -1,6 +1,6 @@
 """One flight of path recovery or navigation, scored by the simulator's truth."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from math import dist, tau
 from statistics import median
@@ -9,6 +9,7 @@ from time import process_time
 import numpy as np
 import shapely
 
+from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.arena import Arena
 from carom_onboard.model.events import EventKind
@@ -29,6 +30,9 @@ from carom_sim.lockstep import Ending, Simulation
 
 from . import worlds
 
+Parameters = Mapping[str, object]
+
+_DEFAULTS: Parameters = {}
 _ARRIVED = 0.15  # m
 _TRACK_TICKS = 10
 _ONE_HIT = 0.5  # s; touches closer together than this are one hit
@@ -36,7 +40,7 @@ _ONE_HIT = 0.5  # s; touches closer together than this are one hit
 
 @dataclass(frozen=True, slots=True)
 class Flown:
-    completed: bool  # the step did, and the floor was never touched
+    completed: bool  # the step did, with no rotor lost and the floor never touched
     duration: float
     track: Floats
     hits: list[int]  # the row of `track` at which each began
@@ -63,14 +67,14 @@ class Navigation:
 
 
 def fly_step(
-    airframe: str,
+    airframe: Airframe,
     world: World,
     seed: int,
     height: float,
     step: StepFields,
     known: Sequence[Obstacle] = (),
 ) -> Flown:
-    simulation = Simulation(load_airframe(airframe), world, seed, record=False)
+    simulation = Simulation(airframe, world, seed, record=False)
     agent, truth = simulation.agent, simulation.truth
     simulation.submit(Mission(obstacles=tuple(known), steps=(Takeoff(height=height), step)))
     simulation.run(until=lambda: agent.step == step.type or not agent.busy)
@@ -91,13 +95,15 @@ def fly_step(
     ending = simulation.run(until=over)
     ends = [e.data["outcome"] for e in simulation.events if e.kind is EventKind.STEP_ENDED]
     completed = ending is Ending.CONDITION and ends == ["completed"] * 2 and not grounded
+    completed = completed and truth.damage is None
     return Flown(completed, simulation.time - begun, np.array(track), hits, simulation.job_times)
 
 
-def ellipse_trial(seed: int) -> Recovery:
+def ellipse_trial(seed: int, parameters: Parameters = _DEFAULTS) -> Recovery:
     step = FollowPath(points=tuple(worlds.ellipse()), speed=4.0, closed=True, laps=2)
     world = worlds.cluttered_ellipse(seed)
-    flown = fly_step("tensegrity", world, seed, worlds.takeoff_height(seed), step)
+    airframe = load_airframe("tensegrity").with_parameters(parameters)
+    flown = fly_step(airframe, world, seed, worlds.takeoff_height(seed), step)
     x, y = (flown.track[:, :2] / worlds.SEMI_AXES).T
     angle = np.unwrap(np.arctan2(y, x))
     laps = (angle - angle[0]) / tau
@@ -106,17 +112,21 @@ def ellipse_trial(seed: int) -> Recovery:
     return Recovery(finished, flown.duration, (first, len(flown.hits) - first))
 
 
-def trap_trial(seed: int) -> Recovery:
+def trap_trial(seed: int, parameters: Parameters = _DEFAULTS) -> Recovery:
     start, end = (0.0, 0.0, worlds.PATH_HEIGHT), (0.0, 10.0, worlds.PATH_HEIGHT)
     step = FollowPath(points=(start, end), speed=4.0)
     world = worlds.concave_trap(seed)
-    flown = fly_step("tensegrity", world, seed, worlds.takeoff_height(seed), step)
+    airframe = load_airframe("tensegrity").with_parameters(parameters)
+    flown = fly_step(airframe, world, seed, worlds.takeoff_height(seed), step)
     finished = flown.completed and dist(flown.track[-1], end) < _ARRIVED
     return Recovery(finished, flown.duration, (len(flown.hits),))
 
 
-def navigation_trial(world: World, step: Navigate, seed: int) -> Navigation:
-    flown = fly_step("s-arq", world, seed, worlds.POLE_HEIGHT, step, world.obstacles)
+def navigation_trial(
+    world: World, step: Navigate, seed: int, name: str = "s-arq", parameters: Parameters = _DEFAULTS
+) -> Navigation:
+    airframe = load_airframe(name).with_parameters(parameters)
+    flown = fly_step(airframe, world, seed, worlds.POLE_HEIGHT, step, world.obstacles)
     situation, space = hovering_at_start(world), Space(world.obstacles)
     points = shapely.points(flown.track[:, :2])[:, None]
     gaps = shapely.distance(points, space.cores) - space.radii - situation.airframe.reach
