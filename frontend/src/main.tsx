@@ -5,6 +5,7 @@ import "./styles/dialogs.css";
 import "./styles/shell.css";
 import "./styles/scene.css";
 import "./styles/views.css";
+import "./styles/studies.css";
 import { render } from "preact";
 import { stayConnected } from "./api/live";
 import { App } from "./shell/App";

@@ -1,4 +1,4 @@
-"""A real browser on the dashboard, driven as an operator would."""
+"""Real Chromium on the dashboard, driven as an operator would."""
 
 import base64
 import os
@@ -10,7 +10,6 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 AXE = ROOT / "frontend" / "node_modules" / "axe-core" / "axe.min.js"
-FIREFOX = shutil.which("firefox-esr")
 LAPTOP, TABLET = {"width": 1366, "height": 768}, {"width": 768, "height": 1024}
 # In ms: a deadline for conditions, never a measure of speed.
 PATIENCE = 1000 * float(os.environ.get("CAROM_BROWSER_PATIENCE", 240))
@@ -49,16 +48,6 @@ def chromium():
         browser = playwright.chromium.launch(
             executable_path=shutil.which("chromium"), args=["--enable-unsafe-swiftshader"]
         )
-        yield browser
-        browser.close()
-
-
-@contextmanager
-def firefox():
-    """Debian's own build, driven over WebDriver BiDi."""
-    expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        browser = playwright.firefox.launch(channel="moz-firefox", executable_path=FIREFOX)
         yield browser
         browser.close()
 

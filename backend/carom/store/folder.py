@@ -8,7 +8,7 @@ from carom_onboard.model.errors import InputError
 from carom_onboard.runtime.folders import close_to_others, data_home, make_private_folder
 
 DATABASE_FILE = "carom.db"
-_OWN_FOLDERS = ("campaigns", "keys", "spool")
+_OWN_FOLDERS = ("campaigns", "keys", "spool", "studies")
 
 
 def data_folder(data: Path | None, *, create: bool = True) -> Path:

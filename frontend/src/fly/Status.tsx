@@ -51,7 +51,8 @@ export function Status({ vehicle, flight }: { vehicle: Vehicle; flight: LiveFlig
           )}
           {mishap && (
             <Notice tone={crashed ? "danger" : "warning"}>
-              <b>Last flight: {label(mishap.outcome)}.</b> {mishap.cause}
+              <b>Last flight: {label(mishap.outcome)}</b>
+              <p>{mishap.cause}</p>
               {crashed && !vehicle.simulated && " Inspect the vehicle before it flies again."}
             </Notice>
           )}

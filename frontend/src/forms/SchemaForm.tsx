@@ -2,7 +2,8 @@ import type { ComponentChildren } from "preact";
 import { useId } from "preact/hooks";
 import { label } from "../ui/format";
 import { type Field, rangeOf, type Values, withField } from "./fields";
-import { ParsedInput, PointsInput, parseList, parseNumber, VectorInput } from "./inputs";
+import { ParsedInput, PointsInput, VectorInput } from "./inputs";
+import { parseList, parseNumber } from "./parsing";
 import { type Problem, spelt, under, withoutTag } from "./problems";
 
 interface Props {

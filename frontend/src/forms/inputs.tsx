@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import { IconButton } from "../ui/controls";
+import { parseNumber } from "./parsing";
 
 interface Aria {
   id?: string;
@@ -33,21 +34,6 @@ export function ParsedInput({ value, parse, onChange, numeric, ...rest }: Parsed
       {...rest}
     />
   );
-}
-
-/** Text that is no number is passed on as it is, so that the station names the fault beside the field. */
-export function parseNumber(text: string): number | string | undefined {
-  const plain = text.trim().replace("−", "-");
-  if (!plain) return undefined;
-  return Number.isFinite(Number(plain)) ? Number(plain) : plain;
-}
-
-export function parseList(text: string, parse: (item: string) => unknown): unknown[] | undefined {
-  const items = text
-    .split(",")
-    .map((item) => item.trim())
-    .filter(Boolean);
-  return items.length > 0 ? items.map(parse) : undefined;
 }
 
 interface VectorProps {

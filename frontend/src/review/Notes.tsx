@@ -3,7 +3,8 @@
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import { editFlight, getFlight } from "../api/client";
 import { hasStatus } from "../api/http";
-import { ParsedInput, parseList } from "../forms/inputs";
+import { ParsedInput } from "../forms/inputs";
+import { parseList } from "../forms/parsing";
 import { Button } from "../ui/controls";
 import { ForOperators } from "../ui/ForOperators";
 import { draftOf } from "../ui/kept";

@@ -10,6 +10,7 @@ import { FlightList } from "../review/FlightList";
 import { ImportOptions } from "../review/ImportOptions";
 import { importLogs } from "../review/importing";
 import { Replay } from "../review/Replay";
+import { Studies } from "../studies/Studies";
 import { Confirmation, dismissConfirmation } from "../ui/Confirmation";
 import { Button, IconButton } from "../ui/controls";
 import { messageOf } from "../ui/format";
@@ -28,6 +29,7 @@ const VIEWS: [View, string, IconName][] = [
   ["fly", "Fly", "drone"],
   ["plan", "Plan", "route"],
   ["flights", "Review", "history"],
+  ["studies", "Studies", "flask"],
 ];
 
 onFrame(({ type }) => {
@@ -47,6 +49,7 @@ export function App() {
     1: () => goTo("fly"),
     2: () => goTo("plan"),
     3: () => goTo("flights"),
+    4: () => goTo("studies"),
     "?": () => setHelp(!help),
   });
   // A question about a vehicle must not follow its asker into a replay, which can command nothing.
@@ -138,5 +141,6 @@ function Page() {
   }
   if (view === "fly") return <Fly />;
   if (view === "plan") return <Plan />;
+  if (view === "studies") return <Studies id={subject} />;
   return subject ? <Replay id={subject} query={query} /> : <FlightList />;
 }

@@ -11,6 +11,7 @@ from carom.store.tokens import User
 
 from ..demo.fleet import Fleet
 from ..ingest.station import Station
+from ..studies import Studies
 from .workers import Workers
 
 
@@ -23,6 +24,10 @@ class Services:
     exporters: Workers = field(default_factory=lambda: Workers(2))
     planners: Workers = field(default_factory=lambda: Workers(1))  # never behind those
     readers: Workers = field(default_factory=lambda: Workers(1))  # large answers
+    studies: Studies = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.studies = Studies(self.store.address)
 
     @property
     def store(self) -> Store:

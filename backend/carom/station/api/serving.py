@@ -90,6 +90,7 @@ def serve(
         services.station.start()
         server.run([listener])
     finally:
+        services.studies.stop()
         if services.fleet is not None:
             services.fleet.stop()
         for workers in (services.heavy, services.exporters, services.planners, services.readers):
