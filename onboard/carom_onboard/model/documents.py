@@ -1,8 +1,10 @@
 """Reads JSON, YAML and TOML as people save them, and finds built-in files by name."""
 
+import codecs
 import json
 import re
 import tomllib
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,10 @@ _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "
 
 def text_encoding(head: bytes) -> str:
     """The encoding of a text file that starts with `head`."""
+    # Valid UTF-8 is never chance, yet among numbers the library can rank it second.
+    with suppress(UnicodeDecodeError):
+        if "\0" not in codecs.utf_8_decode(head.rstrip(b"\0"), "strict", len(head) < 2**16)[0]:
+            return "utf-8-sig"
     best = charset_normalizer.from_bytes(head, cp_isolation=_ENCODINGS).best()
     return "utf-8-sig" if best is None or best.encoding in ("ascii", "utf_8") else best.encoding
 

@@ -26,6 +26,7 @@ SAVED = {
     "a row of units": ("\n".join([HEAD, "s,m,m,m,,,,", *ROWS]), "utf-8"),
     "repeated headings": ("\n".join([HEAD, *ROWS[:20], HEAD, *ROWS[20:]]), "utf-8"),
     "accountants' negatives": (re.sub(r",-([\d.]+)", r",(\1)", CLEAN), "utf-8"),
+    "typographic minus": (CLEAN.replace("-", "−"), "utf-8"),
     "spaces": (CLEAN.replace(",", "   "), "utf-8"),
 }
 

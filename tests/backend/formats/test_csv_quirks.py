@@ -39,6 +39,26 @@ def test_lost_tracking_is_the_same_gap_however_it_is_written(tmp_path, text):
     assert "not tracked in 1 gap, 0.71 s" in without.warnings
 
 
+def test_any_pose_that_the_track_jumps_to_and_from_is_a_placeholder(tmp_path):
+    columns = (np.where(LOST, filler, v) for filler, v in zip((9999, 0, 0), (X, Y, Z), strict=True))
+    log = read_text(tmp_path, csv_text("t,x,y,z", T, *columns))
+    assert log.samples.column("position.x") == approx(X[~LOST])
+
+
+def test_poses_that_a_faster_table_repeats_count_once(tmp_path):
+    log = read_text(tmp_path, csv_text("t,x,y,z", T, *(np.repeat(v[::4], 4) for v in (X, Y, Z))))
+    assert log.samples.t == approx(T[::4]) and "not tracked" not in log.warnings
+
+
+def test_a_stamp_in_two_columns_and_names_of_the_compass(tmp_path):
+    names = "stamp.sec,stamp.nanosec,exposure_time,easting,northing,height"
+    log = read_text(
+        tmp_path, csv_text(names, 1.7e9 + T // 1, np.round(T % 1 * 1e9), 0.002, X, Y, Z)
+    )
+    assert log.samples.t == approx(T, abs=2e-6)
+    assert log.samples.vectors("position") == approx(np.c_[X, Y, Z])
+
+
 def test_a_noisy_track_that_freezes_to_the_end_was_lost(tmp_path):
     noisy = np.array([X, Y, Z]) + np.random.default_rng(1).normal(0, 0.001, (3, len(T)))
     noisy[:, 200:] = noisy[:, 199:200]
@@ -165,6 +185,13 @@ def test_crazyflie_units_and_its_inverted_pitch(tmp_path, gravity):
         [2.99, 9.80665, np.pi / 2]
     )
     assert log.last("attitude", "wxyz")[2] == approx(-np.sin(np.radians(1)))
+
+
+def test_motion_capture_beside_a_crazyflies_estimate_is_a_body_of_its_own(tmp_path):
+    names = "Timestamp,stateEstimate.x,stateEstimate.y,stateEstimate.z,vicon_x,vicon_y,vicon_z"
+    text = csv_text(names, 1000 * T, 1, 2, 3, 4, 5, 6)
+    assert read_text(tmp_path, text).last("position") == approx([4, 5, 6])
+    assert read_text(tmp_path, text, body="stateEstimate").last("position") == approx([1, 2, 3])
 
 
 @pytest.mark.parametrize("turn", ["[0, 0, 0.6, 0.8]", "(0.8, 0, 0, 0.6)", "[0.8 0.  0.  0.6]"])

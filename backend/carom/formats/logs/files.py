@@ -1,6 +1,7 @@
 """Finds the files of a log, or the logs in a folder, and unpacks them."""
 
 import gzip
+import os
 import re
 import zlib
 from collections.abc import Iterator
@@ -63,7 +64,7 @@ def bag_parts(folder: Path) -> list[Path]:
 
 def logs_in(path: Path) -> list[Path]:
     """The log at `path`, or all that may be logs in that folder and below it."""
-    if not path.is_dir() or bag_parts(path):
+    if not path.is_dir() or not os.access(path, os.R_OK | os.X_OK) or bag_parts(path):
         return [path]
     entries = [p for p in sorted(path.iterdir()) if not (p.is_symlink() and p.is_dir())]
     entries = [

@@ -43,9 +43,7 @@ def drop_lost_tracking(log: Log, flagged: Flags | None = None, blank: int = 0) -
         log.warnings.append(
             f"{subject} was not tracked in {counted(len(gaps), 'gap')}, {gaps.sum():.2f} s in all."
         )
-    log.streams[Signal.POSITION] = track.where(kept)
-    if Signal.ACCEL in log.streams and len(track) > len(log.streams[Signal.ACCEL]) / 2:
-        log.streams[Signal.POSITION] = _without_holds(track.where(kept))
+    log.streams[Signal.POSITION] = _without_holds(track.where(kept))
 
 
 def _steps(values: Floats) -> Floats:
@@ -55,7 +53,7 @@ def _steps(values: Floats) -> Floats:
 
 def _placeholders(t: Floats, values: Floats) -> Flags:
     """Runs with the same size on all three axes, which the track jumps to or from."""
-    lost = np.ptp(np.abs(values), axis=0) == 0
+    lost: Flags = np.ptp(np.abs(values), axis=0) == 0
     steps = _steps(values)
     real = np.where(lost[:-1] | lost[1:], 0.0, steps)
     for first, end in runs(lost):
@@ -80,7 +78,10 @@ def _frozen(t: Floats, values: Floats) -> Flags:
     frozen = catches_up & (counts > _CATCHING_UP * usual)
     if _is_noisy(t[firsts], distinct, resolution):
         frozen |= counts > _FROZEN * usual
-    lost: Flags = np.repeat(frozen, counts) & ~new
+    # A repeated pose was true when it first came, unless the track jumped to it.
+    before = np.append([np.nan, np.nan], steps[:-2])[: len(counts)]
+    jumped_to = np.append(np.nan, steps[:-2]) > _LEAST_JUMP + _NEAR * before
+    lost: Flags = np.repeat(frozen, counts) & (~new | np.repeat(jumped_to, counts))
     return lost
 
 
@@ -95,10 +96,12 @@ def _is_noisy(t: Floats, values: Floats, resolution: float) -> bool:
 
 
 def _without_holds(track: Stream) -> Stream:
-    """A table at the IMU's rate repeats each pose until the next one comes."""
+    """A table at a higher rate than the tracker's repeats each pose until the next one comes."""
     new = np.append(True, _steps(track.values) != 0)
     counts = np.diff(np.flatnonzero(new), append=len(new))
     if len(counts) < _FEWEST or (usual := np.median(counts)) < 2:
+        return track
+    if np.mean(np.abs(counts - usual) <= 1) < 0.8:  # slow motion in few digits, and no hold
         return track
     return track.where(new | np.repeat(counts > 2 * usual, counts))
 

@@ -82,7 +82,7 @@ class McapFile:
             return False
         if whole and (len(records) != size or checksum not in (0, zlib.crc32(records))):
             return False
-        return self._read_records(records) == size
+        return bool(self._read_records(records) == size)
 
     def _read_records(self, data: bytes, kinds: tuple[int, ...] = ()) -> int:
         position = 0

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from carom.formats.tables.cells import is_missing
 from carom.formats.tables.layout import Column
 from carom.formats.tables.table import Table
 from carom.formats.tables.units import unit_named
 from carom_onboard.model.errors import InputError
 
+from ..bodies import chosen_body
 from ..log import Log, Signal, Source
 from .dialects import dialect_map
 from .naming import OTHER_NAMES, recognise
@@ -36,6 +38,22 @@ def column_map(table: Table, source: Source, log: Log) -> ColumnMap:
     mapped, signs = _parsed(table, source.columns, users=True)
     implied, implied_signs = _parsed(table, dialect_map(table), users=False)
     usual, chose_body = recognise(table, mapped, source, log)
+    own = {column.index for column in implied.values()}
+    tracked = "position.x" in usual and usual["position.x"].index not in own
+    if tracked and "position.x" in implied and not chose_body and "position.x" not in mapped:
+        # Motion capture, logged beside the vehicle's own estimate.
+        names = [
+            usual["position.x"].name[:-1].rstrip("._/ "),
+            implied["position.x"].name.partition(".")[0],
+        ]
+        tracked, chose_body = chosen_body(names, source, log) == names[0], True
+    if tracked:
+        poses = ("position", "velocity", "attitude")
+        implied = {
+            n: c
+            for n, c in implied.items()
+            if not (n.startswith(poses) and n in usual and usual[n].index not in own)
+        }
     usual |= implied
     columns = usual | mapped
     for group in _GROUPS:
@@ -56,7 +74,15 @@ def column_map(table: Table, source: Source, log: Log) -> ColumnMap:
     alike = time_columns(table)
     if len(times) == 1 and len(alike) > 1 and times[0].index == alike[0].index:
         times += [replace(other, unit=other.unit or times[0].unit) for other in alike[1:]]
+    times = [time for time in times if _runs(table, time)] or times[:1]
     return ColumnMap(columns, signs, times, chose_body)
+
+
+def _runs(table: Table, column: Column) -> bool:
+    """A column such as `exposure_time` is no clock: its values come again."""
+    cells = [row[column.index] for row in table.first_rows if column.index < len(row)]
+    cells = [cell for cell in cells if not is_missing(cell)]
+    return len(set(cells)) > 0.5 * len(cells)
 
 
 def _share_unit(

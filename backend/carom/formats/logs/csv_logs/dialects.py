@@ -30,6 +30,11 @@ _CRAZYFLIE = (
     _vector("setpoint", "ctrltarget.{}:m"),
     {"battery.voltage": "pm.vbat:V"},
 )
+_COMPASS = tuple(
+    (*level, up)
+    for level in (("east", "north"), ("easting", "northing"))
+    for up in ("altitude", "alt", "elevation", "height", "up")
+)
 _CRAZYFLIE_MARKS = ("stateestimate", "stabilizer", "kalmanstate", "pmvbat", "ctrltarget")
 _TUM = {"t": "#1"} | {
     channel: f"#{place}"
@@ -42,6 +47,9 @@ def dialect_map(table: Table) -> dict[str, str]:
     if _is_bare_tum(table):
         return _TUM
     found: dict[str, str] = {}
+    for names in _COMPASS:
+        if all(map(table.find, names)) and not table.find("x"):
+            found = {f"position.{axis}": name for axis, name in zip("xyz", names, strict=True)}
     if is_crazyflie(table):
         for group in reversed(_CRAZYFLIE):
             if all(table.find(name.strip("-").partition(":")[0]) for name in group.values()):

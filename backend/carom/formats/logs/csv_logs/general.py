@@ -16,8 +16,8 @@ from .column_map import EULER, FIX, QUANTITIES, ColumnMap, column_map
 from .dialects import is_crazyflie
 from .naming import is_indexed, says_ned
 from .row_bodies import keep_one_body, refuse_mixed_bodies
-from .sheet import Sheet
-from .times import clock_seconds, is_clock_text, to_seconds
+from .sheet import Sheet, empty_rows
+from .times import clock_seconds, fraction_of, is_clock_text, to_seconds
 
 _HOW_TO_MAP = "Name them, as in --column t=NAME --column position.x=NAME"
 _WHEN_LOST = {
@@ -31,9 +31,15 @@ def read_general(table: Table, source: Source) -> Log:
     log = Log("CSV", contents=f"the columns {table.listing()}. {_HOW_TO_MAP}")
     found = column_map(table, source, log)
     columns = found.columns
+    if not found.times and table.columns[0].heading == "#1":
+        raise InputError(
+            f"{source.name} has no row of column names. Add one, or map {table.listing()} by "
+            "place, as in --column t=#1"
+        )
     if not found.times:
         raise InputError(f"{source.name} has no column of times; it has {log.contents}")
-    places = {column.index for column in (*columns.values(), *found.times)}
+    fractions = filter(None, (fraction_of(table, time) for time in found.times))
+    places = {column.index for column in (*columns.values(), *found.times, *fractions)}
     spare = [column for column in table.columns if column.index not in places]
     sheet = _timed_sheet(table, found, spare, source, log)
     flags = {
@@ -82,14 +88,18 @@ def _timed_sheet(
     table: Table, found: ColumnMap, spare: list[Column], source: Source, log: Log
 ) -> Sheet:
     counting = [time for time in found.times if not is_clock_text(table, time)]
-    sheet = Sheet(table, [*found.columns.values(), *counting], source, log, spare)
+    fractions = {time: part for time in counting if (part := fraction_of(table, time))}
+    sheet = Sheet(
+        table, [*found.columns.values(), *counting, *fractions.values()], source, log, spare
+    )
     tick = 1e-3 if is_crazyflie(table) else None
     for time in found.times:
-        t = (
-            to_seconds(table, time, sheet[time], tick)
-            if time in counting
-            else clock_seconds(table, time)
-        )
+        if time in fractions:
+            t = sheet[time] + sheet[fractions[time]] / 1e9
+        elif time in counting:
+            t = to_seconds(table, time, sheet[time], tick)
+        else:
+            t = clock_seconds(table, time)
         sheet.set_times(t, time.index)
     sheet.warn_of_timeless()
     return sheet
@@ -177,19 +187,15 @@ def _is_flag(column: Column, names: tuple[str, ...]) -> bool:
 
 def _flagged(sheet: Sheet, flags: dict[Column, int]) -> Flags | None:
     marks = [sheet[column] == lost for column, lost in flags.items()]
-    return np.array(marks).any(axis=0) if marks else None
+    return np.asarray(np.any(marks, axis=0)) if marks else None
 
 
 def _blank_rows(sheet: Sheet, columns: dict[str, Column], position: list[Column]) -> Flags:
-    """Rows with no position. Where signals take turns in the rows, only those with nothing."""
-    blank: Flags = np.isnan(sheet.stacked(position)).all(axis=0)
-    others = [columns[n] for n in ("attitude.w", "roll") if n in columns]
-    shares_rows = blank.mean() < 0.5 and np.mean(blank[1:] != blank[:-1]) < 0.1
-    if not shares_rows or others:
-        blank &= np.isnan(sheet.stacked(others if shares_rows else list(columns.values()))).all(
-            axis=0
-        )
-    return blank
+    """Rows with no pose. Where signals take turns in the rows, only those with nothing at all."""
+    pose = position + [columns[name] for name in ("attitude.w", "roll") if name in columns]
+    blank = empty_rows(sheet.stacked(pose))
+    take_turns = blank.mean() > 0.5 or np.diff(blank).sum() > 0.1 * len(blank)
+    return empty_rows(sheet.stacked(list(columns.values()))) if take_turns else blank
 
 
 def _check_track(log: Log, source: Source, first: Column) -> None:

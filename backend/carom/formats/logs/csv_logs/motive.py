@@ -16,7 +16,7 @@ from ..bodies import chosen_body
 from ..frames import quaternions_of, turn_log
 from ..log import Floats, Log, Signal, Source
 from .axes import frame_of_take
-from .sheet import Sheet
+from .sheet import Sheet, empty_rows
 
 _Parts = dict[tuple[str, str], Column]  # by ("position", "x") and so on
 
@@ -60,7 +60,7 @@ def read_motive(table: Table, source: Source) -> Log:
         sheet.offer(Signal.ATTITUDE, attitude)
     if (position := read("position", "xyz")) is not None:
         sheet.offer(Signal.POSITION, position * unit.to_si)
-        sheet.drop_lost_tracking(np.isnan(position).all(axis=0))
+        sheet.drop_lost_tracking(empty_rows(position))
     turn_log(log, source.frame or frame_of_take(log, source))
     return log
 

@@ -8,6 +8,7 @@ from carom_onboard.model.errors import InputError
 from ..frames import FROM_GPS, from_euler, from_fixes, in_our_frames
 from ..log import Floats, Log, Signal, Source
 from ..px4.topics import Topic, add_px4_topics
+from ..tracking import drop_lost_tracking
 from .sheet import MOST_EXTRAS, Sheet
 from .times import TIME_NAMES, to_seconds
 
@@ -78,6 +79,8 @@ def read_old_px4(table: Table, source: Source) -> Log:
         taken = sheet.offer(signal, in_our_frames(signal, values, "ned"))
         log.late_position |= taken and names in _TRACKED
         used.update(found[names] if taken else ())
+    if log.late_position:
+        drop_lost_tracking(log)
     sheet.keep_unused([column for column in table.columns if column not in used])
     return log
 

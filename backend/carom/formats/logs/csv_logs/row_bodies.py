@@ -34,7 +34,7 @@ def keep_one_body(
     """
     ranked = sorted(spare, key=lambda column: not column.key.endswith(_NAMING))
     texts = [column for column in ranked if column not in sheet][:_MOST_TEXT_COLUMNS]
-    t, telling = sheet.clock(motion[0])[0], []
+    t, telling = sheet.clock(motion[0])[0], list[Column]()
     values = sheet.stacked(motion)
     rows = np.flatnonzero(~np.isnan(t + values.sum(axis=0)))
     rows = rows[np.argsort(t[rows], kind="stable")]

@@ -40,6 +40,10 @@ class Sheet:
         )
         self._table, self._log = table, log
         self._clocks: dict[int, tuple[Floats, NDArray[np.int64]]] = {}
+        if not len(numbers.lines):
+            raise InputError(
+                ". ".join([f"{table.name} has no whole row of numbers", *numbers.faults[:1]])
+            )
         self.lines = numbers.lines
         self.t = np.full(len(self.lines), np.nan)
         if len(numbers.faults) > max(len(self.lines) / 2, 2) and spare is not None:
@@ -133,6 +137,10 @@ class Sheet:
             )
         if left := [column for column in unused if column.heading and column not in kept.values()]:
             self._log.warnings.append(f"Not used, and not kept: {self._table.listing(left)}.")
+
+
+def empty_rows(values: Floats) -> Flags:
+    return np.asarray(np.isnan(values).all(axis=0))
 
 
 def extra_name(column: Column, taken: Iterable[str]) -> str:

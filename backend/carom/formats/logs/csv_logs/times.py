@@ -19,8 +19,19 @@ TIME_NAMES = (
     *(f"{name} {unit}" for name in ("t", "time", "timestamp") for unit in _UNITS),
     "time boot ms", "time usec", "TIME_StartTime", "tick",
 )  # fmt: skip
-_ENDINGS = {"ms": 1e-3, "us": 1e-6, "usec": 1e-6, "ns": 1e-9, "starttime": 1e-6, "sec": 1.0}
+_ENDINGS = {
+    "ms": 1e-3,
+    "us": 1e-6,
+    "usec": 1e-6,
+    "ns": 1e-9,
+    "msec": 1e-3,
+    "nsec": 1e-9,
+    "nanosec": 1e-9,
+    "starttime": 1e-6,
+    "sec": 1.0,
+}
 _TIME_WORD = re.compile(r"(^|[\W_])(t|time|timestamp|stamp)($|[\W_])", re.IGNORECASE)
+_FRACTIONS = ("nanosec", "nsec", "nsecs")
 _SLOWEST_STEP = 1.5  # larger steps in a column with no unit may not be seconds
 
 
@@ -36,7 +47,17 @@ def time_columns(table: Table) -> list[Column]:
         ]
         if any(key in (c.key, key_of(c.heading)) for c in found):
             return [c for c in found if len(key) > 1 or c.key == key or "." in c.name]
-    return [column for column in table.columns if _TIME_WORD.search(column.name)]
+    found = [column for column in table.columns if _TIME_WORD.search(column.name)]
+    return [
+        c for c in found if not c.key.endswith((*"xyzw", *_FRACTIONS)) or c.key.endswith("timensec")
+    ]
+
+
+def fraction_of(table: Table, time: Column) -> Column | None:
+    """The nanoseconds that ROS keeps apart from a stamp's `sec`."""
+    stem = re.sub("secs?$", "", time.key)
+    names = [stem + ending for ending in _FRACTIONS if stem != time.key]
+    return next((column for column in table.columns if column.key in names), None)
 
 
 def is_clock_text(table: Table, column: Column) -> bool:

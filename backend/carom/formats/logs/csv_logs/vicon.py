@@ -14,7 +14,7 @@ from carom_onboard.model.errors import InputError
 from ..bodies import chosen_body
 from ..frames import in_our_frames, quaternions_of
 from ..log import Log, Signal, Source
-from .sheet import Sheet
+from .sheet import Sheet, empty_rows
 
 _MILLIMETRE = 0.001
 _PARTS = ("rx", "ry", "rz", "rw", "tx", "ty", "tz", "x", "y", "z")
@@ -59,7 +59,7 @@ def read_vicon(table: Table, source: Source) -> Log:
             vectors = turns * table.to_si(parts["rx"], "angle")
             attitude = quaternions_of(vectors, Rotation.from_rotvec)
         sheet.offer(Signal.ATTITUDE, in_our_frames(Signal.ATTITUDE, attitude, axes))
-    sheet.drop_lost_tracking(np.isnan(position).all(axis=0))
+    sheet.drop_lost_tracking(empty_rows(position))
     return log
 
 

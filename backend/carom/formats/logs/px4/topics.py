@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..frames import FROM_GPS, frd_to_flu, from_fixes, ned_attitude_to_enu, ned_to_enu
 from ..log import Floats, Log, Signal
+from ..tracking import drop_lost_tracking
 
 _ARMED_STATE = 2
 _FIX_3D = 3
@@ -40,6 +41,7 @@ def _positive(values: Floats) -> Floats:
 
 _XYZ = ("x", "y", "z")
 _ODOMETRY = ("vehicle_odometry", "vehicle_visual_odometry", "vehicle_mocap_odometry")
+_TRACKERS = (*_ODOMETRY[1:], "att_pos_mocap", "vehicle_vision_position")
 # Best first.
 _ORIGINS = (
     _Origin(Signal.POSITION, "vehicle_local_position", _XYZ, ned_to_enu),
@@ -89,11 +91,15 @@ TOPIC_NAMES = frozenset({origin.topic for origin in _ORIGINS} | {fix[0] for fix 
 
 
 def add_px4_topics(log: Log, topics: Mapping[str, Topic]) -> None:
+    tracked = False
     for origin in _ORIGINS:
         topic = topics.get(origin.topic)
         if topic and origin.signal not in log.streams and topic.has(*origin.fields):
             values = origin.convert(np.array([topic.column(name) for name in origin.fields]))
-            log.offer(origin.signal, topic.t, values, topic.order)
+            taken = log.offer(origin.signal, topic.t, values, topic.order)
+            tracked |= taken and origin.signal is Signal.POSITION and origin.topic in _TRACKERS
+    if tracked:
+        drop_lost_tracking(log)
     for name, fields, scales in _FIXES:
         topic = topics.get(name)
         if topic and Signal.POSITION not in log.streams and topic.has(*fields):

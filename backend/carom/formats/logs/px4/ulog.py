@@ -85,8 +85,9 @@ def _topic(parts: list[_Part]) -> Topic:
     stamped = np.concatenate([columns["timestamp"] > 0 for _, columns in parts])
 
     def column(name: str) -> Floats:
-        joined: Floats = np.concatenate([columns[name] for _, columns in parts], dtype=np.float64)
-        return joined[stamped]
+        joined = np.concatenate([columns[name] for _, columns in parts], dtype=np.float64)
+        kept: Floats = joined[stamped]
+        return kept
 
     return Topic(
         column("timestamp") / 1e6,
