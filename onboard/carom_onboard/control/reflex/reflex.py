@@ -20,6 +20,7 @@ from .room import clear_share, room_between_hits
 
 _SHORTEST_IMPACT = 0.04  # s, until the velocity after a hit is known
 _LONGEST_IMPACT = 0.25  # s
+_RANGE_LAG = 0.08  # s: two readings of the probe's range
 _UNMEASURED_FORCE = 80.0  # N, which Liu et al. take for a probe with no spring
 _LEAST_HEIGHT = 0.25  # m under the vehicle
 _FENCE_MARGIN = 0.1  # m
@@ -86,7 +87,7 @@ def _probe_is_loaded(flight: Flight, hit: Hit) -> bool:
     """By its filtered range, which trails the force by a reading or two."""
     state = flight.state
     elapsed, force = state.time - hit.time, max(state.probe_force, state.impact_force)
-    loaded = elapsed < _SHORTEST_IMPACT or force > flight.parameters.probe_hit_force
+    loaded = elapsed < _RANGE_LAG or force > flight.parameters.probe_hit_force
     return loaded and elapsed < _LONGEST_IMPACT
 
 
