@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 
 from carom_onboard.agent.agent import Agent
 from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.recording import Block, FlightHeader, Recording
 from carom_onboard.model.world import World
 from carom_onboard.steps.commands import Command, Order
 from carom_onboard.vehicle.mavlink.connection import mavlink
@@ -17,6 +18,7 @@ from carom_onboard.vehicle.mavlink.port import MavlinkPort
 from carom_onboard.vehicle.poses import PoseSource
 from carom_sim.bridges.mavlink.outlets import Outlets
 from carom_sim.bridges.mavlink.personalities import PERSONALITIES
+from carom_sim.bridges.mavlink.pilot import Pilot
 from carom_sim.bridges.mavlink.vehicle import MavlinkVehicle
 from carom_sim.plant import Plant
 
@@ -81,10 +83,12 @@ class BenchVehicle:
         lines=False,
         loss=0.0,
         baud=None,
+        seed=1,
+        body_heading=0.0,
     ):
         """`believed` is the agent's airframe, where that is to differ from the true one."""
         frame = load_airframe(airframe)
-        self.airframe, self.plant = believed or frame, Plant(frame, world or World(), 1)
+        self.airframe, self.plant = believed or frame, Plant(frame, world or World(), seed)
         self.truth = self.plant.truth
         self.up, self.down = Wire(), Wire()
         self.poses, self.lines = Wire() if pose else None, Wire() if lines else None
@@ -93,9 +97,10 @@ class BenchVehicle:
             self.plant,
             End(self.up, self.down),
             PERSONALITIES[like](parameters or {}),
-            Outlets(self.poses, self.lines),
+            Outlets(self.poses, self.lines, body_heading),
             loss,
         )
+        self.pilot = Pilot(frame, self.vehicle, print)
         self.events, self.samples = [], []
         self._observe, self._baud, self._ids = observe, baud, count(1)
         self.start_agent()
@@ -134,6 +139,7 @@ class BenchVehicle:
         """The vehicle alone, as while the agent is stalled or dead."""
         for _ in range(round(seconds / 0.004)):
             self.vehicle.listen()
+            self.pilot.step()
             self.vehicle.step()
 
     def tick(self):
@@ -141,7 +147,7 @@ class BenchVehicle:
         self.port.write(setpoint)
         self.events += events
         if sample is not None:
-            self.samples.append(sample)
+            self.samples.append(sample + self.port.extra_values())
         for job in self.agent.take_jobs():
             job.run()
 
@@ -227,6 +233,11 @@ class BenchVehicle:
 
         self.tick = observer.tick = tick_both
         return observer
+
+    def recording(self):
+        channels = self.agent.channels + self.port.extra_channels
+        header = FlightHeader("live", channels, airframe=self.agent.airframe.document())
+        return Recording(header, [Block.from_samples(channels, self.samples)], self.events)
 
     def alarms(self):
         return [e.data["name"] for e in self.events if e.kind == "alarm" and e.data["active"]]

@@ -16,8 +16,10 @@ from ..steps.commands import (
     UNCANCELLED,
     Command,
     RunMission,
+    SetAirframe,
     SetArena,
     SetParameters,
+    SetUp,
     Signal,
 )
 from ..steps.step import StepFields
@@ -114,6 +116,8 @@ class CommandQueue:
             flight.parameters = flight.airframe.tuned(order.parameters, flight.parameters)
             values = flight.parameters.model_dump(mode="json", include=set(order.parameters))
             flight.report(ParametersChanged(values))
+        elif isinstance(order, SetAirframe | SetUp):  # a real vehicle's runtime takes these
+            raise RefusalError("only `carom agent` is set up; rehearse with `carom physics`")
         elif self._observe:
             raise RefusalError("this agent only observes; restart it without --observe to fly")
         elif isinstance(order, Signal):

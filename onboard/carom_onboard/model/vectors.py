@@ -3,6 +3,7 @@
 World is ENU, body is FLU. A quaternion is w, x, y, z and turns body vectors into world ones.
 """
 
+from collections.abc import Sequence
 from math import atan2, cos, hypot, pi, sin, sqrt, tau
 
 Vec2 = tuple[float, float]
@@ -144,6 +145,17 @@ def to_rotation_vector(q: Quat) -> Vec3:
     sine = hypot(x, y, z)
     factor = 2.0 * atan2(sine, w) / sine if sine > 1e-9 else 2.0
     return (x * factor, y * factor, z * factor)
+
+
+def from_axes(x: Sequence[float], y: Sequence[float], z: Sequence[float]) -> Quat:
+    """The rotation whose matrix has these columns."""
+    scaled = (  # each row is the quaternion times one of its parts, and the largest is the surest
+        (1 + x[0] + y[1] + z[2], y[2] - z[1], z[0] - x[2], x[1] - y[0]),
+        (y[2] - z[1], 1 + x[0] - y[1] - z[2], x[1] + y[0], z[0] + x[2]),
+        (z[0] - x[2], x[1] + y[0], 1 - x[0] + y[1] - z[2], y[2] + z[1]),
+        (x[1] - y[0], z[0] + x[2], y[2] + z[1], 1 - x[0] - y[1] + z[2]),
+    )
+    return normalised(scaled[max(range(4), key=lambda part: scaled[part][part])])
 
 
 def from_up_and_yaw(up: Vec3, yaw: float) -> Quat:

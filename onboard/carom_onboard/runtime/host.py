@@ -13,9 +13,14 @@ from ..agent.agent import Agent
 from ..model.events import Event, EventKind
 from ..model.port import TICK, VehiclePort
 from ..model.recording import FlightHeader, Sample
+from ..steps.commands import Command
+from ..vehicle.mavlink.port import MavlinkPort
+from ..vehicle.pose_frame import PoseFrame
+from .assistant import SetupAssistant
 from .budget import Budget
 from .link.link import Link, Opening, Snapshot
 from .link.settings import LinkSettings
+from .memory import Memory
 from .pacer import Pacer
 from .plugins import describe_plugins
 from .worker import JobWorker
@@ -24,6 +29,7 @@ _SNAPSHOT_PERIOD = 0.1  # s
 _COLLECTION_PERIOD = 600.0  # s between full garbage collections
 _LONGEST_PLUGIN_CALL = 0.1  # s; the autopilot flies the last setpoint meanwhile
 _SWITCH_INTERVAL = 0.0002  # s that another thread may keep the interpreter from the loop
+_log = logging.getLogger("carom.agent")
 
 
 class Wreck(Protocol):
@@ -36,21 +42,30 @@ class Wreck(Protocol):
 class Host:
     """One link and one job worker. `header` holds what all of the vehicle's flights share."""
 
-    def __init__(self, settings: LinkSettings, header: FlightHeader) -> None:
+    def __init__(
+        self, settings: LinkSettings, header: FlightHeader, memory: Memory | None = None
+    ) -> None:
         self.stopping = False
         self.pacer = Pacer()
         self._link = Link(settings, replace(header, plugins=describe_plugins()))
         self._worker = JobWorker()
-        self._unfinished: set[str] = set()  # ids of commands that the agent has
+        self._memory = memory
+        self._assistant: SetupAssistant | None = None
+        self._unfinished: dict[str, Command] = {}  # those that the agent has, by id
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._worker.close()
+        if self._memory is not None:
+            self._memory.close()
         self._link.close()
         if self._link.losses:
             sys.exit("\n".join(f"Error: {loss}." for loss in self._link.losses))
+
+    def describe(self, header: FlightHeader) -> None:
+        self._link.describe(replace(header, plugins=describe_plugins()))
 
     def own_the_process(self) -> None:
         """Stops on SIGINT and SIGTERM, and tunes the interpreter for the loop."""
@@ -58,6 +73,8 @@ class Host:
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, lambda *_: setattr(self, "stopping", True))
+        if self._memory is not None and self._memory.summary:
+            _log.info("Remembered: %s. --forget starts afresh.", "; ".join(self._memory.summary))
         sys.setswitchinterval(_SWITCH_INTERVAL)
         Budget.longest_call = _LONGEST_PLUGIN_CALL
         # A full collection over the imported modules would take many ticks.
@@ -72,16 +89,20 @@ class Host:
         agent: Agent,
         speed: float | None = None,
         wreck: Wreck | None = None,
+        assistant: SetupAssistant | None = None,
     ) -> None:
-        """Ticks until `stopping` is set, or `wreck` tells of a crash.
+        """Ticks until `stopping` is set, `wreck` tells of a crash, or the set-up has changed.
 
         With no `speed` the port sets the pace, by blocking in `read`.
         """
         link, worker, pacer = self._link, self._worker, Pacer()
         self.pacer, snapshot_due, cause = pacer, 0.0, None
         collection_due = time.monotonic() + _COLLECTION_PERIOD
+        self._assistant = assistant
+        for command in self._memory.commands() if self._memory else ():
+            agent.submit(command)
         try:
-            while not self.stopping and cause is None:
+            while not (self.stopping or cause or (assistant and assistant.outdated)):
                 if speed is None:
                     now = pacer.observe(1 / pacer.health.rate if pacer.health.rate else 1.0)
                 elif speed > 1 and (worker.pending or not (agent.armed or agent.busy)):
@@ -92,8 +113,10 @@ class Host:
                     now = pacer.wait(TICK / speed)
                 vehicle_time, readings = port.read()
                 while link.commands:
-                    agent.submit(command := link.commands.popleft())
-                    self._unfinished.add(command.id)
+                    command = link.commands.popleft()
+                    self._unfinished[command.id] = command
+                    if not (assistant and assistant.take(command)):
+                        agent.submit(command)
                 if link.steering:
                     agent.steer(link.steering.pop())
                 worker.deliver()
@@ -101,6 +124,8 @@ class Host:
                 setpoint, sample, events = agent.tick(vehicle_time, readings)
                 if sample is not None:
                     sample += port.extra_values()
+                if assistant is not None:
+                    events += assistant.observe(vehicle_time, readings)
                 port.write(setpoint)
                 for job in agent.take_jobs():
                     worker.submit(job)
@@ -132,17 +157,35 @@ class Host:
         for event in events:
             items += [Opening(time.time()), event] if event.kind == EventKind.ARMED else [event]
             if event.kind == EventKind.COMMAND and event.data["state"] != "accepted":
-                self._unfinished.discard(event.data["id"])
+                command = self._unfinished.pop(event.data["id"], None)
+                if command and self._memory and event.data["state"] == "done":
+                    self._memory.note(command.order)
         if sample is not None:
             items.append(sample)
-        items.append(Snapshot(agent.status(), state.velocity, state.attitude, self.pacer.health))
+        remembered = self._memory.summary if self._memory else ()
+        setup = self._assistant.state() if self._assistant else None
+        motion = (state.velocity, state.attitude)
+        items.append(Snapshot(agent.status(), *motion, self.pacer.health, remembered, setup))
         self._link.outgoing.extend(items)
 
 
-def run_agent(port: VehiclePort, agent: Agent, settings: LinkSettings) -> None:
+def run_agent(
+    port: MavlinkPort, memory: Memory, frame: PoseFrame, observe: bool, settings: LinkSettings
+) -> None:
     """Runs the agent on a real vehicle, at its port's pace, until SIGINT or SIGTERM."""
-    channels, airframe = agent.channels + port.extra_channels, agent.airframe.document()
-    header = FlightHeader("live", channels, vehicle=settings.name, airframe=airframe)
-    with Host(settings, header) as host:
+
+    def build() -> tuple[Agent, FlightHeader]:
+        port.refit(memory.airframe, memory.kept.pose_frame or frame)
+        agent = Agent(memory.airframe, real=True, observe=observe)
+        channels, airframe = agent.channels + port.extra_channels, agent.airframe.document()
+        return agent, FlightHeader("live", channels, vehicle=settings.name, airframe=airframe)
+
+    agent, header = build()
+    with Host(settings, header, memory) as host:
         host.own_the_process()
-        host.run(port, agent)
+        while True:
+            host.run(port, agent, assistant=SetupAssistant(port, agent, memory))
+            if host.stopping:
+                return
+            agent, header = build()
+            host.describe(header)

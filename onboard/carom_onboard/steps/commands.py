@@ -5,8 +5,9 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
+from ..model.airframes.airframe import Airframe
 from ..model.arena import Arena
-from ..model.schema import Name, Schema
+from ..model.schema import Name, Number, Schema
 from .mission import Mission
 from .registry import OR_A_PLUGINS, StepUnion
 
@@ -41,14 +42,31 @@ class SetParameters(Schema):
     parameters: dict[Name, bool | float | Name] = Field(min_length=1, max_length=300)
 
 
+class SetAirframe(Schema):
+    """Give a disarmed real vehicle's agent another airframe, which it remembers."""
+
+    type: Literal["set_airframe"] = "set_airframe"
+    airframe: Airframe
+
+
+class SetUp(Schema):
+    """Start a guided test on a real vehicle, or write parameters to its autopilot."""
+
+    type: Literal["set_up"] = "set_up"
+    action: Literal["carry_test", "guard_test", "cancel", "write_parameters", "restore_parameters"]
+    parameters: dict[Name, Number] = Field(
+        {}, max_length=50, description="To write: each as one of the vehicle's checks advises."
+    )
+
+
 Order = Annotated[
-    StepUnion | RunMission | Signal | SetArena | SetParameters,
+    StepUnion | RunMission | Signal | SetArena | SetParameters | SetAirframe | SetUp,
     Field(discriminator="type"),
     OR_A_PLUGINS,
 ]
 NOT_STEPS = frozenset(
     name
-    for order in (RunMission, Signal, SetArena, SetParameters)
+    for order in (RunMission, Signal, SetArena, SetParameters, SetAirframe, SetUp)
     for name in get_args(order.model_fields["type"].annotation)
 )
 

@@ -1,22 +1,20 @@
 """Listens to a vehicle for a while, and says what is right and what to change."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import degrees, nan
 from statistics import fmean, pstdev
-from typing import Literal
 
 from ..agent.agent import Agent
 from ..agent.safety.preflight import NO_FENCE
 from ..model.airframes.airframe import Airframe
 from ..model.port import Setpoint
+from ..model.readings import Readings
 from ..model.vectors import GRAVITY, norm
 from .mavlink.connection import mavlink
 from .mavlink.port import MavlinkPort
 from .mavlink.session import Session
 from .mavlink.streams import MOTORS, TACTILE
-
-Verdict = Literal["ok", "advice", "fail"]
+from .setup.state import Check
 
 _REQUEST_MESSAGE = 512
 _MEASURING_TIME = 2.0  # s of the vehicle's time, once it is set up
@@ -27,19 +25,15 @@ _SLOWEST_TACTILE = 20.0  # Hz
 _ARM_OFF_CENTRE_DEG = 5.0
 
 
-@dataclass(frozen=True, slots=True)
-class Check:
-    subject: str
-    verdict: Verdict
-    text: str
-
-
 class Examination:
-    def __init__(self, airframe: Airframe, port: MavlinkPort) -> None:
+    def __init__(self, airframe: Airframe, port: MavlinkPort, agent: Agent | None = None) -> None:
         self._airframe, self._port = airframe, port
-        self._agent = Agent(airframe, real=True, observe=True)
-        self._start: float | None = None
+        self._agent = agent or Agent(airframe, real=True, observe=True)
         self._time = self._known_since = 0.0
+        self.restart()
+
+    def restart(self) -> None:
+        self._start: float | None = None
         self._gravity: list[float] = []
         self._counts_at_start: dict[str, int] = {}
 
@@ -48,17 +42,21 @@ class Examination:
         return self._start is not None and self._time - self._start >= _MEASURING_TIME
 
     def tick(self) -> None:
-        port = self._port
-        self._time, readings = port.read()
-        self._agent.tick(self._time, readings)
-        port.write(Setpoint())
-        session = port.session
+        """For an examination that has the port to itself."""
+        time, readings = self._port.read()
+        self._agent.tick(time, readings)
+        self._port.write(Setpoint())
+        self.observe(time, readings)
+
+    def observe(self, time: float, readings: Readings) -> None:
+        self._time, session = time, self._port.session
         if session is None or readings.accel is None:
             return
         self._known_since = self._known_since or self._time
         settled = session.parameters.complete and self._time - self._known_since > _MEASURING_TIME
         if self._start is None and settled:
-            session.commands.queue(_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION)
+            if session.version is None:
+                session.commands.replace(_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION)
             self._start, self._counts_at_start = self._time, self._counts()
         if self._start is not None:
             self._gravity.append(norm(readings.accel))
@@ -84,8 +82,9 @@ class Examination:
     def _counts(self) -> dict[str, int]:
         port = self._port
         poses = port.vision.source.accepted if port.vision else 0
+        refused = port.vision.source.refused if port.vision else 0
         line = {"bytes": port.connection.received_bytes, "damaged": port.connection.damaged}
-        return port.telemetry.tactile.counts | line | {"poses": poses}
+        return port.telemetry.tactile.counts | line | {"poses": poses, "refused": refused}
 
     def _rate(self, name: str) -> float:
         span = self._time - (self._start or 0.0)
@@ -122,7 +121,9 @@ class Examination:
 
     def _parameters(self, session: Session) -> Iterator[Check]:
         for finding in session.findings:
-            yield Check(finding.subject, "fail" if finding.blocks else "advice", finding.text)
+            yield Check(
+                finding.subject, "fail" if finding.blocks else "advice", finding.text, finding.value
+            )
         faulted = {finding.subject for finding in session.findings}
         values = session.parameters.values
         for name in (rule.parameter for rule in session.firmware.rules):
@@ -165,7 +166,7 @@ class Examination:
         source = self._port.vision.source
         if rate < _SLOWEST_POSES:
             yield Check("pose", "fail", f"{rate:.0f} Hz; publish at {_SLOWEST_POSES:g} Hz or more")
-        elif source.refused:
-            yield Check("pose", "advice", f"{source.refused} were refused: {source.complaint}")
+        elif refused := self._rate("refused"):
+            yield Check("pose", "advice", f"{refused:.1f} a second are refused: {source.complaint}")
         else:
             yield Check("pose", "ok", f"{rate:.0f} Hz")

@@ -3,7 +3,7 @@
 import json
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from math import hypot, inf, radians
 from typing import Any, Protocol
@@ -11,6 +11,7 @@ from typing import Any, Protocol
 import zmq
 from pydantic import ConfigDict, Field, ValidationError, field_validator
 
+from ..model.airframes.calibration import Calibration
 from ..model.errors import InputError
 from ..model.schema import FormatVersion, Number, Point3, Schema
 from ..model.vectors import (
@@ -21,10 +22,14 @@ from ..model.vectors import (
     multiply,
     norm,
     normalised,
+    rotate,
+    subtract,
     to_rotation_vector,
 )
 from ..model.wording import describe_problems
 from .addresses import NetworkAddress, read_address
+from .mocap.systems import FORMS
+from .pose_frame import PoseFrame, Up
 from .transports import UdpLink, describe_fault
 
 _OLDEST = 0.2  # s
@@ -49,6 +54,7 @@ class Pose(Schema):
     age: Number = Field(0.01, ge=0, le=_OLDEST)
     t: Number | None = Field(None, ge=0, le=1e11)
     tracked: bool = True
+    up: Up = "z"
 
     @field_validator("attitude")
     @classmethod
@@ -68,13 +74,19 @@ def format_pose(position: Vec3, attitude: Quat, age: float, t: float) -> bytes:
 
 
 class PoseInbox(Protocol):
-    def messages(self) -> list[tuple[bytes, Any]]:
-        """What has arrived, each with its sender."""
+    @property
+    def fault(self) -> str | None:
+        """Why nothing arrives, where that is known."""
+
+    def messages(self) -> Sequence[tuple[bytes | dict[str, Any], Any]]:
+        """What has arrived, as JSON or its fields, each with its sender."""
 
     def close(self) -> None: ...
 
 
 class _Subscriber:
+    fault = None
+
     def __init__(self, address: NetworkAddress) -> None:
         self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
         self._url = f"tcp://{address.host}:{address.port}"
@@ -108,8 +120,8 @@ def open_pose_inbox(url: str) -> PoseInbox:
     address = read_address(url, "--pose") if url.startswith(("udp", "tcp")) else None
     if not isinstance(address, NetworkAddress) or address.listens != (address.protocol == "udp"):
         raise InputError(
-            f"--pose '{url}' must be udp://HOST:PORT to listen on, or the tcp://HOST:PORT of a"
-            " ZeroMQ publisher"
+            f"--pose '{url}' must be udp://HOST:PORT to listen on, the tcp://HOST:PORT of a"
+            f" ZeroMQ publisher, {FORMS}, or station"
         )
     opener: Callable[[NetworkAddress], PoseInbox] = UdpLink if address.listens else _Subscriber
     try:
@@ -143,14 +155,21 @@ class PoseSource:
     def __init__(self, inbox: PoseInbox, name: str | None = None) -> None:
         self.accepted = self.refused = 0
         self.complaint: str | None = None
-        self._inbox, self._name = inbox, name
-        self._last: Pose | None = None
-        self._turn: Quat | None = None  # from the autopilot's attitude to the captured one
+        self.tap: Callable[[float, Pose], None] | None = None  # hears each one as it was sent
+        self.inbox, self._name = inbox, name
         self._last_at = self._captured_at = -inf
         self._clock = _CaptureClock()
         self._sender: Any = None
         self._sender_at = self._rival_at = -inf
         self._waiting: deque[tuple[float, Pose]] = deque(maxlen=_MOST_QUEUED)
+        self.reframe(PoseFrame(), None)
+
+    def reframe(self, frame: PoseFrame, calibration: Calibration | None) -> None:
+        """Poses come out in the room's frame, and as those of the IMU."""
+        self.frame, self._calibration = frame, calibration or Calibration()
+        self._last: Pose | None = None
+        self._turn: Quat | None = None  # from the autopilot's attitude to the captured one
+        self._waiting.clear()
 
     def latest(
         self, time: float, attitude: Quat | None, armed: bool, airborne: bool
@@ -182,14 +201,20 @@ class PoseSource:
 
     def collect(self, time: float, armed: bool) -> None:
         """Reads what has arrived. `time` is the vehicle's newest."""
-        for message, sender in self._inbox.messages()[-_MOST_QUEUED:]:
+        for message, sender in self.inbox.messages()[-_MOST_QUEUED:]:
             try:
-                pose = Pose.model_validate_json(message)
+                pose = (
+                    Pose.model_validate_json(message)
+                    if isinstance(message, bytes)
+                    else Pose.model_validate(message)
+                )
             except ValidationError as error:
                 self._refuse(describe_problems(error.errors()))
                 continue
             if pose.name is not None and self._name not in (None, pose.name):
-                self.complaint = f"the poses are of '{pose.name}', and --name is '{self._name}'"
+                self.complaint = (
+                    f"the poses are of '{pose.name}', not of '{self._name}' (--body or --name)"
+                )
                 continue
             rival = self._sender not in (None, sender)
             if rival and (armed or time - self._sender_at < _SILENCE):
@@ -197,10 +222,19 @@ class PoseSource:
                 continue
             self._sender, self._sender_at = sender, time
             arrival = time if pose.t is None else self._clock.usual_arrival(pose.t, time)
-            self._waiting.append((arrival - pose.age, pose))
+            captured_at = arrival - pose.age - self._calibration.marker_delay
+            if self.tap is not None and pose.tracked:
+                self.tap(captured_at, pose)
+            self._waiting.append((captured_at, self._converted(pose)))
 
     def close(self) -> None:
-        self._inbox.close()
+        self.inbox.close()
+
+    def _converted(self, pose: Pose) -> Pose:
+        position, attitude = self.frame.convert(pose.position, pose.attitude, pose.up)
+        attitude = multiply(attitude, conjugate(self._calibration.marker_frame))
+        position = subtract(position, rotate(attitude, self._calibration.marker_offset))
+        return pose.model_copy(update={"position": position, "attitude": attitude})
 
     def _flipped(self, time: float, captured: Quat, own: Quat, armed: bool) -> bool:
         """Disarmed, the autopilot may still be aligning itself, so the last pose is the judge."""

@@ -172,6 +172,10 @@ class ByteStream(ABC):
     def close(self) -> None:
         self._release()
 
+    def drop(self, reason: str) -> None:
+        """Closes a link that is of no use as it is. It is opened again shortly."""
+        self._fail(ConnectionError(reason))
+
     def _current(self) -> int | None:
         if self._descriptor is None and time.monotonic() >= self._reopen_at:
             try:

@@ -154,7 +154,7 @@ def test_noise_gives_no_reading(noise):
         ({"age": -1}, "age"),
         ({"version": 2}, "newer Carom"),
         ({"tracked": False}, "not being tracked"),
-        ({"name": "other"}, "--name is 'ours'"),
+        ({"name": "other"}, "not of 'ours'"),
     ],
 )
 def test_a_bad_pose_is_refused_with_its_cause(change, complaint):

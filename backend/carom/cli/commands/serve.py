@@ -16,6 +16,7 @@ from carom.store.store import Store
 from carom_onboard.model.errors import InputError
 from carom_onboard.runtime.cli.plugin_option import Plugins
 from carom_onboard.runtime.link.settings import LINK_PORT
+from carom_onboard.vehicle.mocap.systems import FORMS, open_system
 
 from ..options import Data, Db
 
@@ -40,6 +41,9 @@ def command(
     allow_host: Annotated[
         list[str] | None, Option(help="A name that clients reach the station by. It may repeat.")
     ] = None,
+    pose: Annotated[
+        str | None, Option(help=f"Relay motion capture to agents with --pose station: {FORMS}.")
+    ] = None,
     plugin: Plugins = None,
     data: Data = None,
     db: Db = None,
@@ -57,7 +61,7 @@ def command(
         keyring = Keyring(data_folder(data)) if secure or behind_proxy or exposed else None
         if keyring and exposed and not (certificate or behind_proxy):
             certificate = own_certificate(keyring, [host, address, *sorted(hosts)])
-        station = Station(store, keyring)
+        station = Station(store, keyring, open_system(pose) if pose else None)
         station.link.bind(address, link_port)
         url = page_url(listener, "https" if certificate else "http")
         print(f"Dashboard  {url}")

@@ -8,6 +8,7 @@ from typer import Option
 from carom.examples import load_world
 from carom.station.demo.vehicle import run_simulated
 from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.runtime.cli.assignments import Settings, assignments
 from carom_onboard.runtime.cli.plugin_option import Plugins
 from carom_onboard.runtime.folders import data_home
 from carom_onboard.runtime.link.settings import (
@@ -19,6 +20,7 @@ from carom_onboard.runtime.link.settings import (
     VehicleName,
     link_settings,
 )
+from carom_onboard.runtime.memory import Forget, Memory
 
 from ..options import AirframeName, Data, PositioningName, RealismName, Seed, WorldName
 from ..speed import Speed, checked_speed
@@ -33,6 +35,8 @@ def command(
     seed: Seed = 0,
     realism: RealismName = None,
     positioning: PositioningName = None,
+    settings: Settings = None,
+    forget: Forget = False,
     key: KeyFile = None,
     spool: SpoolFolder = None,
     spool_limit: SpoolLimit = 500,
@@ -46,6 +50,8 @@ def command(
     spool = spool or (data or data_home()) / "spool" / folder
     link = link_settings(name, station, key, spool, spool_limit)
     frame, place = load_airframe(airframe), load_world(world)
+    changes, room = assignments(settings or [], "--set"), place.model_dump(mode="json")
+    memory = Memory(None if tethered else link.spool, frame, changes, place=room, forget=forget)
     run_simulated(
         frame,
         place,
@@ -55,4 +61,5 @@ def command(
         tethered=tethered,
         realism=realism,
         positioning=positioning,
+        memory=memory,
     )

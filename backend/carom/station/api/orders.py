@@ -11,9 +11,17 @@ from pydantic import Discriminator, Field, WrapValidator, create_model, model_va
 from carom.store.errors import NotFoundError
 from carom.store.known_map import with_known_map
 from carom.store.store import Store
+from carom_onboard.model.airframes.plausibility import require_plausible
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.schema import Name, Number, Schema, quantity
-from carom_onboard.steps.commands import RunMission, SetArena, SetParameters, Signal
+from carom_onboard.steps.commands import (
+    RunMission,
+    SetAirframe,
+    SetArena,
+    SetParameters,
+    SetUp,
+    Signal,
+)
 from carom_onboard.steps.mission import Mission
 from carom_onboard.steps.registry import BUILT_IN, STEP_TYPES, plugin_type, step_type
 
@@ -68,7 +76,7 @@ if TYPE_CHECKING:
     _Union = Delivery
 else:
     _STEPS = (step.schema for name, step in STEP_TYPES.items() if name in BUILT_IN)
-    _ORDERS = (*_STEPS, Signal, SetArena, SetParameters)
+    _ORDERS = (*_STEPS, Signal, SetArena, SetParameters, SetAirframe, SetUp)
     _Union = reduce(or_, map(_deliverable, _ORDERS), RunMissionCommand)
 AnyCommand = Annotated[_Union, Discriminator("type"), WrapValidator(_or_a_plugins)]
 
@@ -88,6 +96,8 @@ def resolve(command: Delivery, store: Store, sender: str, arrived_at: float) -> 
         order = RunMission(mission=with_known_map(mission, store.flights))
     elif isinstance(command, SetArena):
         order = with_known_map(command, store.flights)
+    elif isinstance(command, SetAirframe):
+        require_plausible(command.airframe, "airframe")
     serialized = order.model_dump(mode="json", exclude=_DELIVERY, exclude_none=True)
     age = time.time() - min(command.issued_at or arrived_at, arrived_at)
     return CommandRequest(

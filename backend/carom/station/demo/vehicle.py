@@ -11,7 +11,7 @@ from carom_onboard.model.recording import FlightHeader
 from carom_onboard.model.world import World
 from carom_onboard.runtime.host import Host
 from carom_onboard.runtime.link.settings import LinkSettings
-from carom_onboard.steps.commands import Command, SetArena, SetParameters
+from carom_onboard.runtime.memory import Memory
 from carom_sim.realism import RealismChoice, load_realism
 from carom_sim.vehicle import SimulatedVehicle
 
@@ -28,6 +28,7 @@ def run_simulated(
     tethered: bool,
     realism: RealismChoice = None,
     positioning: str | None = None,
+    memory: Memory | None = None,
 ) -> None:
     """Until it is signalled to stop or, if `tethered`, its standard input closes."""
     built = partial(
@@ -48,7 +49,7 @@ def run_simulated(
         seed=seed,
         realism=vehicle.plant.document(),
     )
-    with Host(link, header) as host:
+    with Host(link, header, memory or Memory(None, airframe)) as host:
         host.own_the_process()
         if tethered:
             threading.Thread(target=_stop_at_end_of_input, args=(host,), daemon=True).start()
@@ -57,18 +58,7 @@ def run_simulated(
             if host.stopping:
                 return
             _log.info("%s crashed (%s), and is back at the start", link.name, vehicle.truth.crash)
-            vehicle, agent = built(), _successor(agent)
-
-
-def _successor(crashed: Agent) -> Agent:
-    """A new agent with the arena and parameters that the operator had set."""
-    agent, status = Agent(crashed.airframe), crashed.status()
-    arena = SetArena(fence=status.arena.fence, obstacles=status.arena.obstacles)
-    agent.submit(Command("", arena))
-    changed = {k: v for k, v in status.parameters if v != getattr(agent.flight.parameters, k)}
-    if changed:
-        agent.submit(Command("", SetParameters(parameters=changed)))
-    return agent
+            vehicle, agent = built(), Agent(airframe)
 
 
 def _stop_at_end_of_input(host: Host) -> None:

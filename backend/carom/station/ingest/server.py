@@ -16,6 +16,7 @@ from carom_onboard.runtime.link.records import WireError
 from carom_onboard.runtime.link.wire import (
     LARGEST_MESSAGE,
     Answer,
+    Captured,
     Hello,
     Message,
     Notice,
@@ -26,6 +27,7 @@ from carom_onboard.runtime.link.wire import (
     decode,
     encode,
 )
+from carom_onboard.vehicle.mocap.capture import Capture
 
 from ..access.keyring import Keyring
 from .dispatch import Dispatcher
@@ -71,6 +73,9 @@ class LinkServer:
             self._doorman.bind("inproc://zeromq.zap.01")
             self._socket.curve_secretkey, self._socket.curve_server = keyring.station_secret(), True
         self._sticks: deque[tuple[bytes, Stick]] = deque(maxlen=_MOST_STICKS)
+        self._captures, self._captures_in = (self._context.socket(zmq.PAIR) for _ in range(2))
+        self._captures.bind("inproc://captures")
+        self._captures_in.connect("inproc://captures")
         self._complaint = ""
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="link", daemon=True)
@@ -104,14 +109,29 @@ class LinkServer:
         stick = Stick(session=peer.hello.session, deadline=deadline, steering=steering)
         self._sticks.append((peer.route, stick))
 
+    def relay(self, capture: Capture) -> None:
+        """Passes motion capture on to the vehicles that ask for it. One thread may call it."""
+        with suppress(zmq.Again):
+            self._captures_in.send(encode(Captured(capture=capture)), zmq.NOBLOCK)
+
+    def _send_captures(self) -> None:
+        while self._captures.poll(0):
+            frame = self._captures.recv()
+            for peer in self._roster.all():
+                if peer.hello.wants_poses and peer.connected:
+                    with suppress(zmq.Again):
+                        self._socket.send_multipart([peer.route, frame], zmq.NOBLOCK)
+
     def _run(self) -> None:
         poller = zmq.Poller()
+        poller.register(self._captures, zmq.POLLIN)
         poller.register(self._socket, zmq.POLLIN)
         poller.register(self._doorman, zmq.POLLIN)
         while not self._stopping:
             try:
                 if self._doorman in dict(poller.poll(int(_TURN * 1000))):
                     self._answer_door()
+                self._send_captures()
                 self._drain(steady_time() + _TURN)
                 self._send_commands(steady_time())
             except Exception:  # the next command may be a kill, so the link must go on

@@ -5,6 +5,7 @@ import threading
 
 from carom.store.sqlite_file import LOW_DISK
 from carom.store.store import Store
+from carom_onboard.vehicle.mocap.capture import CaptureSystem
 
 from ..access.control import Control
 from ..access.keyring import Keyring
@@ -12,6 +13,7 @@ from ..access.logins import Logins
 from ..scratch import clear_abandoned
 from .dispatch import Dispatcher
 from .feed import Feed
+from .pose_relay import PoseRelay
 from .recorder import Recorder
 from .server import LinkServer
 from .vehicles import Roster, Vehicle, VehicleStatus
@@ -23,7 +25,9 @@ _log = logging.getLogger("carom.station")
 class Station:
     """With a `keyring` it is secured: clients need tokens, and vehicles keys."""
 
-    def __init__(self, store: Store, keyring: Keyring | None = None) -> None:
+    def __init__(
+        self, store: Store, keyring: Keyring | None = None, mocap: CaptureSystem | None = None
+    ) -> None:
         self.store = store
         self.feed, self.roster = Feed(), Roster()
         self.logins = Logins(store.tokens, required=keyring is not None)
@@ -31,6 +35,7 @@ class Station:
         self.dispatcher = Dispatcher(store.commands, self.feed)
         self.recorder = Recorder(store, self.feed)
         self.link = LinkServer(self.roster, self.dispatcher, self.recorder, self.feed, keyring)
+        self._relay = mocap and PoseRelay(mocap, self.link.relay)
         self._disk_alarm: str | None = None
         self._stopping = threading.Event()
         self._chores = threading.Thread(target=self._do_chores, name="chores", daemon=True)
@@ -41,9 +46,13 @@ class Station:
         clear_abandoned()
         self.recorder.start()
         self.link.start()
+        if self._relay is not None:
+            self._relay.start()
         self._chores.start()
 
     def stop(self) -> None:
+        if self._relay is not None:
+            self._relay.stop()
         self.link.stop()
         if self._chores.is_alive():
             self._stopping.set()
@@ -55,6 +64,7 @@ class Station:
         found = {
             "store": self.recorder.problem or self.dispatcher.problem,
             "disk": self._disk_alarm,
+            "motion_capture": self._relay.fault if self._relay else None,
         }
         return {name: text for name, text in found.items() if text}
 

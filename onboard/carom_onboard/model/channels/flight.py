@@ -25,6 +25,7 @@ RAW = (
     *group("raw.velocity", "m/s", "world", "The autopilot's estimate of velocity."),
     *group("raw.attitude", "", "world", "The autopilot's estimate of attitude.", "wxyz"),
     *group("raw.motor", "N", "body", "Thrust asked of each rotor.", 4),
+    Channel("full_thrust", "N", "body", "A real vehicle's thrust scale, as measured at take-off."),
     Channel("raw.fresh", "", "", "Sum of 1, 2, 4, 8 (new accel, gyro, arms, thrust), 16 (stuck)."),
 )
 

@@ -14,7 +14,19 @@ from carom_onboard.model.errors import InputError
 from carom_onboard.vehicle.doctor import Examination
 
 from ..link.settings import VehicleName
-from .options import AirframeName, LockOutput, MavlinkUrl, PoseUrl, TactileUrl, open_port
+from .options import (
+    AirframeName,
+    BodyName,
+    LockOutput,
+    MavlinkUrl,
+    PoseHeading,
+    PoseUnit,
+    PoseUp,
+    PoseUrl,
+    TactileUrl,
+    open_port,
+    pose_frame,
+)
 
 Timeout = Annotated[float, Option("--timeout", help="Seconds to wait for the vehicle.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
@@ -25,6 +37,10 @@ def command(
     airframe: AirframeName = "rigid",
     name: VehicleName = "vehicle",
     pose: PoseUrl = None,
+    body: BodyName = None,
+    pose_up: PoseUp = None,
+    pose_unit: PoseUnit = None,
+    pose_heading_deg: PoseHeading = None,
     tactile: TactileUrl = None,
     lock_output: LockOutput = None,
     timeout: Timeout = 20.0,
@@ -34,7 +50,9 @@ def command(
     if not 0 < timeout <= 86_400:
         raise InputError("--timeout must be a positive number of seconds, up to a day")
     frame = load_airframe(airframe)
-    port = open_port(frame, mavlink, tactile, pose, lock_output, name=name, observe=True)
+    axes = pose_frame(pose, body, up=pose_up, unit=pose_unit, heading_deg=pose_heading_deg)
+    port = open_port(frame, mavlink, tactile, pose, lock_output, name=name, observe=True, body=body)
+    port.refit(frame, axes)
     print(f"Listening to {mavlink} …", file=sys.stderr)
     with closing(port):
         examination, deadline = Examination(frame, port), time.monotonic() + timeout

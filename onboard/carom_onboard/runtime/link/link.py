@@ -19,6 +19,7 @@ from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.recording import FlightHeader, Sample
 from carom_onboard.model.vectors import Quat, Vec3
 from carom_onboard.steps.commands import Command
+from carom_onboard.vehicle.setup.state import SetupState
 
 from .clock import steady_time
 from .inbox import Inbox
@@ -31,6 +32,7 @@ from .wire import (
     RELEASE,
     SILENCE,
     Answer,
+    Captured,
     Condition,
     Hello,
     LoopHealth,
@@ -45,6 +47,7 @@ from .wire import (
 
 _STATUS_PERIOD = 0.1  # s
 _USUAL_BACKLOG = 3.0  # s of flight that a sound station may not have committed yet
+_LONGEST_TRIP = 0.02  # s that a relayed pose is taken to spend on the link, both ways
 _READING_POLL = 0.002  # s
 _QUEUED_MESSAGES = 250  # beyond it a record is not sent, and later comes from the spool
 _LONGEST_RECORD = 2000  # samples
@@ -57,6 +60,8 @@ class Snapshot:
     velocity: Vec3
     attitude: Quat
     loop: LoopHealth
+    remembered: tuple[str, ...] = ()
+    setup: SetupState | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,10 +93,15 @@ class Link:
         self._socket: zmq.Socket[bytes] | None = None
         self._heard_at = self._reported_at = self._greeted_at = -inf
         self._round_trip: float | None = None
+        self._quickest_trip = inf
         self._said = ""
         self._stop_at = inf
         self._thread = threading.Thread(target=self._run, name="link", daemon=True)
         self._thread.start()
+
+    def describe(self, header: FlightHeader) -> None:
+        """For the flights from now on. The station is told with the next agent's snapshot."""
+        self._header = header
 
     def close(self, patience: float = 3.0) -> None:
         """Gives the station this long to commit what is left."""
@@ -170,6 +180,7 @@ class Link:
             backlog=self._outbox.backlog,
             sent=self._outbox.progress(),
             receipts=self._inbox.receipts(),
+            setup=self._snapshot.setup,
         )
         self._send(report)
 
@@ -184,6 +195,7 @@ class Link:
             world=self._header.world,
             steps=status.supported_steps,
             plugins=self._header.plugins,
+            wants_poses=self._settings.relayed is not None,
             arena=status.arena.document,
             touched=tuple(obstacle.model_dump(mode="json") for obstacle in status.touched),
             hits=tuple(map(asdict, status.hits)),
@@ -195,6 +207,7 @@ class Link:
         fields: dict[str, Any] = {n: getattr(status, n) for n in names if hasattr(status, n)}
         if problem := self._spool.problem:
             fields["alarms"] = {**status.alarms, "spool": f"{problem}; {self._fate()}"}
+        fields["remembered"] = snapshot.remembered
         if status.position is not None:
             fields.update(velocity=snapshot.velocity, attitude=snapshot.attitude)
         return Condition(**fields, loop=snapshot.loop, flight_id=self._outbox.flight_id)
@@ -223,6 +236,9 @@ class Link:
         elif isinstance(message, Stick):
             if message.session == self._session and now <= message.deadline:
                 self.steering.append(message.steering)
+        elif isinstance(message, Captured) and self._settings.relayed is not None:
+            age = message.capture.age + min(self._quickest_trip, _LONGEST_TRIP) / 2
+            self._settings.relayed.waiting.append(replace(message.capture, age=age))
         elif isinstance(message, Refusal):
             self._say(f"the station refuses this agent for now: {message.reason}")
         elif isinstance(message, Answer) and self._hello is not None:
@@ -233,6 +249,7 @@ class Link:
                 self._say(f"connected to the station at {self._settings.station}")
                 self.connected, self._heard_at = True, now
                 self._round_trip = now - message.clock
+                self._quickest_trip = min(self._quickest_trip, self._round_trip)
                 self._inbox.hear(message)
                 self._outbox.hear(message, now)
 

@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Option
 
 from carom_onboard.model.errors import InputError
+from carom_onboard.vehicle.mocap.capture import RelayedCaptures
 
 from ..folders import data_home
 from .keys import VehicleKey, read_key
@@ -37,6 +38,7 @@ class LinkSettings:
     spool: Path
     spool_limit: int = DEFAULT_LIMIT  # bytes
     key: VehicleKey | None = None
+    relayed: RelayedCaptures | None = None  # takes the station's motion capture
 
 
 def link_settings(

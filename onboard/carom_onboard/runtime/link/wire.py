@@ -16,6 +16,8 @@ from carom_onboard.model.events import CommandState
 from carom_onboard.model.recording import FlightHeader
 from carom_onboard.model.vectors import Quat, Vec3
 from carom_onboard.model.wording import describe_problems
+from carom_onboard.vehicle.mocap.capture import Capture
+from carom_onboard.vehicle.setup.state import SetupState
 
 from ... import __version__
 from .records import WireError
@@ -51,6 +53,7 @@ class Hello(Part):
     touched: tuple[dict[str, Any], ...] = ()  # the obstacles that it has found by touch
     hits: tuple[dict[str, Any], ...] = ()
     plugins: dict[str, Any] | None = None
+    wants_poses: bool = False  # from the station's motion capture
 
 
 class LoopHealth(Part):
@@ -81,6 +84,7 @@ class Condition(Part):
     autopilot_mode: str | None = None
     preflight: tuple[str, ...] = Field((), description="Why it can't be armed now.")
     alarms: dict[str, str] = Field({}, description="Each alarm's text, by its name.")
+    remembered: tuple[str, ...] = Field((), description="What its agent keeps across restarts.")
     loop: LoopHealth = LoopHealth()
     flight_id: FlightId | None = None
 
@@ -103,6 +107,7 @@ class Status(Part):
     backlog: float = 0.0  # s of flight that the station has not committed
     sent: dict[FlightId, Count] = Field({}, max_length=64)  # records sent in order, by flight
     receipts: tuple[Receipt, ...] = ()  # repeated until they are confirmed
+    setup: SetupState | None = None  # of a real vehicle
 
 
 class Notice(Part):
@@ -160,6 +165,12 @@ class Stick(Part):
     steering: Steering
 
 
+class Captured(Part):
+    """One frame of the station's motion capture."""
+
+    capture: Capture
+
+
 @dataclass(frozen=True, slots=True)
 class Record:
     flight_id: str
@@ -168,8 +179,10 @@ class Record:
     body: bytes
 
 
-Message = Hello | Status | Notice | Answer | Refusal | Orders | Stick | Record
-_KINDS: dict[bytes, type[Hello | Status | Notice | Answer | Refusal | Orders | Stick]] = {
+Message = Hello | Status | Notice | Answer | Refusal | Orders | Stick | Captured | Record
+_KINDS: dict[
+    bytes, type[Hello | Status | Notice | Answer | Refusal | Orders | Stick | Captured]
+] = {
     b"H": Hello,
     b"S": Status,
     b"N": Notice,
@@ -177,6 +190,7 @@ _KINDS: dict[bytes, type[Hello | Status | Notice | Answer | Refusal | Orders | S
     b"X": Refusal,
     b"O": Orders,
     b"V": Stick,
+    b"P": Captured,
 }
 _HEADS = {kind: bytes([VERSION]) + letter for letter, kind in _KINDS.items()}
 _RECORD = struct.Struct("<Bc8sQ?")

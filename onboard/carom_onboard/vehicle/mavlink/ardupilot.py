@@ -91,6 +91,7 @@ class ArduPilot(Firmware):
             lambda v: bool(int(v) & THRUST_AS_THRUST),
             "that plus 8",
             "without bit 3 the agent's thrust is read as a climb rate",
+            advised=lambda v: int(v) | THRUST_AS_THRUST,
         )
         yield self._loss_rule()
         yield Rule("FRAME_CLASS", lambda v: v == 1, "1 (Quad)", "Carom flies quadrotors")
@@ -101,13 +102,16 @@ class ArduPilot(Firmware):
             "the agent must know which motor is where",
         )
         unchecked = "the autopilot's own pre-arm checks are off"
-        newer = Rule("ARMING_SKIPCHK", lambda v: v != -1, "0", unchecked, blocks=False)
-        yield Rule("ARMING_CHECK", lambda v: v != 0, "1", unchecked, blocks=False, renamed=newer)
+        newer = Rule("ARMING_SKIPCHK", lambda v: v != -1, "0", unchecked, blocks=False, advised=0)
+        yield Rule(
+            "ARMING_CHECK", lambda v: v != 0, "1", unchecked, blocks=False, renamed=newer, advised=1
+        )
         yield Rule(
             "ATC_INPUT_TC",
             lambda v: v < 0.051,
             "0.05",
             "smoothing of the attitude makes the agent's position loop swing ever wider",
+            advised=0.05,
         )
         for axis in "RP":
             newer = _agility_rule(f"ATC_ACC_{axis}_MAX", _LEAST_TILT_ACCELERATION // 100)
@@ -117,11 +121,16 @@ class ArduPilot(Firmware):
             lambda v: v >= 40,
             "40 or more",
             "a slow filter hides hits",
+            advised=40,
             blocks=False,
         )
         if self.fitting.relays_poses:
             yield Rule(
-                "VISO_TYPE", lambda v: v in (1, 3), "3", "relayed poses are dropped otherwise"
+                "VISO_TYPE",
+                lambda v: v in (1, 3),
+                "3",
+                "relayed poses are dropped otherwise",
+                advised=3,
             )
             for source in ("POSXY", "POSZ", "YAW"):
                 yield Rule(
@@ -129,6 +138,7 @@ class ArduPilot(Firmware):
                     lambda v: v == _EXTERNAL_NAVIGATION,
                     "6 (ExternalNav)",
                     "the autopilot must follow the relayed poses",
+                    advised=_EXTERNAL_NAVIGATION,
                 )
         if self.fitting.has_lock:
             yield Rule(
@@ -156,4 +166,11 @@ class ArduPilot(Firmware):
 
 def _agility_rule(name: str, least: int, renamed: Rule | None = None) -> Rule:
     why = "a slower tilt makes the agent's position loop swing ever wider"
-    return Rule(name, lambda v: v == 0 or v >= least, f"{least} or more", why, renamed=renamed)
+    return Rule(
+        name,
+        lambda v: v == 0 or v >= least,
+        f"{least} or more",
+        why,
+        renamed=renamed,
+        advised=least,
+    )

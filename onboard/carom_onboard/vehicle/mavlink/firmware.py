@@ -24,6 +24,7 @@ class Finding:
     subject: str
     text: str  # what is wrong, and what to change
     blocks: bool
+    value: float | None = None  # to write, where `subject` is a parameter and that is safe
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +35,8 @@ class Rule:
     why: str
     blocks: bool = True
     renamed: "Rule | None" = None  # the same rule in newer firmware
+    # What the Set-up page may write. Nothing that describes the frame or its wiring has one.
+    advised: float | Callable[[float], float] | None = None
 
     def finding(self, values: Values) -> Finding | None:
         name, value = self.parameter, values.get(self.parameter)
@@ -43,9 +46,9 @@ class Rule:
             return Finding(name, f"{name} can't be read", True) if self.blocks else None
         if self.holds(value):
             return None
-        return Finding(
-            name, f"{name} is {value:g}; set it to {self.wanted}: {self.why}", self.blocks
-        )
+        advised = self.advised(value) if callable(self.advised) else self.advised
+        text = f"{name} is {value:g}; set it to {self.wanted}: {self.why}"
+        return Finding(name, text, self.blocks, advised)
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +109,7 @@ class Firmware(ABC):
             lambda v: 0.199 < v < 0.501,
             "0.2 to 0.5",
             "when the link is cut, the last attitude is flown for this long",
+            advised=0.5,
         )
 
     def boosts_tilt(self, values: Values) -> bool:

@@ -1,8 +1,8 @@
-"""Reads the autopilot's parameters by name, and keeps them fresh while it is disarmed."""
+"""Reads the autopilot's parameters by name, keeps them fresh while disarmed, and writes some."""
 
 from collections.abc import Callable, Iterable, Mapping
-from math import inf
-from struct import unpack_from
+from math import inf, isclose
+from struct import pack, unpack, unpack_from
 
 from .connection import Connection, Message, mavlink
 
@@ -27,10 +27,12 @@ class ParameterReader:
         self._connection, self._wanted, self._bytewise = connection, wanted, bytewise
         self._tries: dict[str, int] = {}
         self._asked_at: dict[str, float] = {}
-        self._due = -inf
+        self._due = self._write_due = -inf
+        self._types: dict[str, int] = {}
+        self.writing: dict[str, float] = {}  # sent until the autopilot reports them
 
     def take(self, message: Message) -> None:
-        value = float(message.param_value)
+        value, self._types[message.param_id] = float(message.param_value), message.param_type
         if self._bytewise and message.param_type != mavlink.MAV_PARAM_TYPE_REAL32:
             # PX4 sends an integer's bytes in the float's place.
             frame = message.get_msgbuf()
@@ -40,7 +42,13 @@ class ParameterReader:
             self.values[message.param_id] = value
             self.revision += 1
 
+    def holds(self, name: str, value: float) -> bool:
+        return isclose(self.values.get(name, inf), value, rel_tol=1e-6)
+
     def advance(self, now: float, target: tuple[int, int], armed: bool) -> None:
+        if self.writing and not armed and now >= self._write_due:
+            self._write_due = now + _RETRY_PERIOD
+            self._write(target)
         if now < self._due or (armed and self.complete):
             return
         self._due = now + _ASK_PERIOD
@@ -54,3 +62,11 @@ class ParameterReader:
         for name in due[:_ASKED_AT_ONCE]:
             self._connection.send.param_request_read_send(*target, name.encode(), -1)
             self._tries[name], self._asked_at[name] = self._tries.get(name, 0) + 1, now
+
+    def _write(self, target: tuple[int, int]) -> None:
+        for name, value in self.writing.items():
+            if name in self._types and not self.holds(name, value):
+                kind = self._types[name]
+                if self._bytewise and kind != mavlink.MAV_PARAM_TYPE_REAL32:
+                    value = unpack("<f", pack("<i", round(value)))[0]
+                self._connection.send.param_set_send(*target, name.encode(), value, kind)

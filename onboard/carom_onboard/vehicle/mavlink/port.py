@@ -3,12 +3,15 @@
 import logging
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from math import inf
 
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.port import Setpoint
 from carom_onboard.model.readings import AutopilotStatus, Readings
+from carom_onboard.model.vectors import Quat, conjugate, multiply, rotate_back
 
+from ..pose_frame import PoseFrame
 from ..poses import PoseSource
 from ..transports import Transport
 from ..watchdog import Watchdog
@@ -29,7 +32,7 @@ _REVIEW_PERIOD = 0.1  # s
 class MavlinkPort:
     """With `observe` it sends only heartbeats, requests for data, time sync and relayed poses."""
 
-    extra_channels: tuple[str, ...] = ()
+    extra_channels: tuple[str, ...] = ("full_thrust",)
 
     def __init__(
         self,
@@ -44,14 +47,11 @@ class MavlinkPort:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.connection = Connection(transport, 1, ONBOARD_COMPUTER)
-        self.telemetry = Telemetry(airframe)
-        self.vision = Vision(poses, self.telemetry) if poses else None
+        self._poses, self._lock_output = poses, lock_output
+        self._fit(airframe, poses.frame if poses else PoseFrame())
         self.session: Session | None = None
         self.round_trip: float | None = None  # s
         self.tactile_line = tactile
-        self._fitting = Fitting(
-            poses is not None, airframe.lock is not None, lock_output, airframe.rotors.reversed
-        )
         self._watchdog = watchdog
         self._observe, self._clock = observe, clock
         self._controls: Controls | None = None
@@ -64,6 +64,28 @@ class MavlinkPort:
         self._problems: tuple[str, ...] = ()
         self._sync_requests: list[int] = []
         self._reboots = 0
+
+    def refit(self, airframe: Airframe, frame: PoseFrame) -> None:
+        """Begins anew on the same link and clock. The vehicle must be disarmed."""
+        old = self.telemetry
+        self._fit(airframe, frame)
+        self.telemetry.time, self.telemetry.boot_time, self._reboots = old.time, old.boot_time, 0
+        if self._heartbeat is not None:
+            self._begin_session(self._heartbeat)
+
+    def _fit(self, airframe: Airframe, frame: PoseFrame) -> None:
+        poses, calibration = self._poses, airframe.calibration
+        self.telemetry = Telemetry(airframe)
+        self.vision = Vision(poses, self.telemetry) if poses else None
+        if poses is not None:
+            poses.reframe(frame, calibration)
+        self._fitting = Fitting(
+            poses is not None,
+            airframe.lock is not None,
+            self._lock_output,
+            airframe.rotors.reversed,
+        )
+        self._thrust_frame = calibration.thrust_frame if calibration else None
 
     def read(self) -> tuple[float, Readings]:
         telemetry, begun = self.telemetry, self._clock()
@@ -80,6 +102,8 @@ class MavlinkPort:
                 telemetry.tactile.take_bytes(self.tactile_line.read(0.0), readings)
             if self.vision is not None:
                 self.vision.substitute(self._time, readings)
+            if self._thrust_frame is not None:
+                _turn_readings(readings, self._thrust_frame)
         else:
             self._now, readings = self._now + self._clock() - begun, Readings()
         readings.status, self._readings = self._status(), readings
@@ -92,17 +116,20 @@ class MavlinkPort:
             self._greet()
         if session is not None:
             if self._controls is not None:
+                if self._thrust_frame is not None:
+                    attitude = multiply(setpoint.attitude, conjugate(self._thrust_frame))
+                    setpoint = replace(setpoint, attitude=attitude)
                 self._controls.apply(setpoint, now, self._fresh and caught_up)
             if self.vision is not None:
                 self.vision.relay(self._time, self._readings, session)
-            session.advance(now, self._silent())
+            session.advance(now, self.silent)
             session.commands.advance(now)
         if caught_up:
             self._answer_time_sync()
         self.connection.flush()
 
     def extra_values(self) -> tuple[float, ...]:
-        return ()
+        return (self.telemetry.curve.full_thrust,)
 
     def close(self) -> None:
         if self._controls is not None:
@@ -126,11 +153,12 @@ class MavlinkPort:
                 self.connection.damaged > 0
             )
             return (f"no heartbeat from an autopilot{fault}{garbled}",)
-        if self._silent():
+        if self.silent:
             return (f"no HIGHRES_IMU from the autopilot{fault or self.session.silence_advice()}",)
         return (*self.session.problems(), *(self.vision.problems() if self.vision else ()))
 
-    def _silent(self) -> bool:
+    @property
+    def silent(self) -> bool:
         return self._clock() - self._heard_at > _SILENCE
 
     def _status(self) -> AutopilotStatus:
@@ -139,7 +167,7 @@ class MavlinkPort:
         if self.session is None:
             return AutopilotStatus(obeying=False, problems=self._problems, silent=True)
         refusal = self._controls.refusal if self._controls else ""
-        return self.session.status(self._problems, self._silent(), refusal)
+        return self.session.status(self._problems, self.silent, refusal)
 
     def _receive(self, timeout: float) -> None:
         telemetry = self.telemetry
@@ -206,3 +234,11 @@ class MavlinkPort:
         for asked_at in self._sync_requests:
             self.connection.send.timesync_send(round(self.telemetry.boot_time * 1e9) or 1, asked_at)
         self._sync_requests = []
+
+
+def _turn_readings(readings: Readings, frame: Quat) -> None:
+    """The agent's body frame has the thrust along its z, wherever the IMU's points."""
+    readings.accel = readings.accel and rotate_back(frame, readings.accel)
+    readings.gyro = readings.gyro and rotate_back(frame, readings.gyro)
+    readings.attitude = readings.attitude and multiply(readings.attitude, frame)
+    readings.pose_attitude = readings.pose_attitude and multiply(readings.pose_attitude, frame)

@@ -58,7 +58,7 @@ class Px4(Firmware):
         return _SET_ACTUATOR, (*(wanted if n == self._actuator else nan for n in range(1, 7)), 0.0)
 
     def motor_outputs(self, values: Values) -> Sequence[MotorOutput] | None:
-        places = [_output_of(FIRST_MOTOR + motor, values) for motor in _rotor_order(values)]
+        places = [_output_of(FIRST_MOTOR + motor, values) for motor in rotor_order(values)]
         found = [place for place in places if place is not None]
         if len(found) < 4 or len({group for group, _ in found}) > 1:
             return None
@@ -76,16 +76,19 @@ class Px4(Firmware):
         return self.fitting.lock_output or 1
 
     def _rotors_reversed(self, values: Values) -> bool | None:
-        moment = values.get(f"CA_ROTOR{_rotor_order(values)[0]}_KM")  # positive is anticlockwise
+        moment = values.get(f"CA_ROTOR{rotor_order(values)[0]}_KM")  # positive is anticlockwise
         return moment < 0 if moment else None
 
     def _rules(self) -> Iterator[Rule]:
-        yield Rule("MAV_FWDEXTSP", lambda v: v == 1, "1", "setpoints are ignored without it")
+        yield Rule(
+            "MAV_FWDEXTSP", lambda v: v == 1, "1", "setpoints are ignored without it", advised=1
+        )
         yield Rule(
             "COM_OBL_RC_ACT",
             lambda v: v in (4, 5),
             "4 (Land) or 5 (Hold)",
             "if the agent stops, any other action sinks, climbs or drops the vehicle",
+            advised=4,
         )
         yield self._loss_rule()
         yield Rule(
@@ -93,6 +96,7 @@ class Px4(Firmware):
             lambda v: v == _TERMINATION_OFF,
             str(_TERMINATION_OFF),
             "the tilt after a hit would terminate the flight",
+            advised=_TERMINATION_OFF,
         )
         yield Rule("CA_ROTOR_COUNT", lambda v: v == 4, "4", "Carom flies quadrotors")
         yield Rule(
@@ -100,6 +104,7 @@ class Px4(Firmware):
             lambda v: bool(_bits(v, 2)),
             "3",
             "moving a stick then takes the vehicle from the agent",
+            advised=3,
             blocks=False,
         )
         yield Rule(
@@ -107,6 +112,7 @@ class Px4(Firmware):
             lambda v: v > 0,
             "2",
             "the motors keep turning after a failsafe landing",
+            advised=2,
             blocks=False,
         )
         yield Rule(
@@ -114,6 +120,7 @@ class Px4(Firmware):
             lambda v: v <= 250,
             "200 or 250",
             "samples between those that are streamed are lost, and a hit with them",
+            advised=250,
             blocks=False,
         )
         yield Rule(
@@ -121,6 +128,7 @@ class Px4(Firmware):
             lambda v: v == 0,
             "0",
             "with no thrust asked for, a shaking frame can lift itself off the floor",
+            advised=0,
             blocks=False,
         )
         if self.fitting.relays_poses:
@@ -129,9 +137,14 @@ class Px4(Firmware):
                 lambda v: _bits(v, 11) == 11,
                 "11",
                 "the autopilot must take position, height and heading from the relayed poses",
+                advised=lambda v: int(v) | 11,
             )
             yield Rule(
-                "EKF2_HGT_REF", lambda v: v == 3, "3 (Vision)", "its height drifts otherwise"
+                "EKF2_HGT_REF",
+                lambda v: v == 3,
+                "3 (Vision)",
+                "its height drifts otherwise",
+                advised=3,
             )
 
     def _other_parameters(self, values: Values) -> Iterator[str]:
@@ -170,7 +183,7 @@ def _output_of(function: int, values: Values) -> tuple[str, int] | None:
     return next((o for o in _OUTPUTS if values.get(f"{o[0]}_FUNC{o[1]}") == function), None)
 
 
-def _rotor_order(values: Values) -> list[int]:
+def rotor_order(values: Values) -> list[int]:
     """PX4's index of each of the airframe's rotors, from where it says that they are."""
     corners = [
         (values.get(f"CA_ROTOR{n}_PX", 0) > 0, values.get(f"CA_ROTOR{n}_PY", 0) > 0)

@@ -1,7 +1,8 @@
 """Between newtons and the autopilot's shares of full thrust.
 
-The firmware's own curve makes its shares linear in thrust. Their scale starts from the airframe
-file, and is measured in the first moments of each flight, where the accelerometer reads the thrust.
+The firmware's own curve makes its shares linear in thrust, but for the exponent that a calibration
+has found. Their scale starts from the airframe file, and is measured in the first moments of each
+flight, where the accelerometer reads the thrust.
 """
 
 from collections.abc import Sequence
@@ -29,10 +30,18 @@ class ThrustCurve:
     def __init__(self, airframe: Airframe) -> None:
         self.full_thrust = airframe.max_thrust  # N
         self._airframe = airframe
+        self._exponent = airframe.calibration.thrust_exponent if airframe.calibration else 1.0
         self._newtons = self._shares = self._time = 0.0
 
     def share(self, thrust: float) -> float:
-        return clamp(thrust / self.full_thrust, 0.0, 1.0)
+        weight = self._airframe.weight
+        linear: float = weight * (max(thrust, 0.0) / weight) ** (1.0 / self._exponent)
+        return min(linear / self.full_thrust, 1.0)
+
+    def thrust(self, share: float) -> float:
+        """Of all four rotors at this share."""
+        weight = self._airframe.weight
+        return float(weight * (share * self.full_thrust / weight) ** self._exponent)
 
     def hover_share(self) -> float:
         return self.share(self._airframe.weight)
@@ -50,7 +59,7 @@ class ThrustCurve:
             self._newtons = _PRIOR_TIME * airframe.weight
             self._shares = self._newtons / self.full_thrust
         self._newtons += dt * airframe.mass * (z + airframe.drag * climb)
-        self._shares += dt * share
+        self._shares += dt * self.thrust(share) / self.full_thrust
         self._time += dt
         low, high = (limit * airframe.max_thrust for limit in _SCALE_LIMITS)
         self.full_thrust = clamp(self._newtons / self._shares, low, high)
@@ -92,16 +101,16 @@ class MotorReader:
         share = sum(shares) / 4
         if self.any_port and not self._agrees(message.port, share):
             return
-        each = self._curve.full_thrust / 4
         self.share, self.read_at, self._port = share, time, message.port
         if share > _COMPARED_ABOVE:
             self._stopped = 0
-        readings.motors, readings.thrust = tuple(each * s for s in shares), 4 * each * share
+        readings.motors = tuple(self._curve.thrust(each) / 4 for each in shares)
+        readings.thrust = sum(readings.motors)
 
     def take_collective(self, share: float, time: float, readings: Readings) -> None:
         self._collective = share
         if time - self.read_at > _STALE:
-            self.share, readings.thrust = share, share * self._curve.full_thrust
+            self.share, readings.thrust = share, self._curve.thrust(share)
 
     def stop(self, readings: Readings) -> None:
         self.share = self._collective = readings.thrust = 0.0

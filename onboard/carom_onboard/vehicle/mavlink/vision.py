@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import degrees, dist, inf, nan, radians
 
 from carom_onboard.model.readings import Readings
-from carom_onboard.model.vectors import Quat, Vec3
+from carom_onboard.model.vectors import LEVEL, Quat, Vec3
 
 from ..poses import PoseSource, angle_between
 from .frames import euler_angles, swap_attitude, swap_world
@@ -26,6 +26,7 @@ class Vision:
     def __init__(self, source: PoseSource, telemetry: Telemetry) -> None:
         self.source, self._telemetry = source, telemetry
         self._pose: tuple[Vec3, Quat] | None = None
+        self._offered: Quat = LEVEL  # of the IMU, which the readings' may be turned from
         self._pose_at = self._relayed_at = self._origin_at = -inf
 
     def substitute(self, time: float, readings: Readings) -> None:
@@ -37,14 +38,14 @@ class Vision:
         readings.position = readings.velocity = None
         if pose is not None:
             readings.position, readings.pose_attitude = pose.position, pose.attitude
-            readings.pose_age = pose.age
+            readings.pose_age, self._offered = pose.age, pose.attitude
 
     def relay(self, time: float, readings: Readings, session: Session) -> None:
         """Call after the agent's tick, which blanks a pose that has jumped."""
         telemetry, send = self._telemetry, session.connection.send
         if readings.position is None or readings.pose_attitude is None:
             return
-        self._pose, self._pose_at = (readings.position, readings.pose_attitude), telemetry.time
+        self._pose, self._pose_at = (readings.position, self._offered), telemetry.time
         if telemetry.time - self._relayed_at < _RELAY_PERIOD:
             return
         self._relayed_at = telemetry.time
@@ -53,7 +54,7 @@ class Vision:
         send.vision_position_estimate_send(
             max(round((telemetry.boot_time - telemetry.time + time - readings.pose_age) * 1e6), 0),
             *swap_world(readings.position),
-            *euler_angles(swap_attitude(readings.pose_attitude)),
+            *euler_angles(swap_attitude(self._offered)),
             _NO_COVARIANCE,
         )
         unplaced = session.firmware.needs_origin and telemetry.time - telemetry.position_at > _FRESH
@@ -64,7 +65,7 @@ class Vision:
     def problems(self) -> Iterator[str]:
         telemetry = self._telemetry
         if self._pose is None or telemetry.time - self._pose_at > _FRESH:
-            complaint = self.source.complaint
+            complaint = self.source.inbox.fault or self.source.complaint
             yield "no poses from motion capture" + (f": {complaint}" if complaint else "")
             return
         position, attitude = self._pose

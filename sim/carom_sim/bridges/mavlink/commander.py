@@ -33,6 +33,7 @@ class Commander:
         self.share = 0.0  # of full thrust, before any boost
         self.kill_switch = False  # it stops the motors, and leaves the vehicle armed
         self.aided = True  # False takes its GPS or vision away
+        self.sticks: Setpoint | None = None  # what a pilot asks for, in the piloted mode
         self._airframe, self._personality = airframe, personality
         self._setpoint, self._setpoint_at = Setpoint(), -inf
         self._grounded_since = 0.0
@@ -110,4 +111,4 @@ class Commander:
                 self._setpoint.attitude = multiply(self._setpoint.attitude, turn)
             return autopilot.control(self._setpoint)
         self.share = sum(autopilot.thrusts) / self._airframe.max_thrust
-        return autopilot.control(Setpoint())
+        return autopilot.control(self.sticks or Setpoint())

@@ -21,6 +21,7 @@ class Personality(ABC):
     bytewise: ClassVar[bool]
     obeying_mode: ClassVar[str]
     resting_mode: ClassVar[str]
+    piloted_mode: ClassVar[str]
     loss_time: ClassVar[str]  # the parameters for these two delays
     idle_time: ClassVar[str]
     notices_landing: ClassVar[bool]  # while it obeys
@@ -79,7 +80,7 @@ class Px4Personality(Personality):
     autopilot = mavlink.MAV_AUTOPILOT_PX4
     version = (1, 16, 1)
     bytewise = True
-    obeying_mode, resting_mode = "Offboard", "Hold"
+    obeying_mode, resting_mode, piloted_mode = "Offboard", "Hold", "Position"
     loss_time, idle_time = "COM_OF_LOSS_T", "COM_DISARM_PRFLT"
     notices_landing = streams_invalid_position = True
     integrates_rates = False
@@ -171,7 +172,7 @@ class ArduPilotPersonality(Personality):
     autopilot = mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
     version = (4, 6, 2)
     bytewise = False
-    obeying_mode, resting_mode = "Guided", "Stabilize"
+    obeying_mode, resting_mode, piloted_mode = "Guided", "Stabilize", "Loiter"
     loss_time, idle_time = "GUID_TIMEOUT", "DISARM_DELAY"
     notices_landing = streams_invalid_position = False
     integrates_rates = True

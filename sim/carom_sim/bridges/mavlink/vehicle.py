@@ -44,6 +44,7 @@ class MavlinkVehicle:
         self.plant, self.personality = plant, personality
         self.connection = Connection(transport, _SYSTEM, _COMPONENT)
         self.answered: float | None = None
+        self.last_text = ""  # the latest STATUSTEXT that it was sent
         self._airframe, self._outlets = airframe, outlets or Outlets()
         self._loss, self._chance = loss, Random(0)
         self._steps, personality.indoors = 0, self._outlets.poses is not None
@@ -127,6 +128,8 @@ class MavlinkVehicle:
             send.command_ack_send(
                 message.command, self._obey(message.command, values), 0, 0, *sender
             )
+        elif kind == "STATUSTEXT":
+            self.last_text = message.text
         elif kind.startswith("PARAM_"):
             self._serve_parameters(kind, message)
 

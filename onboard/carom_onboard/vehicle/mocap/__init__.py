@@ -1,0 +1,1 @@
+"""Clients of motion capture systems: OptiTrack, Qualisys, Vicon and VRPN."""

@@ -1,0 +1,1 @@
+"""The checks and guided tests behind the Set-up page."""

@@ -1,0 +1,112 @@
+"""Each motion capture system's client, against real packets or a stand-in on loopback."""
+
+import os
+from contextlib import closing
+from math import nan, sqrt
+from pathlib import Path
+
+import pytest
+
+from carom_onboard.model.errors import InputError
+from carom_onboard.model.vectors import from_axes, from_euler, rotate
+from carom_onboard.vehicle.mocap.capture import BodyInbox
+from carom_onboard.vehicle.mocap.systems import open_system
+from carom_onboard.vehicle.mocap.vicon import ViconClient
+from carom_onboard.vehicle.poses import PoseSource, angle_between
+from support.commands import wait_until
+from support.mocap import Qtm, RecordedMotive, VrpnServer, next_pose
+from support.ports import free_port
+
+HALF = sqrt(0.5)
+FACING_Y = (1500, -500, 700, 0, 1, 0, -1, 0, 0, 0, 0, 1)
+
+
+@pytest.fixture
+def packets():
+    if "CAROM_TEST_DATA" not in os.environ:
+        pytest.skip("CAROM_TEST_DATA names no folder of real files")
+    return Path(os.environ["CAROM_TEST_DATA"]) / "natnet"
+
+
+def inbox_of(system, server, body=None):
+    return closing(BodyInbox(open_system(f"{system}://127.0.0.1:{server.port}"), body, "lab-1"))
+
+
+@pytest.mark.parametrize(("body", "multicast"), [(None, False), ("racequad", False), ("2", True)])
+def test_motives_packets_give_what_its_own_client_printed(packets, body, multicast):
+    motive = RecordedMotive(packets, free_port() if multicast else None)
+    with motive, inbox_of("natnet", motive, body) as inbox:
+        pose = next_pose(inbox)
+        assert pose["position"] == pytest.approx((0.17, 1.45, -0.73), abs=0.005)
+        assert pose["attitude"] == pytest.approx((-0.86, -0.05, 0.51, 0.04), abs=0.005)
+        assert pose["age"] == pytest.approx(0.0055 + 0.001, abs=1e-4)  # its latency, and transit
+        motive.frame = motive.frame[:0x74] + b"\0" + motive.frame[0x75:]  # its tracking flag
+        assert next_pose(inbox, lambda pose: not pose["tracked"])
+
+
+def test_a_body_with_one_marker_hidden_is_still_tracked(packets):
+    motive = RecordedMotive(packets)
+    motive.frame = motive.packets["mocapframe_packet_occluded_v3"]
+    with motive, inbox_of("natnet", motive, "7") as inbox:
+        assert next_pose(inbox)["tracked"]
+
+
+def test_motives_y_becomes_up(packets):
+    with RecordedMotive(packets) as motive, inbox_of("natnet", motive) as inbox:
+        source = PoseSource(inbox)
+        pose = wait_until(
+            lambda: source.collect(1.0, False) or source.latest(1.0, None, False, False), "a pose"
+        )
+    assert pose.position == pytest.approx((0.17, 0.73, 1.45), abs=0.005)
+    assert rotate(pose.attitude, (0, 0, 1))[2] > 0.98
+
+
+def test_a_wrong_body_and_a_damaged_frame_are_named(packets):
+    with RecordedMotive(packets) as motive, inbox_of("natnet", motive, "RaceQaud") as inbox:
+        wait_until(lambda: inbox.messages() or "mean 'RaceQuad'" in (inbox.fault or ""), "a hint")
+        motive.frame = motive.frame[:90]
+        wait_until(lambda: inbox.messages() or "can't be read" in inbox.fault, "a complaint")
+
+
+def test_qualisys_gives_metres_its_clock_and_hidden_bodies():
+    qtm = Qtm({"wand": (0,) * 12, "lab-1": FACING_Y})
+    with qtm, inbox_of("qualisys", qtm) as inbox:
+        pose = next_pose(inbox)
+        assert pose["position"] == pytest.approx((1.5, -0.5, 0.7))
+        assert pose["attitude"] == pytest.approx((HALF, 0, 0, HALF))
+        assert 0.01 <= pose["t"] < next_pose(inbox)["t"] < 100
+        qtm.bodies = {"lab-1": (nan,) * 12}  # the wand is deleted, so the list has shifted
+        assert next_pose(inbox, lambda pose: not pose["tracked"])
+
+
+def test_vrpn_gives_the_trackers_pose_and_time():
+    with VrpnServer("quad", (1, 2, 3, 0, 0, 0.6, 0.8)) as server, inbox_of("vrpn", server) as inbox:
+        pose = next_pose(inbox)
+    assert (pose["position"], pose["attitude"], pose["t"]) == ((1, 2, 3), (0.8, 0, 0, 0.6), 1000.25)
+
+
+def test_vrpns_own_client_reads_the_stand_in_and_the_vicon_path_carries_it():
+    pytest.importorskip("motioncapture")
+    with VrpnServer("quad", (1, 2, 3, 0, 0, 0.6, 0.8)) as server:
+        client = ViconClient("tcp://127.0.0.1", server.port, "vrpn")
+        with closing(BodyInbox(client, "quad", "lab-1")) as inbox:
+            pose = next_pose(inbox)
+    assert (*pose["position"], *pose["attitude"]) == pytest.approx((1, 2, 3, 0.8, 0, 0, 0.6))
+
+
+def test_a_system_of_another_kind_is_named():
+    with VrpnServer("quad", (0,) * 7) as server, inbox_of("qualisys", server) as inbox:
+        wait_until(lambda: inbox.messages() or "no frames" in (inbox.fault or ""), "a complaint")
+
+
+@pytest.mark.parametrize("url", ["natnet://", "vrpn://127.0.0.1:99999", "motive://127.0.0.1"])
+def test_a_bad_address_gets_the_forms(url):
+    with pytest.raises(InputError, match="natnet://HOST"):
+        open_system(url)
+
+
+@pytest.mark.parametrize("angles", [(0.3, -0.2, 1), (3, 0, 0), (0, 1.5, 3), (0.1, 0, -3.1)])
+def test_a_matrix_gives_its_rotation(angles):
+    turn = from_euler(*angles)
+    columns = (rotate(turn, axis) for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1)))
+    assert angle_between(from_axes(*columns), turn) < 1e-9
