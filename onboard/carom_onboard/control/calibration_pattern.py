@@ -14,8 +14,8 @@ from .target import Target
 _Sines = tuple[tuple[float, float], ...]  # amplitude and Hz
 _SWAY: tuple[_Sines, ...] = (((0.28, 0.33),), ((0.28, 0.26),), ((0.07, 0.57),), ())
 _DITHER: tuple[_Sines, ...] = (
-    ((0.022, 1.7),),
-    ((0.016, 2.03),),
+    ((0.012, 1.7),),
+    ((0.008, 2.03),),
     ((0.016, 1.31), (0.003, 2.9)),
     ((radians(180.0), 0.05), (radians(6.0), 0.71)),
 )

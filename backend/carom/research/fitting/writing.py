@@ -1,10 +1,11 @@
 """Writes a fit as an airframe file, or as the sections to paste into one, with its plot."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from carom.formats.toml import toml_lines
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.schema import parse
@@ -44,7 +45,10 @@ def write_fits(fits: Sequence[Fit], airframe: Airframe | None, out: Path, about:
     texts = {_plot_path(out): plot_page(fits, about)}
     if "net" in contact:
         texts[_net_path(out)], contact["net"] = _net_text(contact["net"]), _net_path(out).name
-    lines = [f"{_MARK} from {' '.join(about.split())}.", *_toml({**document, "contact": contact})]
+    lines = [
+        f"{_MARK} from {' '.join(about.split())}.",
+        *toml_lines({**document, "contact": contact}),
+    ]
     texts[out] = "\n".join(lines) + "\n"
     for path, text in reversed(texts.items()):
         try:
@@ -67,14 +71,3 @@ def _net_text(fields: dict[str, Any]) -> str:
     layers = ",\n".join(f"    {json.dumps(layer)}" for layer in fields.pop("layers"))
     lines = [f"  {json.dumps(name)}: {json.dumps(value)},\n" for name, value in fields.items()]
     return "{\n" + "".join(lines) + f'  "layers": [\n{layers}\n  ]\n}}\n'
-
-
-def _toml(table: Mapping[str, Any], path: str = "") -> Iterator[str]:
-    plain = {key: value for key, value in table.items() if not isinstance(value, dict)}
-    if path and (plain or not table):
-        yield f"\n[{path}]"
-    for key, value in plain.items():
-        yield f"{key} = {json.dumps(value, ensure_ascii=False)}"
-    for key, value in table.items():
-        if key not in plain:
-            yield from _toml(value, f"{path}.{key}" if path else key)

@@ -11,13 +11,15 @@ from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.errors import RefusalError
 from carom_onboard.model.parameters.table import Parameters
 from carom_onboard.model.prediction import Prediction
+from carom_onboard.model.readings import Hit
 from carom_onboard.model.schema import Number, quantity
 from carom_onboard.model.vectors import Vec3, add, scale
 from carom_onboard.planning.situation import Situation
 
-from ..step import Step, StepFields
+from ..step import AfterHit, Step, StepFields
 
 _LOWEST = 0.5  # m; nearer the floor, its cushion would be taken for thrust
+_SLIGHT_HIT, _MOST_HITS = 0.2, 2  # m/s
 _MARGIN = 0.1  # m for the tracking error of a vehicle that is not yet calibrated
 
 
@@ -34,7 +36,7 @@ class CalibrateStep(Step[Calibrate]):
 
     def __init__(self, fields: Calibrate, flight: Flight) -> None:
         super().__init__(fields, flight)
-        self._left = fields.seconds
+        self._left, self._hits = fields.seconds, 0
         self._centre: Target | None = None
 
     @classmethod
@@ -70,6 +72,12 @@ class CalibrateStep(Step[Calibrate]):
             yield pattern.target(pattern.seconds - self._left, centre.position, centre.yaw)
             self._left -= flight.state.dt
         return (yield from settle_at(flight, centre.position, centre.yaw))
+
+    def on_hit(self, hit: Hit) -> AfterHit:
+        """A wrong airframe, which this step is there to mend, can feign a slow hit."""
+        self._hits += 1
+        slight = hit.speed < _SLIGHT_HIT and self._hits <= _MOST_HITS
+        return AfterHit.RESUME if slight else AfterHit.FAIL
 
 
 def _size(airframe: Airframe, parameters: Parameters) -> float:

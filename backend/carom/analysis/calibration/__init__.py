@@ -1,0 +1,1 @@
+"""Identifies a vehicle from one flight: an offline fit over its recorded readings."""
