@@ -1,6 +1,6 @@
 """The attitude loop, for a vehicle whose autopilot is left only the body rates."""
 
-from math import atan2, cos, hypot, sin
+from math import atan2, cos, hypot, sin, sqrt
 
 from ..model.vectors import (
     Quat,
@@ -15,11 +15,12 @@ from ..model.vectors import (
 )
 
 _YAW_SLOWNESS = 3.0  # times the time constant of roll and pitch
-_FASTEST_TILT = 8.0  # rad/s
+_FASTEST_TILT = 16.0  # rad/s
+_BRAKING = 40.0  # rad/s², which the rotors can give after their lag
 _FASTEST_YAW = 3.0  # rad/s
-_RATE_LOOP_LAG = 0.06  # s
+_RATE_LOOP_LAG = 0.08  # s
 _FURTHEST_AHEAD = 1.6  # rad
-_TILT_LEAD = 0.015  # s
+_TILT_LEAD = 0.04  # s
 _SATURATING_ERROR = 9.0  # rad/s of roll and pitch rate, which takes all the torque there is
 
 
@@ -34,7 +35,8 @@ def body_rates(attitude: Quat, rates: Vec3, wanted: Quat, up: Vec3, time_constan
     ahead = clamp(rates[2] * _RATE_LOOP_LAG, -_FURTHEST_AHEAD, _FURTHEST_AHEAD)
     x, y = x * cos(ahead) + y * sin(ahead), y * cos(ahead) - x * sin(ahead)
     sine = hypot(x, y)
-    speed = min(atan2(sine, z) / time_constant, _FASTEST_TILT)
+    angle = atan2(sine, z)
+    speed = min(angle / time_constant, sqrt(2.0 * _BRAKING * angle), _FASTEST_TILT)
     roll, pitch = (-y * speed / sine, x * speed / sine) if sine > 1e-9 else (speed, 0.0)
     w, _, _, twist = multiply(conjugate(attitude), wanted)
     upright = max(aim[2], 0.0) ** 4
