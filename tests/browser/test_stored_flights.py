@@ -85,7 +85,7 @@ def test_readouts_are_exact_and_a_link_brings_back_all_of_the_view(station, view
     page.keyboard.press("n")
     expect(values(viewer, "force")).to_have_text(["3.00", "4.00", "12.00"])
     expect(viewer.region("Details")).to_contain_text("Peak force≥ 13.0 N")
-    peak = page.get_by_role("figure", name="force.norm plot").get_by_text("to 13.00 N, clipped")
+    peak = page.get_by_role("figure", name="force.norm plot").get_by_text("peak ≥ 13.0 N")
     expect(peak).to_be_in_viewport(ratio=1)
     viewer.audit("four-plots")
 

@@ -13,6 +13,7 @@ interface Catalogue {
   missions: BuiltInMission[];
   demos: DemoState["demos"];
   models: Record<string, JsonSchema>;
+  exportFormats: string[];
 }
 
 export const catalogue = signal<Catalogue | null>(null);
@@ -26,7 +27,18 @@ export async function loadCatalogue(): Promise<void> {
     get<DemoState>("demo"),
     respond(new URL("openapi.json", document.baseURI)).then((response) => response.json()),
   ]);
-  catalogue.value = { channels, airframes, worlds, missions, demos, models: openapi.components.schemas };
+  const exporting: { name: string; schema: JsonSchema }[] =
+    openapi.paths["/api/v1/flights/{id}/export"].get.parameters;
+  const exportFormats = exporting.find(({ name }) => name === "format")?.schema.enum ?? [];
+  catalogue.value = {
+    exportFormats,
+    channels,
+    airframes,
+    worlds,
+    missions,
+    demos,
+    models: openapi.components.schemas,
+  };
 }
 
 export function channelInfo(name: string): Channel | undefined {

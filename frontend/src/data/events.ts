@@ -59,3 +59,9 @@ export function mishapOf(events: readonly FlightEvent[]): { outcome: string; cau
   const lastWord = events.findLast(({ kind, t }) => kind === "warning" && t > ending.t - 1);
   return { outcome: ending.data.outcome, cause: lastWord?.text ?? ending.text };
 }
+
+export function impactsIn(events: readonly FlightEvent[], from: number, to: number): Data["contact"][] {
+  return eventsOf(events, "contact")
+    .filter(({ t, data }) => data.kind === "impact" && t <= to && t + data.duration >= from)
+    .map(({ data }) => data);
+}

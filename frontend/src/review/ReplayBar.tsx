@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { catalogue } from "../api/catalogue";
 import { deleteFlight, exportFlight, listFlights } from "../api/client";
 import { goTo, linkTo } from "../shell/router";
 import { dismissToast, toast } from "../shell/toasts";
@@ -15,13 +16,15 @@ import { editsOf } from "./Notes";
 import type { RecordedFlight } from "./RecordedFlight";
 import { Reprocess } from "./Reprocess";
 
-const FORMATS = [
-  ["csv", "CSV: every sample"],
-  ["mcap", "MCAP: for Foxglove"],
-  ["ply", "PLY: the map"],
-  ["mesh", "PLY: a surface mesh"],
-  ["html", "HTML: a report"],
-] as const;
+/** The station lists the formats. One that is not described here goes by its name. */
+const FORMATS: Record<string, string> = {
+  csv: "CSV: every sample",
+  mcap: "MCAP: for Foxglove",
+  ros: "MCAP: a ROS 2 bag",
+  ply: "PLY: the map",
+  mesh: "PLY: a surface mesh",
+  html: "HTML: a report",
+};
 
 interface Props {
   flight: RecordedFlight;
@@ -92,7 +95,14 @@ export function ReplayBar({ flight, other, linkWith }: Props) {
         ]}
         onChange={(chosen) => location.assign(linkWith(chosen || null))}
       />
-      <Menu label="Export" items={FORMATS} onChoose={save} />
+      <Menu
+        label="Export"
+        items={(catalogue.value?.exportFormats ?? []).map((format) => [
+          format,
+          FORMATS[format] ?? format.toUpperCase(),
+        ])}
+        onChoose={save}
+      />
       <IconButton icon="link" label="Copy a link to this moment" onClick={copyLink} />
       <ForOperators>
         <Button icon="redo" onClick={() => setReprocessing(true)}>

@@ -1,13 +1,14 @@
 import { signal } from "@preact/signals";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { channelInfo } from "../api/catalogue";
-import { eventsOf, parametersAt, primitiveBands } from "../data/events";
+import { impactsIn, parametersAt, primitiveBands } from "../data/events";
 import type { FlightData } from "../data/flight";
 import type { Envelope } from "../data/series";
 import { IconButton } from "../ui/controls";
 import { label, reading } from "../ui/format";
 import { lineColour, palette } from "../ui/theme";
 import { Chart } from "./Chart";
+import { captionOf } from "./caption";
 import { channelsOf, groupOf } from "./plots";
 import type { Stretch } from "./TimeWindow";
 
@@ -40,8 +41,6 @@ const THRESHOLDS: Record<string, { parameter: string; signs: number[] }> = {
 const FORCE_THRESHOLD = "touch.threshold";
 /** A touch of 1 N and a blow of 100 N share the force plot, so its axis starts out logarithmic. */
 const logarithmicForce = signal(true);
-/** What a clipped accelerometer cuts short. */
-const CLIPPABLE = /^(force|accel|impact_force)\b/;
 const LEAST_FORCE_RANGE = 3; // N
 
 export function Plot({
@@ -133,12 +132,9 @@ export function Plot({
     () => channels.flatMap((channel) => flight.series(channel, from, to)?.extremes(from, to) ?? []),
     [lines],
   );
-  const clipped =
-    CLIPPABLE.test(name) &&
-    eventsOf(events, "contact").some(({ t, data }) => data.clipped && t <= to && t + data.duration >= from);
   const range =
     extremes.length > 0
-      ? `${reading(Math.min(...extremes))} to ${reading(Math.max(...extremes), unit)}${clipped ? ", clipped: the true peak is larger" : ""}`
+      ? `${reading(Math.min(...extremes))} to ${reading(Math.max(...extremes), unit)}`
       : "no samples";
   return (
     <figure class="plot" aria-label={`${name} plot`}>
@@ -182,9 +178,7 @@ export function Plot({
           )}
         </ul>
       </figcaption>
-      <small class="range" title="Lowest and highest value in view">
-        {range}
-      </small>
+      <small class="range">{captionOf(name, range, extremes, impactsIn(events, from, to))}</small>
       <div class="chart" ref={host} role="img" aria-label={`${name}: ${range}`} />
     </figure>
   );
