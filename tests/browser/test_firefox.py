@@ -22,6 +22,7 @@ def test_a_box_is_mapped_replayed_and_a_mission_previewed(tmp_path):
         size = "{length:.2f} × {width:.2f} m".format(**outline["dimensions"])
         tab.find(".pin", size)
         tab.find(".receipts li", "Done")
+        tab.find(".chart canvas")
         tab.keep_picture("firefox-fly")
 
         tab.click("a", "Replay the last flight")
