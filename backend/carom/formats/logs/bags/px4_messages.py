@@ -86,7 +86,7 @@ def add_px4_messages(log: Log, bag: Bag, source: Source) -> None:
                 f"{len(recorded.payloads[0])}-byte messages fit no layout of PX4 1.13 to 1.17. "
                 "Convert the bag to MCAP with `ros2 bag convert` where px4_msgs is installed."
             )
-    add_px4_topics(log, topics)
+    add_px4_topics(log, topics.get)
 
 
 def _defined(decoded: Decoded) -> Topic | None:

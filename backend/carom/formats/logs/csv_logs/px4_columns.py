@@ -103,7 +103,7 @@ def read_px4_topic(table: Table, topic: str, source: Source) -> Log:
         return sheet[column]
 
     fields = Topic(*sheet.clock(None), read, lambda *names: all(map(table.find, names)))
-    add_px4_topics(log, {topic: fields})
+    add_px4_topics(log, {topic: fields}.get)
     sheet.keep_unused([column for column in table.columns if column not in used][:MOST_EXTRAS])
     return log
 

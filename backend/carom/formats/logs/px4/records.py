@@ -48,6 +48,7 @@ class Sieve:
         self._heads: dict[bytes, tuple[int, array[int]]] = {}
         self.definitions: list[bytes] = []
         self.subscriptions: dict[int, Subscription] = {}
+        self.hardware: str | None = None
         self.dropouts: list[int] = []  # ms
 
     def walk(self, position: int, end: int) -> None:
@@ -113,8 +114,8 @@ class Sieve:
                 described = ULog.MessageFormat(body, None)
                 if self._formats.setdefault(described.name, described.fields) is described.fields:
                     self.definitions.append(record)
-        elif kind == b"I" and re.match(rb".char\[\d+\] ver_hw", body, re.DOTALL):
-            self.definitions.append(record)
+        elif kind == b"I" and body[1 : 1 + body[0]].endswith(b"] ver_hw"):
+            self.hardware = body[1 + body[0] :].decode(errors="ignore")
         elif kind == b"O":
             self.dropouts.append(int.from_bytes(body[:2], "little"))
         elif kind == b"A":

@@ -1,6 +1,6 @@
 """Which PX4 topics and fields give each signal, from the 2016 firmware on."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -90,34 +90,34 @@ _FIXES = (
 TOPIC_NAMES = frozenset({origin.topic for origin in _ORIGINS} | {fix[0] for fix in _FIXES})
 
 
-def add_px4_topics(log: Log, topics: Mapping[str, Topic]) -> None:
+def add_px4_topics(log: Log, find: Callable[[str], Topic | None]) -> None:
     tracked = False
     for origin in _ORIGINS:
-        topic = topics.get(origin.topic)
-        if topic and origin.signal not in log.streams and topic.has(*origin.fields):
+        topic = None if origin.signal in log.streams else find(origin.topic)
+        if topic and topic.has(*origin.fields):
             values = origin.convert(np.array([topic.column(name) for name in origin.fields]))
             taken = log.offer(origin.signal, topic.t, values, topic.order)
             tracked |= taken and origin.signal is Signal.POSITION and origin.topic in _TRACKERS
     if tracked:
         drop_lost_tracking(log)
     for name, fields, scales in _FIXES:
-        topic = topics.get(name)
-        if topic and Signal.POSITION not in log.streams and topic.has(*fields):
+        topic = None if Signal.POSITION in log.streams else find(name)
+        if topic and topic.has(*fields):
             lat, lon, alt = (topic.column(f) * s for f, s in zip(fields, scales, strict=True))
             if topic.has("fix_type"):
                 alt[topic.column("fix_type") < _FIX_3D] = np.nan
             if log.offer(Signal.POSITION, topic.t, from_fixes(lat, lon, alt), topic.order):
                 log.warnings.append(FROM_GPS)
     for name in ("vehicle_gps_position", "sensor_gps"):
-        if (gps := topics.get(name)) and gps.has("time_utc_usec"):
+        if (gps := find(name)) and gps.has("time_utc_usec"):
             utc = gps.column("time_utc_usec") / 1e6
             if (utc > _FIRST_REAL_TIME).any():
                 log.unix_offset = float((utc - gps.t)[utc > _FIRST_REAL_TIME][0])
-    imu = topics.get("sensor_combined")
+    imu = find("sensor_combined")
     if imu and imu.has("accelerometer_clipping"):
         log.clipped = imu.order[imu.column("accelerometer_clipping") != 0]
-    if "vehicle_local_position" in topics:
-        log.warnings += _position_warnings(topics["vehicle_local_position"])
+    if estimate := find("vehicle_local_position"):
+        log.warnings += _position_warnings(estimate)
 
 
 def _position_warnings(topic: Topic) -> list[str]:

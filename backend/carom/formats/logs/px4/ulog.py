@@ -5,6 +5,7 @@ import re
 import struct
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -17,7 +18,7 @@ from carom_onboard.model.errors import InputError
 from ...wording import counted
 from ..binary import Bytes, Damage, mapped
 from ..log import Floats, Log, Source
-from .records import Sieve
+from .records import Sieve, Subscription
 from .topics import TOPIC_NAMES, Topic, add_px4_topics
 
 MAGIC = b"ULog\x01\x12\x35"
@@ -32,22 +33,32 @@ def read_ulog(source: Source) -> Log:
     data, log, damage = mapped(source.path), Log("PX4 ULog"), Damage()
     # Logs may be joined end to end, and each boot numbers its topics afresh.
     starts = [match.start() for match in re.finditer(re.escape(MAGIC), data)]
-    topics: dict[str, list[_Part]] = defaultdict(list)
+    recorded: dict[str, list[tuple[Sieve, Subscription]]] = defaultdict(list)
     lost: list[int] = []
     for start, end in pairwise([*starts, len(data)]):
         sieve = Sieve(data, damage, source.progress)
         for section in pairwise(_sections(data, start, end, source.name)):
             sieve.walk(*section)
         lost += sieve.dropouts
-        for name, part in _decoded(sieve, log):
-            topics[name].append(part)
+        log.vehicle = log.vehicle or sieve.hardware
+        ranked = sorted(sieve.subscriptions.values(), key=lambda each: -each.instance)
+        first = {each.name: each for each in ranked if each.name in TOPIC_NAMES and each.starts}
+        for name, subscription in first.items():
+            recorded[name].append((sieve, subscription))
+
+    @cache
+    def topic(name: str) -> Topic | None:
+        """Decoded only when it is asked for, as most merely stand in for a better one."""
+        parts = [part for each in recorded.get(name, ()) for part in _decoded(*each)]
+        return _topic(parts) if parts else None
+
     log.warnings += damage.warnings()
     if lost:
         log.warnings.append(
             f"The logger fell behind {counted(len(lost), 'time')} and lost {sum(lost):,} ms in all."
         )
-    log.contents = counted(len(topics), "known topic")
-    add_px4_topics(log, {name: _topic(parts) for name, parts in topics.items()})
+    log.contents = counted(len(recorded), "known topic")
+    add_px4_topics(log, topic)
     return log
 
 
@@ -63,21 +74,11 @@ def _sections(data: Bytes, start: int, end: int, name: str) -> list[int]:
     return [first, *appended, end]
 
 
-def _decoded(sieve: Sieve, log: Log) -> Iterator[tuple[str, _Part]]:
-    """The first instance of each topic that is wanted."""
-    ranked = sorted(sieve.subscriptions.values(), key=lambda each: -each.instance)
-    wanted = {each.name: each for each in ranked if each.name in TOPIC_NAMES and each.starts}
-    if not wanted:
-        return
-    records = [each.record + sieve.readings(each) for each in wanted.values()]
-    file = io.BytesIO(b"".join([_HEADER, *sieve.definitions, *records]))
-    del records
-    parsed = ULog(file)
-    log.vehicle = log.vehicle or parsed.msg_info_dict.get("ver_hw")
-    for topic in parsed.data_list:
-        starts = np.array(wanted[topic.name].starts, np.int64)
-        if len(topic.data.get("timestamp", ())) == len(starts):
-            yield topic.name, (starts, topic.data)
+def _decoded(sieve: Sieve, subscription: Subscription) -> Iterator[_Part]:
+    records = [_HEADER, *sieve.definitions, subscription.record, sieve.readings(subscription)]
+    for topic in ULog(io.BytesIO(b"".join(records))).data_list:
+        if len(topic.data.get("timestamp", ())) == len(subscription.starts):
+            yield np.array(subscription.starts, np.int64), topic.data
 
 
 def _topic(parts: list[_Part]) -> Topic:
