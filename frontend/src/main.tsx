@@ -6,6 +6,7 @@ import "./styles/shell.css";
 import "./styles/scene.css";
 import "./styles/views.css";
 import "./styles/studies.css";
+import "./styles/setup.css";
 import { render } from "preact";
 import { stayConnected } from "./api/live";
 import { App } from "./shell/App";

@@ -8,7 +8,7 @@ const chosen = signal<string | null>(null);
 
 effect(() => {
   const { view, subject } = route.value;
-  if (view === "fly" && subject) chosen.value = subject;
+  if ((view === "fly" || view === "setup") && subject) chosen.value = subject;
 });
 
 effect(() => {

@@ -19,9 +19,14 @@ export function withoutTag(problems: readonly Problem[], type: unknown): Problem
   return problems.map(({ path, message }) => ({ path: path[0] === type ? path.slice(1) : path, message }));
 }
 
+/** People count steps and other items from 1. */
 export function spelt({ path, message }: Problem): string {
-  const place = path.map((part) => (typeof part === "number" ? `[${part}]` : `.${part}`)).join("");
-  return place ? `${place.replace(/^\./, "")}: ${message}` : message;
+  const place = path
+    .map((part) => (typeof part === "number" ? ` ${part + 1}` : `.${part}`))
+    .join("")
+    .replace(/^[. ]/, "")
+    .replace(/\b(step|obstacle)s (?=\d)/, "$1 ");
+  return place ? `${place}: ${message}` : message;
 }
 
 /** Paths counted from `part`, which a request wrapped the document in. Others stay as they are. */

@@ -10,6 +10,7 @@ import { FlightList } from "../review/FlightList";
 import { ImportOptions } from "../review/ImportOptions";
 import { importLogs } from "../review/importing";
 import { Replay } from "../review/Replay";
+import { Setup } from "../setup/Setup";
 import { Studies } from "../studies/Studies";
 import { Confirmation, dismissConfirmation } from "../ui/Confirmation";
 import { Button, IconButton } from "../ui/controls";
@@ -30,6 +31,7 @@ const VIEWS: [View, string, IconName][] = [
   ["plan", "Plan", "route"],
   ["flights", "Review", "history"],
   ["studies", "Studies", "flask"],
+  ["setup", "Set-up", "ruler"],
 ];
 
 onFrame(({ type }) => {
@@ -50,6 +52,7 @@ export function App() {
     2: () => goTo("plan"),
     3: () => goTo("flights"),
     4: () => goTo("studies"),
+    5: () => goTo("setup"),
     "?": () => setHelp(!help),
   });
   // A question about a vehicle must not follow its asker into a replay, which can command nothing.
@@ -141,6 +144,7 @@ function Page() {
   }
   if (view === "fly") return <Fly />;
   if (view === "plan") return <Plan />;
+  if (view === "setup") return <Setup />;
   if (view === "studies") return <Studies id={subject} />;
   return subject ? <Replay id={subject} query={query} /> : <FlightList />;
 }

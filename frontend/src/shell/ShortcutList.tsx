@@ -3,7 +3,7 @@ import { Dialog } from "../ui/Dialog";
 
 const GROUPS: Record<string, [keys: string, action: string][]> = {
   Anywhere: [
-    ["1 2 3 4", "Fly, Plan, Review, Studies"],
+    ["1 2 3 4 5", "Fly, Plan, Review, Studies, Set-up"],
     ["Shift+A", "Abort, after a confirmation"],
     ["Shift+K", "Kill, after a confirmation"],
     ["→ End", "Move a confirmation's slider"],

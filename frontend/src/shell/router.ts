@@ -2,7 +2,7 @@
 
 import { signal } from "@preact/signals";
 
-export type View = "fly" | "plan" | "flights" | "studies";
+export type View = "fly" | "plan" | "flights" | "studies" | "setup";
 
 export interface Route {
   view: View;
@@ -15,7 +15,7 @@ function current(): Route {
   const [path = "", query] = location.hash.slice(1).split("?");
   const [, view, subject] = path.split("/");
   return {
-    view: view === "plan" || view === "studies" || view === "flights" ? view : "fly",
+    view: view === "plan" || view === "studies" || view === "flights" || view === "setup" ? view : "fly",
     subject: subject ? decoded(subject) : null,
     query: new URLSearchParams(query),
   };

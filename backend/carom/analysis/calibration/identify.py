@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.airframes.calibration import Calibration
@@ -23,6 +24,8 @@ _SHORTEST, _LONGEST = 10.0, 180.0  # s of free flight; more than that is left ou
 _SHOCK = 1.2 * GRAVITY  # m/s² from a hover's reading
 _CLEARANCE = 0.4  # s round a contact or a shock
 _EXPLAINED = 0.7  # of the held-out variance, for the figures that rest on it
+_BOBBING = 0.04 * GRAVITY  # m/s² rms
+_ONE_HEADING = 0.7  # the length of the mean heading vector, above which it has hardly turned
 _FAST_ENOUGH = 35.0  # Hz
 _PLOTTED = 3  # every third sample
 _DEGREES = 180.0 / np.pi
@@ -66,7 +69,8 @@ def identify(recorded: Recorded, guess: Airframe) -> Identification:
             bias = markers.moving.values["bias"]
     withheld = held_out(usable)
     body = fit_dynamics(recorded, guess, t, usable & ~withheld, motion, bias)
-    found = list(_body_figures(body, recorded, withheld, markers if bias is not None else None))
+    found = list(_body_figures(body, recorded, withheld))
+    found.append(_thrust_axis(body, markers if bias is not None else None, motion[0][usable]))
     found += _marker_figures(markers, recorded)
     airframe = _applied(guess, found)
     before = guess.model_copy(
@@ -108,9 +112,7 @@ def _explained(solution: Solution, where: Mask, rows: slice) -> float:
     return float(1.0 - (measured - predicted).var(axis=0).sum() / measured.var(axis=0).sum())
 
 
-def _body_figures(
-    body: Solution, recorded: Recorded, withheld: Mask, markers: Markers | None
-) -> Iterator[_Found]:
+def _body_figures(body: Solution, recorded: Recorded, withheld: Mask) -> Iterator[_Found]:
     values, intervals = body.values, body.intervals
     full, rate = values["full_thrust"], recorded.shares.rate
     yield _Found(
@@ -120,6 +122,7 @@ def _body_figures(
     )
     # In a quiet hover the commands only answer disturbances, and a fit to them would be biased.
     bobbed = _explained(body, withheld, slice(2, 3)) >= _EXPLAINED
+    bobbed &= bool(body.measured[withheld, 2].std() > _BOBBING)
     yield _Found(
         *(
             "calibration.thrust_exponent",
@@ -161,15 +164,20 @@ def _body_figures(
         *("drag", "1/s", np.maximum(values["drag"], 0.0), intervals["drag"], 0.12),
         lack="it did not fly fast enough to and fro",
     )
+
+
+def _thrust_axis(body: Solution, markers: Markers | None, attitudes: Rotation) -> _Found:
+    values, intervals = body.values, body.intervals
+    turned = np.linalg.norm(attitudes.apply((1.0, 0.0, 0.0))[:, :2].mean(axis=0)) < _ONE_HEADING
     bias = markers.moving.intervals["bias"][:2] / GRAVITY if markers else 0.0
     axis_interval = _DEGREES * np.hypot(intervals["axis"], bias)
-    yield _Found(
+    return _Found(
         *(
             "calibration.thrust_axis_deg",
             "°",
             _DEGREES * np.arctan(values["axis"]),
             axis_interval,
-            0.6,
+            0.6 * turned,
         ),
         lack="it can't be told from a draught or the accelerometer's bias; turn right round, under"
         " motion capture",

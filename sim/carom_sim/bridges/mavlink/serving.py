@@ -54,6 +54,8 @@ class Server:
             if now > give_up_at:
                 vehicle.answered = None
             elif now >= remind_at:  # the question or its answer may have been lost
+                if pause == _LAST_REMINDER:  # or a new agent is waiting for a heartbeat
+                    vehicle.beat()
                 vehicle.ask_time()
                 pause = min(2 * pause, _LAST_REMINDER)
                 remind_at = now + pause

@@ -93,6 +93,9 @@ class MavlinkVehicle:
         own = self._captured_attitude
         readings.pose_attitude = multiply(from_yaw(heading - yaw_of(own)), own)
 
+    def beat(self) -> None:
+        self._reports.send_now(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
+
     def ask_time(self) -> None:
         self.connection.send.timesync_send(0, round(self.time * 1e9))
         self._flush()

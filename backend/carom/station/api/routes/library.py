@@ -1,21 +1,28 @@
 """Airframes and worlds: the built-in ones, and those that users keep at the station."""
 
 from functools import cache
-from typing import Annotated
+from pathlib import PureWindowsPath
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Path
+from fastapi import APIRouter, Path, UploadFile
+from fastapi.responses import PlainTextResponse
 from pydantic import Field
 
 from carom.examples import load_world, world_names
+from carom.formats.toml import toml_lines
+from carom.formats.wording import title_of
 from carom.store.errors import ConflictError
 from carom.store.summary import Reply
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.airframes.loading import airframe_names, load_airframe
 from carom_onboard.model.airframes.plausibility import require_plausible
+from carom_onboard.model.documents import LARGEST_DOCUMENT, parse_document
+from carom_onboard.model.schema import Name, parse
 from carom_onboard.model.world import World
 from carom_onboard.steps.registry import STEP_TYPES
 
 from ..bodies import Route
+from ..choices import chosen_airframe
 from ..context import Context
 
 router = APIRouter(tags=["catalogue"], route_class=Route)
@@ -36,6 +43,11 @@ class BuiltInWorld(Reply):
     stored: bool = Field(description="A user's, and not built in.")
 
 
+class StoredFile(Reply):
+    kind: Literal["airframe", "world"]
+    name: Name
+
+
 @router.get("/airframes", response_model_exclude_none=True)
 def list_airframes(context: Context) -> list[BuiltInAirframe]:
     """The built-in ones come first."""
@@ -54,6 +66,31 @@ def store_airframe(name: StoredName, airframe: Airframe, context: Context) -> Bu
 @router.delete("/airframes/{name}", status_code=204)
 def delete_airframe(name: StoredName, context: Context) -> None:
     context.store.airframes.delete(name)
+
+
+@router.get("/airframes/{name}/file", response_class=PlainTextResponse)
+def read_airframe_file(name: StoredName, context: Context) -> str:
+    """As TOML, for `--airframe`."""
+    document = chosen_airframe(name, context.store).model_dump(
+        mode="json", exclude_none=True, exclude_defaults=True
+    )
+    return "\n".join(toml_lines({"version": 1, **document})) + "\n"
+
+
+@router.post("/library", status_code=201)
+def store_file(file: UploadFile, context: Context) -> StoredFile:
+    """Stores an airframe or a world file, under the file's name without its suffix."""
+    origin = title_of(PureWindowsPath(file.filename or "").name)
+    document = parse_document(file.file.read(LARGEST_DOCUMENT + 1), origin)
+    name = parse(StoredFile, {"kind": "world", "name": PureWindowsPath(origin).stem}, origin).name
+    if "mass" in document or "rotors" in document:
+        _require_own(name, airframe_names())
+        airframe = require_plausible(parse(Airframe, document, origin), origin)
+        context.store.airframes.put(name, airframe)
+        return StoredFile(kind="airframe", name=name)
+    _require_own(name, world_names())
+    context.store.worlds.put(name, parse(World, document, origin))
+    return StoredFile(kind="world", name=name)
 
 
 @router.get("/worlds", response_model_exclude_none=True)
