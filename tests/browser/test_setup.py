@@ -34,7 +34,7 @@ def lab(tmp_path):
         yield station, ["--mavlink", link, "--pose", motive, "--body", "quad"]
 
 
-def test_a_vehicle_goes_through_the_set_up_page_to_a_closed_map(dashboard, lab):
+def test_a_vehicle_goes_through_the_set_up_page_to_a_closed_map(lab, dashboard):
     station, wiring = lab
     agent, page = start_agent(station, wiring), dashboard.page
     dashboard.tolerate("422")

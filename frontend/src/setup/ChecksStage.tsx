@@ -34,7 +34,7 @@ export function ChecksStage({ vehicle, state: { checks, replaced_parameters: rep
         verb: "write",
         gesture: "press",
         tone: "warning",
-        onConfirm: () => void run(() => carryOut(vehicle.name, order, text)),
+        onConfirm: () => void run(() => carryOut(vehicle.name, order, "Write parameters")),
       });
     return (
       Object.keys(values).length > 0 && (

@@ -18,6 +18,9 @@ from .signals import STEP, Floats, Mask, Recorded, Series, smooth
 from .solving import Solution, Values, solve
 
 _LEAST_SHARE = 1e-3
+_FEWEST_VOLTAGES = 30
+_SAG_LAG = 0.05  # s by which the reported voltage trails the command
+_MOST_SAG = 0.25
 
 
 def fit_dynamics(
@@ -33,6 +36,9 @@ def fit_dynamics(
     shares = np.maximum(recorded.shares.mean_at(t), _LEAST_SHARE)
     mean_share, each_rotor = shares[fitted].mean(), shares.shape[1] == len(rotors.positions)
     logs, minutes = np.log(shares / mean_share), (t - t[fitted][0])[:, None] / 60.0
+    # The battery sags with the sum of the commands, and so spares their differences.
+    collective = logs.mean(axis=1, keepdims=True)
+    unsagged = 2.0 * _sag(recorded.voltage, t, fitted, collective) * (logs - collective)
     gyro, force = recorded.gyro.mean_at(t), smooth(recorded.accel.mean_at(t))
     rate, turning = smooth(gyro), smooth(gyro, 1)
     airspeed = smooth(attitude.inv().apply(velocity))
@@ -42,7 +48,7 @@ def fit_dynamics(
 
     def equations(v: Values) -> tuple[Floats, Floats]:
         exponent = np.clip(v["exponent"], 0.2, 4.0)
-        asked = np.exp(v["gain"] + v["drift"] * minutes + exponent * logs)
+        asked = np.exp(v["gain"] + v["drift"] * minutes + exponent * logs + unsagged)
         loads = smooth(_lagged(asked, t, abs(v["lag"][0]), v["dead_time"][0]))
         axis = np.r_[v["axis"], 1.0] / np.linalg.norm(np.r_[v["axis"], 1.0])
         lift = GRAVITY * loads.mean(axis=1, keepdims=True) * axis
@@ -86,6 +92,20 @@ def fit_dynamics(
         solution.measured,
         solution.predicted,
     )
+
+
+def _sag(voltage: Series | None, t: Floats, fitted: Mask, collective: Floats) -> float:
+    """The share by which the voltage falls for each share more of command."""
+    if voltage is None:
+        return 0.0
+    chosen = (np.interp(voltage.t, t, fitted, 0, 0) == 1.0) & (voltage.values[:, 0] > 0.0)
+    times = voltage.t[chosen]
+    if len(times) < _FEWEST_VOLTAGES:
+        return 0.0
+    load = Series(t, smooth(collective)).at(times - _SAG_LAG)[:, 0]
+    causes = np.column_stack([np.ones_like(times), times - times[0], load])
+    slope = np.linalg.lstsq(causes, np.log(voltage.values[chosen, 0]), rcond=None)[0][2]
+    return float(np.clip(-slope, 0.0, _MOST_SAG))
 
 
 def _lagged(asked: Floats, t: Floats, lag: float, dead_time: float) -> Floats:

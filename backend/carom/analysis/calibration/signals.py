@@ -59,6 +59,7 @@ class Recorded:
     shares: Series  # of full thrust: one for each rotor, or one for all
     free: Series  # 1 in flight and clear of contact
     poses: Series | None = None  # position and attitude from motion capture, at the stated time
+    voltage: Series | None = None
     own_pose_link: bool = True  # the poses came as they do to the agent
     notes: list[str] = field(default_factory=list)
 

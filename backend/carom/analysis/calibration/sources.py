@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pyulog import ULog
 from scipy.spatial.transform import Rotation
 
@@ -21,7 +22,7 @@ from carom_onboard.model.recording import Block, FlightHeader, Recording
 from carom_onboard.model.schema import parse
 from carom_onboard.vehicle.mavlink.px4 import rotor_order
 
-from .signals import Floats, Recorded, Series, rotations
+from .signals import Floats, Mask, Recorded, Series, rotations
 
 _FEWEST = 50  # readings
 _FAST_ENOUGH = 35.0  # Hz of the rotors' commands, to show inertia
@@ -65,10 +66,12 @@ def from_recording(recording: Recording, name: str) -> Recorded:
         series(block.vectors("attitude", "wxyz"), "attitude"),
         block.column("position.z"),
     )
-    free = (block.column("airborne") > 0) & ~(height < height[0] + _CLEAR_OF_FLOOR)
+    free = _clear_of_floor(block.column("airborne") > 0, height)
     touching = block.column("contact") > 0
     if (free & touching).sum() < free.sum() / 2:  # or else a wrong airframe made them up
         free &= ~touching
+    volts = block.column("battery.voltage")
+    changed = np.diff(volts, prepend=np.nan) != 0  # the channel holds its last reading
     return Recorded(
         name,
         series(imu.apply(block.vectors("accel")) * sampled, "accelerometer"),
@@ -78,6 +81,7 @@ def from_recording(recording: Recording, name: str) -> Recorded:
         series(shares, "thrust commands"),
         Series(t, free[:, None].astype(float)),
         _raw_poses(block, applied, imu),
+        Series(t[changed], volts[changed, None].astype(float)).clean(),
     )
 
 
@@ -120,7 +124,8 @@ def from_log(source: Source) -> Recorded:
             flying &= state.values[0, latest] == wanted
     if Signal.POSITION in log.streams and flying.any():
         height = series(Signal.POSITION, "position").at(throttle.t)[:, 2]
-        flying &= height > height[: np.argmax(flying) + 1].min() + _CLEAR_OF_FLOOR
+        flying = _clear_of_floor(flying, height)
+    volts = log.streams.get(Signal.VOLTAGE)
     recorded = Recorded(
         source.name,
         accel,
@@ -129,6 +134,7 @@ def from_log(source: Source) -> Recorded:
         series(Signal.VELOCITY, "velocity"),
         throttle,
         Series(throttle.t, flying[:, None].astype(float)),
+        voltage=Series(volts.t, volts.values.T).clean() if volts else None,
         own_pose_link=False,
     )
     return _with_px4_topics(recorded, source) if log.format == "PX4 ULog" else recorded
@@ -188,6 +194,12 @@ def _vision(topics: dict[str, Any]) -> Series | None:
                 proper = np.abs(np.linalg.norm(both[3:], axis=0) - 1.0) < 0.1
                 return Series(found.t[proper], both.T[proper]) if proper.sum() > _FEWEST else None
     return None
+
+
+def _clear_of_floor(flying: Mask, height: NDArray[Any]) -> Mask:
+    """Near the floor the rotors lift more. A record may begin, and even end, in the air."""
+    standing = height[~flying & np.isfinite(height)]
+    return flying & ~(height < standing.min() + _CLEAR_OF_FLOOR) if len(standing) else flying
 
 
 def _required(series: Series, what: str, name: str) -> Series:
