@@ -8,6 +8,7 @@ from carom_onboard.model.schema import Name, Schema, parse
 from carom_onboard.model.world import World
 from carom_onboard.steps.mission import Mission
 
+from .formats.meshes.reading import with_meshes
 from .formats.missions.reading import read_mission
 from .shipped import EXAMPLES
 
@@ -48,7 +49,7 @@ def load_mission(name_or_path: str | Path) -> Mission:
 
 def load_world(name_or_path: str | Path) -> World:
     path = locate(name_or_path, WORLDS, ".json", "world")
-    return parse(World, read_document(path), str(path))
+    return parse(World, with_meshes(read_document(path), path.parent), str(path))
 
 
 def load_demos() -> dict[str, Demo]:

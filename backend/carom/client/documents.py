@@ -11,18 +11,21 @@ from carom_onboard.model.world import World
 from carom_onboard.steps.mission import Mission
 
 from ..examples import load_mission, load_settings, load_world
+from ..formats.meshes.reading import with_meshes
 
 Document = str | Path | Mapping[str, Any]
 
 
 def mission_of(given: Document) -> Mission:
-    return (
-        load_mission(given) if isinstance(given, str | Path) else parse(Mission, given, "mission")
-    )
+    if isinstance(given, str | Path):
+        return load_mission(given)
+    return parse(Mission, with_meshes(given, Path()), "mission")
 
 
 def world_of(given: Document) -> World:
-    return load_world(given) if isinstance(given, str | Path) else parse(World, given, "world")
+    if isinstance(given, str | Path):
+        return load_world(given)
+    return parse(World, with_meshes(given, Path()), "world")
 
 
 def airframe_of(given: Document) -> Airframe:

@@ -25,6 +25,7 @@ from .database import RESCUE_HINT, Database
 from .errors import ConflictError, DamageError, NotFoundError, StoreUnavailableError
 from .listing import Listing
 from .maps import map_row, mapper_for, read_map, write_map
+from .missions import Missions
 from .rows import LISTED, NEWEST_FIRST, fields_of, list_flights
 from .series import Series, SeriesReader
 from .summary import SUMMARY_EVENTS, FlightEdit, FlightRow, FlightSummary, MapSummary, account_of
@@ -269,6 +270,11 @@ class Flights:
     def delete(self, flight_id: str) -> None:
         """Once it is off the list it is deleted, even if its room can't be freed."""
         mine = (flights.c.id == storable(flight_id), flights.c.listed)
+        if users := self._missions_mapped_by(flight_id):
+            raise ConflictError(
+                f"the map of flight {flight_id} is used by {', '.join(users)}:"
+                " take it out of map_from there, or delete the mission, first"
+            )
         with self._database.making_room():
             with self._database.writing() as connection:
                 outcome = connection.scalar(
@@ -283,6 +289,15 @@ class Flights:
                 self._erase(flight_id)
             except StoreUnavailableError as error:
                 _log.warning("Warning: the room of flight %s is not freed: %s", flight_id, error)
+
+    def _missions_mapped_by(self, flight_id: str) -> list[str]:
+        """`last` is whichever flight is newest, so it holds on to none."""
+        users = []
+        for name, references in Missions(self._database).map_sources():
+            for reference in set(references) - {"last"}:
+                with suppress(InputError, NotFoundError):
+                    users += [f"mission '{name}'"] * (self.find(reference) == flight_id)
+        return users
 
     def sweep(self) -> None:
         """Frees what a killed process left unlisted, as far as the store allows."""

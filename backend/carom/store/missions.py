@@ -47,6 +47,19 @@ class Missions:
             with suppress(NotFoundError, DamageError):
                 yield self.get(mission_id)
 
+    def map_sources(self) -> list[tuple[str, list[str]]]:
+        """Each mission that has `map_from`, by name, with the flights as it names them."""
+        sources = []
+        with suppress(DamageError), self._database.reading() as connection:
+            query = select(missions.c.id, missions.c.document)
+            for row in connection.execute(query.where(missions.c.document.contains("map_from"))):
+                with suppress(DamageError):
+                    fields = _read(row.document)
+                    named = fields.get("map_from") or []
+                    named = [named] if isinstance(named, str) else named
+                    sources.append((fields.get("name") or row.id, named))
+        return sources
+
     def size(self, mission_id: str | None = None) -> int:
         """In characters as stored; by default, of them all."""
         query = select(func.sum(func.length(missions.c.document)))

@@ -13,6 +13,7 @@ import type {
   FlightSummary,
   ListedFlight,
   MapDocument,
+  Mesh,
   MissionPlan,
   operations,
   RunningImport,
@@ -68,6 +69,7 @@ export async function exportFlight(id: string, format: string): Promise<void> {
 }
 
 export const listMissions = () => get<StoredMission[]>("missions");
+export const readMesh = (file: File, fields: Record<string, string>) => upload<Mesh>("meshes", file, fields);
 export const importMission = (file: File) => upload<ConvertedMission>("missions/import", file);
 
 /** One version of a stored mission. */

@@ -1,6 +1,6 @@
 /** Fence, known obstacles and an earlier map: for a vehicle's arena and for a mission. */
 
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { formFor, formNamed } from "../api/catalogue";
 import { listFlights } from "../api/client";
 import type { Fence } from "../api/schema";
@@ -14,6 +14,9 @@ import { dateTime, flightName, label } from "../ui/format";
 import { Menu } from "../ui/Menu";
 import { useLoaded } from "../ui/useLoaded";
 import type { ArenaDraft } from "./drawing";
+import { MeshUpload } from "./MeshUpload";
+
+const FROM_FILE = ["file", "vertices", "faces"];
 
 const FIRST_FENCE: Fence = { min: [-3, -3, 0], max: [5, 3, 2.5] };
 const FIRST_SHAPES: Obstacle[] = [
@@ -41,10 +44,13 @@ export function ArenaForm<T extends ArenaDraft>({ arena, problems, onChange }: P
   const flights = useLoaded("flights", () => listFlights()).value ?? [];
   const obstacles = arena.obstacles ?? [];
   const set = (name: keyof ArenaDraft, value: unknown) => onChange(withField(arena, name, value));
-  const add = (type: string) => {
-    set("obstacles", [...obstacles, ...FIRST_SHAPES.filter((shape) => shape.type === type)]);
+  const add = (...more: Obstacle[]) => {
+    set("obstacles", [...obstacles, ...more]);
     setOpen(obstacles.length);
   };
+  // An upload takes a while, in which the arena may be edited.
+  const latestAdd = useRef(add);
+  latestAdd.current = add;
   const maps = flights.map(
     (flight) =>
       [flight.id, `${flightName(flight)}, ${dateTime(flight.started_at ?? flight.created_at)}`] as const,
@@ -77,7 +83,7 @@ export function ArenaForm<T extends ArenaDraft>({ arena, problems, onChange }: P
         <Menu
           label="Add an obstacle"
           items={FIRST_SHAPES.map(({ type }) => [type, label(type)])}
-          onChoose={add}
+          onChoose={(type) => add(...FIRST_SHAPES.filter((shape) => shape.type === type))}
         />
       </div>
       {obstacles.length === 0 && <p class="hint">None. The vehicle knows only what it touches.</p>}
@@ -88,7 +94,7 @@ export function ArenaForm<T extends ArenaDraft>({ arena, problems, onChange }: P
             <Card
               key={index}
               title={label(obstacle.type)}
-              summary={obstacle.name ?? ""}
+              summary={obstacle.name ?? (obstacle.type === "mesh" ? (obstacle.file ?? "") : "")}
               icon={obstacle.type}
               open={open === index}
               faulty={own.length > 0}
@@ -102,7 +108,7 @@ export function ArenaForm<T extends ArenaDraft>({ arena, problems, onChange }: P
               }
             >
               <SchemaForm
-                fields={formFor(obstacle.type).fields}
+                fields={formFor(obstacle.type).fields.filter(({ name }) => !FROM_FILE.includes(name))}
                 values={{ ...obstacle }}
                 problems={own}
                 onChange={(values: Values) =>
@@ -113,6 +119,7 @@ export function ArenaForm<T extends ArenaDraft>({ arena, problems, onChange }: P
           );
         })}
       </ul>
+      <MeshUpload onRead={(mesh) => latestAdd.current(mesh)} />
       <Select
         label="Map of an earlier flight"
         value={arena.map_from ?? ""}

@@ -89,10 +89,8 @@ export function withDeclared<T extends ArenaDraft>(arena: T, more: readonly Obst
 export function drawable(obstacle: Obstacle): boolean {
   try {
     const corners = footprintOf(obstacle);
-    return (
-      corners.length > 2 &&
-      [...corners.flat(), obstacle.base ?? 0, obstacle.height ?? 1].every(Number.isFinite)
-    );
+    const { base, top } = heightsOf(obstacle);
+    return corners.length > 2 && [...corners.flat(), base, top].every(Number.isFinite);
   } catch {
     return false;
   }
@@ -116,6 +114,10 @@ export function gripsOf(obstacle: Obstacle): Grip<Obstacle>[] {
     case "box":
     case "cylinder":
       return [{ name: "centre", at: obstacle.center, movedTo: (center) => ({ ...obstacle, center }) }];
+    case "mesh": {
+      const [x, y, z] = obstacle.position ?? [0, 0, 0];
+      return [{ name: "origin", at: [x, y], movedTo: (to) => ({ ...obstacle, position: [...to, z] }) }];
+    }
     case "wall":
       return (["from", "to"] as const).map((end) => ({
         name: end,

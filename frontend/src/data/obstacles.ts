@@ -1,10 +1,11 @@
-import type { Box, Cylinder, Prism, Wall } from "../api/schema";
-import { clamp, radians, turned, type Vec2 } from "./geometry";
+import type { Box, Cylinder, Mesh, Prism, Wall } from "../api/schema";
+import { type Bounds, boundsOf, clamp, radians, turned, type Vec2, type Vec3 } from "./geometry";
 
-export type Obstacle = Box | Cylinder | Wall | Prism;
+export type Obstacle = Box | Cylinder | Wall | Prism | Mesh;
 
 const DEFAULT_HEIGHT = 2;
 const DEFAULT_THICKNESS = 0.05;
+const NOWHERE: Bounds = { min: [NaN, NaN, NaN], max: [NaN, NaN, NaN] };
 const CIRCLE_SIDES = 28;
 const SAME_PLACE = 0.15; // m
 
@@ -20,9 +21,46 @@ export function rectangle([x, y]: Vec2, [length, width]: Vec2, yaw: number): Vec
     .map(([u, v]) => [x + u, y + v]);
 }
 
+/** A box's corners count up in binary, with x as the highest digit. Two triangles make a side. */
+const BOX_FACES = [..."013032467475045051237276026064157173"].map(Number);
+
+/** Three corners for each triangle of a shape that is not the same at every height; else null. */
+export function trianglesOf(obstacle: Obstacle): Vec3[] | null {
+  if (obstacle.type === "mesh") return meshTriangles(obstacle);
+  return obstacle.type === "box" && (obstacle.pitch_deg || obstacle.roll_deg) ? boxTriangles(obstacle) : null;
+}
+
+function meshTriangles({ vertices = [], faces = [], scale = 1, position, yaw_deg }: Mesh): Vec3[] {
+  const [east, north, up] = position ?? [0, 0, 0];
+  const placed = vertices.map(([x, y, z]): Vec3 => {
+    const [u, v] = turned([scale * x, scale * y], radians(yaw_deg ?? 0));
+    return [east + u, north + v, up + scale * z];
+  });
+  return faces.flat().map((index) => placed[index] as Vec3);
+}
+
+function boxTriangles({ center, size, base = 0, height = DEFAULT_HEIGHT, ...box }: Box): Vec3[] {
+  return BOX_FACES.map((corner) => {
+    const half = (digit: number, length: number) => (corner & digit ? length : -length) / 2;
+    const [y, rolled] = turned([half(2, size[1]), half(1, height)], radians(box.roll_deg ?? 0));
+    const [z, x] = turned([rolled, half(4, size[0])], radians(box.pitch_deg ?? 0));
+    const [u, v] = turned([x, y], radians(box.yaw_deg ?? 0));
+    return [center[0] + u, center[1] + v, base + height / 2 + z];
+  });
+}
+
+function rectangleRound(corners: Vec3[]): Vec2[] {
+  const { min, max } = boundsOf(corners) ?? NOWHERE;
+  return rectangle([(min[0] + max[0]) / 2, (min[1] + max[1]) / 2], [max[0] - min[0], max[1] - min[1]], 0);
+}
+
+/** Of a mesh or a leaning box, only the rectangle round it. */
 export function footprintOf(obstacle: Obstacle): Vec2[] {
   switch (obstacle.type) {
+    case "mesh":
+      return rectangleRound(meshTriangles(obstacle));
     case "box":
+      if (trianglesOf(obstacle)) return rectangleRound(boxTriangles(obstacle));
       return rectangle(obstacle.center, obstacle.size, radians(obstacle.yaw_deg ?? 0));
     case "cylinder":
       return Array.from({ length: CIRCLE_SIDES }, (_, side) => {
@@ -39,8 +77,14 @@ export function footprintOf(obstacle: Obstacle): Vec2[] {
   }
 }
 
-export function heightsOf({ base, height }: Obstacle): { base: number; top: number } {
-  return { base: base ?? 0, top: (base ?? 0) + (height ?? DEFAULT_HEIGHT) };
+export function heightsOf(obstacle: Obstacle): { base: number; top: number } {
+  const corners = trianglesOf(obstacle);
+  if (corners || obstacle.type === "mesh") {
+    const { min, max } = boundsOf(corners ?? []) ?? NOWHERE;
+    return { base: min[2], top: max[2] };
+  }
+  const base = obstacle.base ?? 0;
+  return { base, top: base + (obstacle.height ?? DEFAULT_HEIGHT) };
 }
 
 export function centreOf(points: readonly Vec2[]): Vec2 {

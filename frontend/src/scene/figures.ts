@@ -44,6 +44,14 @@ export interface Prism {
   opacity: number;
 }
 
+export interface Surface {
+  kind: "surface";
+  /** Three for each triangle. */
+  corners: readonly Vec3[];
+  colour: string;
+  opacity: number;
+}
+
 /** A veil that fades from a line down to the floor, which shows how high the line is. */
 export interface Curtain {
   kind: "curtain";
@@ -52,7 +60,7 @@ export interface Curtain {
 }
 
 /** Figures never change: a renderer keeps what it built for one until a frame comes without it. */
-export type Figure = Line | Dots | Tiles | Prism | Curtain;
+export type Figure = Line | Dots | Tiles | Prism | Surface | Curtain;
 
 /** A piece of a vehicle, in the body frame. Rings and discs lie in its x-y plane. */
 export type Part =

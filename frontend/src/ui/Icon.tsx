@@ -45,6 +45,7 @@ const PATHS = {
   box: "M5 6h14v12H5z",
   cylinder: "M12 5a7 7 0 100 14 7 7 0 000-14z",
   wall: "M4 17L17 4l3 3L7 20z",
+  mesh: "M12 3l9 7-3 11H6L3 10zM12 3L6 21l15-11H3l15 11z",
   prism: "M4 9l8-5 8 6-3 10-6-5-5 3z",
   fence: "M4 8V4h4M16 4h4v4M20 16v4h-4M8 20H4v-4M11 4h2M11 20h2M4 11v2M20 11v2",
   undo: "M8 5L4 9l4 4M4 9h10a5 5 0 010 10h-4",

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from .errors import RefusalError
 from .schema import Name, Point3, Schema, long_list
-from .shapes import Obstacle
+from .shapes import Obstacle, upright_parts
 from .vectors import Vec3, add_scaled, clamp, subtract, unit
 
 MOST_OBSTACLES = 2000
@@ -84,6 +84,11 @@ class Arena(Schema):
         return shapely.union_all(footprints) if footprints else None
 
     @cached_property
+    def upright(self) -> tuple[Obstacle, ...]:
+        """The obstacles as planners see them: each the same from its base to its top."""
+        return tuple(part for obstacle in self.obstacles for part in upright_parts(obstacle))
+
+    @cached_property
     def document(self) -> dict[str, Any]:
         return {
             "fence": self.fence and self.fence.model_dump(mode="json"),
@@ -92,7 +97,7 @@ class Arena(Schema):
 
     def prepared(self) -> Self:
         """Works out now what would be too slow in a tick."""
-        _ = self.zones, self.document
+        _ = self.zones, self.document, self.upright
         return self
 
     def nearest_allowed(self, point: Vec3, margin: float = 0.0) -> Vec3:
@@ -107,7 +112,9 @@ class Arena(Schema):
         """Unlike `within`, it looks at no obstacle, so it is quick enough for a tick."""
         if not more:
             return self
-        return Arena.model_construct(fence=self.fence, obstacles=self.obstacles + more)
+        arena = Arena.model_construct(fence=self.fence, obstacles=self.obstacles + more)
+        vars(arena)["upright"] = self.upright + more
+        return arena
 
     def within(self, outer: "Arena") -> "Arena":
         """This arena inside `outer`: the tighter fence, and the obstacles of both."""

@@ -48,7 +48,7 @@ class Detour:
 
 def first_route(course: Course, hits: Sequence[Hit], situation: Situation) -> Detour:
     """The course bent round whatever is known before it is flown."""
-    space, done = Space.of(situation.arena.obstacles), -1
+    space, done = Space.of(situation.arena.upright), -1
     while True:
         route = course.route(situation)
         barred = np.flatnonzero(_barred(route.points[: len(course)], hits, space, situation))
@@ -61,7 +61,7 @@ def first_route(course: Course, hits: Sequence[Hit], situation: Situation) -> De
 
 def reroute(course: Course, index: int, hits: Sequence[Hit], situation: Situation) -> Detour:
     """After a hit at sample `index`, which counts on through the laps."""
-    bent = _bent(course, index, index, hits, Space.of(situation.arena.obstacles), situation)
+    bent = _bent(course, index, index, hits, Space.of(situation.arena.upright), situation)
     old, new = course.route(situation), bent.route(situation)
     behind = np.arange(_window_start(course, index), index + 1)
     flown, rows = old.points[behind % len(course)], behind % len(course)

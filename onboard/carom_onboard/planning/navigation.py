@@ -135,7 +135,7 @@ def _sensed(
     journey: Journey, experience: Experience, situation: Situation
 ) -> tuple[list[Obstacle], list[Obstacle]]:
     """The obstacles that have been within range, and those that have not."""
-    obstacles = situation.arena.obstacles
+    obstacles = situation.arena.upright
     if journey.sensing_range is None:
         return list(obstacles), []
     trail = shapely.points([*experience.trail, situation.position[:2]])
@@ -162,7 +162,7 @@ def _unexplained(hits: tuple[Hit, ...], situation: Situation) -> tuple[Hit, ...]
     if not hits:
         return ()
     reach, places = situation.airframe.reach, np.array([hit.position for hit in hits])
-    causes = Space.of(situation.arena.obstacles).blocking(places, reach, reach)
+    causes = Space.of(situation.arena.upright).blocking(places, reach, reach)
     return tuple(hit for hit, cause in zip(hits, causes, strict=True) if cause < 0)
 
 

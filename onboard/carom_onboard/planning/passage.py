@@ -85,7 +85,7 @@ def plan_passage(
 def find_waypoints(journey: Journey, situation: Situation) -> list[Sprint] | None:
     """The planner's search alone, at the start's height and among all the known obstacles."""
     start, goal = np.array(situation.position), np.array(journey.goal)
-    crossing = _Crossing(journey, situation.arena.obstacles, situation, (start[2], start[2]))
+    crossing = _Crossing(journey, situation.arena.upright, situation, (start[2], start[2]))
     return crossing.search(crossing.ground(start[:2], goal[:2]), start[:2], goal[:2], ())
 
 
@@ -134,7 +134,7 @@ class _Crossing:
         low, high = min(heights) - headroom, max(heights) + headroom
         self._space = Space.of([obstacle for obstacle in obstacles if obstacle.spans(low, high)])
         self._hittable = (self._space.bases <= max(low, 0.0)) & (self._space.tops >= high)
-        self._hittable &= np.array([not o.no_fly for o in self._space.obstacles], dtype=bool)
+        self._hittable &= np.array([o.strikable for o in self._space.obstacles], dtype=bool)
         self._limits = Limits.of(situation.airframe, situation.parameters, journey.speed)
 
     def legs(

@@ -69,7 +69,7 @@ def _inside_fence(path: Floats, speed: float, situation: Situation) -> Floats:
 
 
 def _nearest_free(path: Floats, hits: Sequence[Hit], situation: Situation) -> int:
-    airframe, space = situation.airframe, Space.of(situation.arena.obstacles)
+    airframe, space = situation.airframe, Space.of(situation.arena.upright)
     taken = space.blocking(path, 2 * airframe.reach, 2 * airframe.standing_height) >= 0
     for hit in hits:
         taken |= np.linalg.norm(path - hit.position, axis=1) < _CLEAR_OF_HITS
@@ -96,7 +96,7 @@ def predict(request: PathRequest, stretches: Sequence[Stretch], situation: Situa
 def _stopped_by_obstacle(stretches: Sequence[Stretch], situation: Situation) -> Prediction | None:
     routes, airframe = [part.detour.route for part in stretches], situation.airframe
     line = np.vstack([route.points[:-1] for route in routes])
-    space = Space.of(situation.arena.obstacles)
+    space = Space.of(situation.arena.upright)
     blocking = space.blocking(line, airframe.reach, airframe.standing_height)
     # A vehicle that starts beside a surface is not hitting it.
     entering = np.flatnonzero((blocking[1:] >= 0) & (blocking[:-1] < 0))

@@ -63,7 +63,7 @@ class Situation:
 
     def obstacle_on(self, start: Vec3, end: Vec3, clearance: float) -> Obstacle | None:
         """A known obstacle that comes within `clearance` of the line, seen from above."""
-        space = Space.of(self.arena.obstacles)
+        space = Space.of(self.arena.upright)
         return space.first_on(start, end, clearance, self.airframe.standing_height)
 
 

@@ -27,8 +27,7 @@ class Space:
         self.cores[self.radii == 0.0] = [
             o.footprint() for o in obstacles if not isinstance(o, Cylinder)
         ]
-        self.bases = np.array([o.base for o in obstacles])
-        self.tops = np.array([o.top for o in obstacles])
+        self.bases, self.tops = np.reshape([o.heights for o in obstacles], (-1, 2)).T
         # Rows of least x, least y, greatest x, greatest y.
         self.bounds = shapely.bounds(self.cores) + self.radii[:, None] * (-1.0, -1.0, 1.0, 1.0)
         self._tree = shapely.STRtree(shapely.box(*self.bounds.T))

@@ -46,6 +46,13 @@ def test_each_shape_turns_the_vehicle_back_at_its_surface(obstacle):
     assert rows[:, 6].sum() * 0.002 == pytest.approx(flying.truth.mass * (after - before), rel=0.03)
 
 
+def test_a_leaning_box_pushes_along_its_own_normal():
+    panel = {"type": "box", "center": [4, 0], "size": [0.1, 3], "pitch_deg": 20, "friction": 0}
+    rows = coast(vehicle([panel], Start((3.4, 0, 1), (1, 0, 0))), 400)
+    x, _, z = rows[np.flatnonzero(rows[:, 6])[0], 6:9]
+    assert np.degrees(np.arctan2(z, -x)) == pytest.approx(20, abs=2)
+
+
 def test_a_raised_obstacle_can_be_flown_under():
     rows = coast(vehicle([{**BOX, "base": 1.3}], Start((3.5, 0, 1), (3, 0, 0))), 400)
     assert rows[-1, 0] > 5.3 and not rows[:, 6:].any()

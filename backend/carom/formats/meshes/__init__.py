@@ -1,1 +1,1 @@
-"""A tactile map as a PLY point cloud, and as a surface mesh."""
+"""Meshes in, as obstacles; a tactile map out, as a point cloud or a surface."""

@@ -9,6 +9,7 @@ from carom_onboard.model.errors import InputError
 from carom_onboard.model.schema import parse
 from carom_onboard.steps.mission import Mission
 
+from ..meshes.reading import with_meshes
 from ..wording import counted, title_of
 from .items import GeographicMission
 from .plan import is_plan, read_plan
@@ -30,12 +31,13 @@ class ImportedMission:
 def read_mission(path: Path) -> ImportedMission:
     try:
         with path.open("rb") as file:
-            return parse_mission(file.read(LARGEST_DOCUMENT + 1), str(path))
+            return parse_mission(file.read(LARGEST_DOCUMENT + 1), str(path), path.parent)
     except OSError as error:
         raise InputError(f"{path} can't be read: {error.strerror}") from None
 
 
-def parse_mission(content: bytes, origin: str) -> ImportedMission:
+def parse_mission(content: bytes, origin: str, folder: Path | None = None) -> ImportedMission:
+    """Its mesh files are in `folder`. An upload has none, so it can name no file."""
     if len(content) <= LARGEST_DOCUMENT and is_waypoint_list(text := decode_text(content, origin)):
         return _converted(read_waypoints(text, origin), origin)
     document = parse_document(content, origin)
@@ -44,6 +46,7 @@ def parse_mission(content: bytes, origin: str) -> ImportedMission:
     fields = _in_lower_case(document, 0)
     for served in ("id", "warnings"):  # as the API answers with a mission
         fields.pop(served, None)
+    fields = with_meshes(fields, folder) if folder else fields
     return ImportedMission(parse(Mission, fields, origin), [])
 
 

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from carom.client.documents import usual_setting
 from carom.examples import load_mission, load_world
+from carom.formats.meshes.reading import with_meshes
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.errors import InputError
@@ -129,7 +130,7 @@ def _load(
     if schema is Realism and isinstance(given, dict):
         return load(given)
     if not isinstance(given, str):
-        return parse(schema, given, schema.__name__.lower())
+        return parse(schema, with_meshes(given, folder), schema.__name__.lower())
     return load(folder / given if (folder / given).is_file() else given)
 
 

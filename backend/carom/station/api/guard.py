@@ -9,6 +9,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from carom.formats.meshes.reading import LARGEST_MESH
 from carom_onboard.model.documents import LARGEST_DOCUMENT
 from carom_onboard.steps.commands import LARGEST_ORDER
 
@@ -23,6 +24,7 @@ LARGEST_LOG = 4_000_000_000  # bytes
 LARGEST_BODY = 2 * LARGEST_ORDER  # room for white space
 _UPLOADS = {
     f"{PREFIX}/flights/import": LARGEST_LOG,
+    f"{PREFIX}/meshes": LARGEST_MESH + 10_000,
     f"{PREFIX}/missions/import": LARGEST_DOCUMENT + 10_000,  # room for the multipart form
 }
 _OPEN = (f"{PREFIX}/health", f"{PREFIX}/session")

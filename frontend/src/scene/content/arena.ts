@@ -2,7 +2,7 @@
 
 import type { Fence, StepPlan } from "../../api/schema";
 import { moved, type Vec2, type Vec3 } from "../../data/geometry";
-import { footprintOf, heightsOf, type Obstacle } from "../../data/obstacles";
+import { footprintOf, heightsOf, type Obstacle, trianglesOf } from "../../data/obstacles";
 import type { Palette } from "../../ui/theme";
 import { closed, type Figure, raised } from "../figures";
 
@@ -33,13 +33,12 @@ export function fenceFigures(fence: Fence | null | undefined, colours: Palette):
 }
 
 export function obstacleFigures(obstacles: readonly Obstacle[], colour: string, opacity = 0.18): Figure[] {
-  return obstacles.map((obstacle) => ({
-    kind: "prism",
-    footprint: footprintOf(obstacle),
-    ...heightsOf(obstacle),
-    colour,
-    opacity,
-  }));
+  return obstacles.map((obstacle) => {
+    const corners = trianglesOf(obstacle);
+    return corners
+      ? { kind: "surface", corners, colour, opacity }
+      : { kind: "prism", footprint: footprintOf(obstacle), ...heightsOf(obstacle), colour, opacity };
+  });
 }
 
 export function predictionFigures(

@@ -3,7 +3,7 @@
 import { moved, rotated, type Vec2, type Vec3 } from "../../data/geometry";
 import type { Palette } from "../../ui/theme";
 import type { Camera } from "../camera";
-import { type Body, type Figure, type Frame, pointsShown, raised } from "../figures";
+import { type Body, type Figure, type Frame, pointsShown, raised, type Surface } from "../figures";
 import { gridStep, type Renderer } from "../renderer";
 
 type Pen = CanvasRenderingContext2D;
@@ -83,6 +83,9 @@ function drawFigure(pen: Pen, camera: Camera, figure: Figure, time: number): voi
       pen.globalAlpha = figure.opacity * 1.5;
       pen.fill();
       return;
+    case "surface":
+      drawSurface(pen, camera, figure);
+      return;
     case "line":
       if (figure.depthCue) return;
       trace(pen, camera, figure.points.slice(0, pointsShown(figure, time)));
@@ -112,6 +115,24 @@ function drawFigure(pen: Pen, camera: Camera, figure: Figure, time: number): voi
         else pen.fill();
       });
   }
+}
+
+/** Steep faces are lines, and the others shade the floor. */
+function drawSurface(pen: Pen, camera: Camera, { corners, colour, opacity }: Surface): void {
+  const [shade, walls] = [new Path2D(), new Path2D()];
+  for (let index = 0; index < corners.length; index += 3) {
+    const [a, b, c] = corners.slice(index, index + 3).map((at) => pixel(camera, at)) as [Vec2, Vec2, Vec2];
+    const area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
+    const path =
+      Math.abs(area) < Math.hypot(b[0] - a[0], b[1] - a[1], c[0] - a[0], c[1] - a[1]) ? walls : shade;
+    // All go the same way round, so that none cancels another that it covers.
+    path.moveTo(...a);
+    for (const corner of area > 0 ? [b, c, a] : [c, b, a]) path.lineTo(...corner);
+  }
+  pen.strokeStyle = pen.fillStyle = colour;
+  pen.stroke(walls);
+  pen.globalAlpha = opacity * 1.5;
+  pen.fill(shade);
 }
 
 function drawBody(pen: Pen, camera: Camera, { position, attitude, parts }: Body): void {

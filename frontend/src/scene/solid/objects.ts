@@ -18,13 +18,13 @@ import {
   Vector2,
 } from "three";
 import { distance, moved } from "../../data/geometry";
-import type { Curtain, Dots, Figure, Line, Prism, Tiles } from "../figures";
+import type { Curtain, Dots, Figure, Line, Prism, Surface, Tiles } from "../figures";
 import { dotMaterial, ribbonMaterial } from "./materials";
 
 export type Drawn = Object3D & { geometry: BufferGeometry; material: Material };
 
 /** Everything is blended in this order, which costs less than sorting and never flickers. */
-export const ORDER = { tiles: 1, grid: 2, prism: 3, curtain: 4, dots: 5, line: 6 };
+export const ORDER = { tiles: 1, grid: 2, prism: 3, surface: 3, curtain: 4, dots: 5, line: 6 };
 
 const VEIL = { transparent: true, depthWrite: false, side: DoubleSide, forceSinglePass: true } as const;
 
@@ -59,6 +59,8 @@ function objectOf(figure: Figure): Drawn {
       return tiles(figure);
     case "prism":
       return prism(figure);
+    case "surface":
+      return glass(geometryOf({ position: [figure.corners.flat(), 3] }), figure);
     case "curtain":
       return curtain(figure);
   }
@@ -117,16 +119,18 @@ function tiles({ points, size, colour }: Tiles): Drawn {
   return new Mesh(geometryOf({ position: [position, 3] }), new MeshBasicMaterial({ color: colour, ...VEIL }));
 }
 
-function prism({ footprint, base, top, colour, opacity }: Prism): Drawn {
-  const shape = new Shape(footprint.map(([x, y]) => new Vector2(x, y)));
-  const geometry = new ExtrudeGeometry(shape, { depth: top - base, bevelEnabled: false }).translate(
-    0,
-    0,
-    base,
-  );
+function prism(figure: Prism): Drawn {
+  const shape = new Shape(figure.footprint.map(([x, y]) => new Vector2(x, y)));
+  const geometry = new ExtrudeGeometry(shape, { depth: figure.top - figure.base, bevelEnabled: false });
+  return glass(geometry.translate(0, 0, figure.base), figure);
+}
+
+function glass(geometry: BufferGeometry, { kind, colour, opacity }: Prism | Surface): Drawn {
+  // A mesh may be an open sheet, with no side that is its outside.
+  const sides = kind === "surface" ? { ...VEIL, opacity: opacity / 2 } : {};
   const faces = new Mesh(
     geometry,
-    new MeshBasicMaterial({ color: colour, opacity, transparent: true, depthWrite: false }),
+    new MeshBasicMaterial({ color: colour, opacity, transparent: true, depthWrite: false, ...sides }),
   );
   const edges = new LineBasicMaterial({
     color: colour,

@@ -27,11 +27,11 @@ def samples_for(length: float) -> int:
 class Clearance:
     def __init__(self, arena: Arena, outline: Silhouette, margin: float) -> None:
         self._fence, self._outline, self._room = arena.fence, outline, outline.reach + margin
-        self._obstacles = arena.obstacles
+        self._obstacles = arena.upright
         rows = []
-        for obstacle in arena.obstacles:
+        for obstacle in arena.upright:
             corners = corners_of(obstacle)
-            low, high = obstacle.base - BODY_HALF_HEIGHT, obstacle.top + BODY_HALF_HEIGHT
+            low, high = obstacle.heights[0] - BODY_HALF_HEIGHT, obstacle.top + BODY_HALF_HEIGHT
             rows += [(*corners[index - 1], *end, low, high) for index, end in enumerate(corners)]
         self._sides = np.array(rows, dtype=np.float64).reshape(-1, 6)
 

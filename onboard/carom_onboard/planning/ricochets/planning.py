@@ -11,7 +11,7 @@ from typing import Literal, get_args
 
 from carom_onboard.model.errors import RefusalError
 from carom_onboard.model.prediction import Stiffness
-from carom_onboard.model.shapes import Obstacle
+from carom_onboard.model.shapes import Envelope, Obstacle
 from carom_onboard.model.vectors import Vec2, Vec3, norm
 
 from ..situation import Situation, describe_point
@@ -106,11 +106,13 @@ def require_room(situation: Situation, goal: Vec3) -> None:
 
 def hittable_surfaces(situation: Situation, name: str) -> list[Surface]:
     """Of the obstacle with this name; refuses one that is unknown or can't be hit."""
-    known = {one.name: one for one in situation.arena.obstacles if one.name}
+    known = {one.name: one for one in situation.arena.upright if one.name}
     if name not in known:
         listed = ", ".join(get_close_matches(name, known, 12, 0.0))
         hint = f"the known ones are {listed}" if known else "no known obstacle has a name"
         raise RefusalError(f"there is no known obstacle '{name}'; {hint}")
+    if isinstance(known[name], Envelope):
+        raise RefusalError(f"obstacle '{name}' leans or is a mesh, so no bounce can be aimed at it")
     surfaces = _surfaces(situation, known[name], name)
     if not surfaces:
         raise RefusalError(f"obstacle '{name}' is too low or too small to bounce off")

@@ -120,7 +120,7 @@ def corners_of(obstacle: Obstacle) -> list[Vec2]:
 
 def surfaces_of(obstacle: Obstacle, label: str, outline: Silhouette) -> Iterator[Surface]:
     lowest, highest = _hit_heights(obstacle)
-    if lowest > highest or obstacle.no_fly:
+    if lowest > highest or not obstacle.strikable:
         return
     if isinstance(obstacle, Cylinder):
         for arc in range(_PIPE_ARCS):
@@ -148,7 +148,8 @@ def as_vector(row: Floats) -> Vec3:
 
 
 def _hit_heights(obstacle: Obstacle) -> tuple[float, float]:
-    return max(obstacle.base + BODY_HALF_HEIGHT, _LOWEST_HIT), obstacle.top - BODY_HALF_HEIGHT
+    bottom, top = obstacle.heights
+    return max(bottom + BODY_HALF_HEIGHT, _LOWEST_HIT), top - BODY_HALF_HEIGHT
 
 
 def _outward(start: Vec2, end: Vec2) -> float:

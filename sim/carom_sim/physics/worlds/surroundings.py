@@ -6,6 +6,7 @@ from shapely import Point, STRtree
 
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.errors import InputError
+from carom_onboard.model.shapes import upright_parts
 from carom_onboard.model.vectors import Vec3
 from carom_onboard.model.world import World
 from carom_onboard.planning.situation import describe_point
@@ -31,14 +32,15 @@ def standing_position(airframe: Airframe, world: World) -> Vec3:
     if z < 0.0:
         raise InputError(f"the world's start {describe_point(world.start)} is under the floor")
     spot = Point(x, y)
-    tops = [o.top for o in world.obstacles if o.top <= z + _STEP_UP and o.footprint().covers(spot)]
+    parts = [(i, part) for i, whole in enumerate(world.obstacles) for part in upright_parts(whole)]
+    tops = [o.top for _, o in parts if o.top <= z + _STEP_UP and o.footprint().covers(spot)]
     ground = max([0.0, *tops])
-    for index, obstacle in enumerate(world.obstacles):
+    for index, obstacle in parts:
         beside = obstacle.spans(ground + 2e-3, ground + airframe.standing_height)
         if beside and obstacle.footprint().distance(spot) < _NARROW_SIDE * airframe.reach:
             name = f"'{obstacle.name}'" if obstacle.name else f"obstacles[{index}]"
             raise InputError(
                 f"the world's start {describe_point(world.start)} leaves no room for the vehicle:"
-                f" the {obstacle.type} {name} is in the way"
+                f" the {world.obstacles[index].type} {name} is in the way"
             )
     return (x, y, ground + airframe.standing_height)

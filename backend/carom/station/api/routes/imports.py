@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Form, Query, Response, UploadFile
 from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
 from carom.formats.logs.log import Frame, Source
+from carom.formats.meshes.reading import mesh_fields
 from carom.formats.missions.reading import parse_mission
 from carom.formats.wording import title_of
 from carom.store.known_map import with_known_map
@@ -22,6 +23,7 @@ from carom.store.summary import FlightSummary, Reply
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.documents import LARGEST_DOCUMENT, parse_document
 from carom_onboard.model.schema import Schema, parse
+from carom_onboard.model.shapes import Mesh
 
 from ...scratch import scratch_folder
 from ..bodies import Route
@@ -109,6 +111,22 @@ async def import_mission(file: UploadFile, context: Context) -> ConvertedMission
     await run_in_threadpool(with_known_map, read.mission, context.store.flights)
     stored = await run_in_threadpool(context.store.missions.add, read.mission)
     return ConvertedMission(**dict(stored), warnings=read.warnings)
+
+
+@router.post("/meshes", response_model_exclude_none=True)
+async def read_mesh(
+    file: UploadFile,
+    context: Context,
+    scale: Annotated[float | None, Form(description="Metres for each of its units.")] = None,
+    up: Annotated[Literal["y", "z"] | None, Form(description="By default y for a GLB.")] = None,
+) -> Mesh:
+    """An STL, OBJ or GLB file as an obstacle to put in a mission or a world. Nothing is stored."""
+    given = {name: value for name, value in {"scale": scale, "up": up}.items() if value is not None}
+    return await context.heavy.run(_mesh, await file.read(), _name_of(file), given)
+
+
+def _mesh(content: bytes, name: str, given: dict[str, Any]) -> Mesh:
+    return parse(Mesh, mesh_fields(content, name, given), name)
 
 
 def _name_of(file: UploadFile) -> str:
