@@ -12,6 +12,7 @@ from carom_onboard.model.arena import Arena
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.recording import Block, FlightHeader, Recording
+from carom_onboard.steps.mission import Mission
 from support.made_flights import CHANNELS, assert_same_samples, noise, pieces, recording_of
 
 
@@ -121,6 +122,22 @@ def test_a_resumed_live_flight_gets_the_same_levels_as_an_unbroken_one(store):
         store.flights.delete(flight)
     with pytest.raises(ConflictError, match="not b's"):
         live.stored_part(store, flight, "b")
+
+
+def test_a_flight_is_kept_while_a_mission_uses_its_map(store):
+    used, newest = (store.flights.save(recording_of(noise(10))) for _ in range(2))
+    store.flights.edit(used, FlightEdit(name="lab"))
+    made = [
+        store.missions.add(Mission(name=name, map_from=source, steps=[{"type": "land"}]))
+        for name, source in {"By id": used[:6], "By name": "lab", "Newest": "last"}.items()
+    ]
+    store.flights.delete(newest)
+    for mission in made[:2]:
+        with pytest.raises(ConflictError, match=f"mission '{mission.name}'"):
+            store.flights.delete(used)
+        store.missions.delete(mission.id)
+    store.flights.delete(used)
+    assert store.flights.search() == []
 
 
 def test_map_from_must_name_a_flight(store):
