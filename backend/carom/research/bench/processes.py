@@ -13,10 +13,15 @@ from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any, TypeVar
 
+import psutil
+
 from carom.examples import load_mission, load_world
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.recording import Block, FlightHeader
+from carom_onboard.model.schema import parse
+from carom_onboard.model.world import World
+from carom_onboard.steps.mission import Mission
 from carom_sim.lockstep import fly
 
 Found = TypeVar("Found")
@@ -83,6 +88,25 @@ def station(data: Path, *command: object) -> Iterator[BenchStation]:
         running = BenchStation(process, port, f"tcp://127.0.0.1:{link_port}")
         until(lambda: running.ask("/health"))
         yield running
+
+
+def cpu_seconds(pid: int) -> float:
+    """Of a process and all that it has started."""
+    process = psutil.Process(pid)
+    return float(sum(sum(each.cpu_times()[:4]) for each in (process, *process.children(True))))
+
+
+def box_among(obstacles: int) -> tuple[World, Mission]:
+    """The world `box` and the mission `map-box`, with known poles to make up that many."""
+    poles = [
+        {"type": "cylinder", "center": [n / 2 - 1, 2.4 * (-1) ** n], "radius": 0.1}
+        for n in range(obstacles - 1)
+    ]
+    world, mission = load_world("box").model_dump(), load_mission("map-box").model_dump()
+    return (
+        parse(World, world | {"obstacles": [*world["obstacles"], *poles]}, "the world"),
+        parse(Mission, mission | {"obstacles": poles}, "the mission"),
+    )
 
 
 @cache

@@ -1,26 +1,28 @@
 """How fast `carom fly` explores, beside RotorPy's hover loop."""
 
 from collections.abc import Iterator
-from time import perf_counter
+from time import process_time
 
 import numpy as np
 
-from carom.examples import load_mission, load_world
 from carom.store.store import Store
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.port import TICK
 from carom_sim.lockstep import fly
 
+from ..processes import box_among
 from ..row import NO_PEER, Bench, Benchmark, Row
 
+_TARGETS = {"lab": 15, "field": 10}  # times RotorPy, by realism
 
-def _carom_speed(bench: Bench, seed: int) -> float:
+
+def _carom_speed(bench: Bench, realism: str, obstacles: int, seed: int) -> float:
     """Times real time, for all that `carom fly` does once it has started."""
-    flown = load_airframe("xplorer"), load_world("box"), load_mission("map-box")
+    flown, limit = (load_airframe("xplorer"), *box_among(obstacles)), 2 if bench.quick else 300
     with Store(bench.folder) as store:
-        start = perf_counter()
-        flight_id = store.flights.save(fly(*flown, seed, time_limit=2 if bench.quick else 300))
-        return store.flights.summary(flight_id).duration / (perf_counter() - start)
+        start = process_time()
+        flight_id = store.flights.save(fly(*flown, seed, time_limit=limit, realism=realism))
+        return store.flights.summary(flight_id).duration / (process_time() - start)
 
 
 def _rotorpy_speed(seconds: float) -> float | None:
@@ -33,30 +35,36 @@ def _rotorpy_speed(seconds: float) -> float | None:
         return None
     # Only vehicle and controller are stepped: its own runner adds sensors and is slower.
     vehicle, controller, hover = Multirotor(quad_params), SE3Control(quad_params), HoverTraj()
-    state, start = vehicle.initial_state, perf_counter()
+    state, start = vehicle.initial_state, process_time()
     for time in np.arange(0.0, seconds, TICK):
         control = controller.update(time, state, hover.update(time))
         state = vehicle.step(state, control, TICK)
-    return seconds / (perf_counter() - start)
+    return seconds / (process_time() - start)
 
 
 def _run(bench: Bench) -> Iterator[Row]:
     rounds = range(1 if bench.quick else 3)
-    ours = float(np.median([_carom_speed(bench, seed) for seed in rounds]))
-    peers = [_rotorpy_speed(0.2 if bench.quick else 4.0) for _ in rounds]
-    what, target = "`carom fly`, exploring, all recording on", "5 times RotorPy"
-    if None in peers:
-        yield Row(what, NO_PEER, target, f"{ours:.1f}× real time", None, {"speed": ours})
-        return
-    peer = float(np.median(np.array(peers)))
-    yield Row(
-        what,
-        f"RotorPy's hover loop: {peer:.1f}× real time",
-        target,
-        f"{ours:.1f}× real time, {ours / peer:.1f} times RotorPy",
-        ours >= 5 * peer,
-        {"speed": ours, "rotorpy_speed": peer},
-    )
+    for realism, target in _TARGETS.items():
+        usual, tenfold = (
+            float(np.median([_carom_speed(bench, realism, obstacles, seed) for seed in rounds]))
+            for obstacles in (1, 10)
+        )
+        peers = [_rotorpy_speed(0.2 if bench.quick else 4.0) for _ in rounds]
+        what = f"`carom fly` under `{realism}`, exploring among 1 obstacle and among 10"
+        goal, measured = f"{target} times RotorPy", f"{usual:.1f}× and {tenfold:.1f}× real time"
+        values = {"speed": usual, "tenfold_speed": tenfold}
+        if None in peers:
+            yield Row(what, NO_PEER, goal, measured, None, values)
+            continue
+        peer = float(np.median(np.array(peers)))
+        yield Row(
+            what,
+            f"RotorPy's hover loop: {peer:.1f}× real time",
+            goal,
+            f"{measured}: {usual / peer:.1f} and {tenfold / peer:.1f} times RotorPy",
+            min(usual, tenfold) >= target * peer,
+            values | {"rotorpy_speed": peer},
+        )
 
 
 BENCHMARKS = (Benchmark("fly", _run),)

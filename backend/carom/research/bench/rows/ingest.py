@@ -15,7 +15,7 @@ from carom_onboard.model.port import TICK
 from carom_onboard.model.recording import Block, Recording
 
 from ..made_vehicles import RECORD_SAMPLES, MadeVehicle, await_commit, looped, made_records
-from ..processes import exploration, station
+from ..processes import cpu_seconds, exploration, station
 from ..row import NO_PEER, Bench, Benchmark, Row
 
 
@@ -70,21 +70,14 @@ def _rerun_rate(block: Block, file: Path) -> float | None:
     return RECORD_SAMPLES * len(batches) / (time.process_time() - start)
 
 
-def _ingest(bench: Bench) -> Iterator[Row]:
-    try:
-        import psutil
-    except ImportError:
-        yield Row("Ingest", "", "", f"psutil is {NO_PEER}", None)
-        return
-
+def _stream(bench: Bench, count: int, seconds: float) -> dict[str, float]:
+    """That many vehicles fly at once, with no one watching."""
     (header, block), period = exploration(bench.quick), RECORD_SAMPLES * TICK
-    count, seconds = (3, 1.0) if bench.quick else (100, 30.0)
     records, behind = made_records(block, seconds), 0
-    with station(bench.folder / "data") as running:
+    with station(bench.folder / f"data-{count}") as running:
         vehicles = [MadeVehicle(running.link, f"v{number}", header) for number in range(count)]
         await_commit(vehicles, 60)
-        process = psutil.Process(running.process.pid)
-        used, start = sum(process.cpu_times()[:2]), time.monotonic()
+        used, start = cpu_seconds(running.process.pid), time.monotonic()
         for number, body in enumerate(records):
             time.sleep(max(start + number * period - time.monotonic(), 0))
             for place, vehicle in enumerate(vehicles):
@@ -95,27 +88,35 @@ def _ingest(bench: Bench) -> Iterator[Row]:
                     behind = max(behind, vehicle.sent - committed)
         took = time.monotonic() - start
         await_commit(vehicles, 60)
-        used = sum(process.cpu_times()[:2]) - used
+        used = cpu_seconds(running.process.pid) - used
         stored = sum(flight["samples"] for flight in running.ask("/flights"))
         for vehicle in vehicles:
             vehicle.close()
-    lost, rate = count * len(records) * RECORD_SAMPLES - stored, stored / used
+    lost = count * len(records) * RECORD_SAMPLES - stored
+    return {"lost": lost, "rate": stored / used, "behind_s": behind * period, "took_s": took}
+
+
+def _ingest(bench: Bench) -> Iterator[Row]:
+    block, seconds = exploration(bench.quick)[1], 1.0 if bench.quick else 30.0
     peers = {
         "rows": _rows_rate(block, bench.folder / "rows.db"),
         "bare blocks": _blocks_rate(block, bench.folder / "blocks.db"),
-        "Rerun": _rerun_rate(block, bench.folder / "flight.rrd"),
+        "Rerun": (rerun := _rerun_rate(block, bench.folder / "flight.rrd")),
     }
-    said = (f"{name} {NO_PEER if r is None else f'{r:,.0f}'}" for name, r in peers.items())
-    yield Row(
-        f"Ingest, socket to commit, {len(block.channels)} channels",
-        f"samples a CPU second: {'; '.join(said)}",
-        "100 vehicles at 500 Hz, none lost",
-        f"{count} vehicles for {took:.0f} s, {lost} lost, at most {behind * period:.1f} s"
-        f" uncommitted; {rate:,.0f} samples a CPU second",
-        None if bench.quick else lost == 0 and took < seconds + 1 and behind * period < 5,
-        {"lost": lost, "rate": rate, "behind_s": behind * period}
-        | {name: r for name, r in peers.items() if r is not None},
-    )
+    said = "; ".join(f"{name} {NO_PEER if r is None else f'{r:,.0f}'}" for name, r in peers.items())
+    for count in (3,) if bench.quick else (25, 250):
+        found = _stream(bench, count, seconds)
+        kept_up = not found["lost"] and found["took_s"] < seconds + 1 and found["behind_s"] < 5
+        yield Row(
+            f"Ingest of {count} vehicles at 500 Hz, {len(block.channels)} channels, to the commit",
+            f"samples a CPU second: {said}",
+            "3 times Rerun; none lost",
+            f"{found['rate']:,.0f} samples a CPU second"
+            + (f", {found['rate'] / rerun:.1f} times Rerun" if rerun else "")
+            + f"; {found['lost']:.0f} lost, at most {found['behind_s']:.1f} s uncommitted",
+            kept_up and (found["rate"] >= 3 * rerun if rerun else None),
+            found | {name: r for name, r in peers.items() if r is not None},
+        )
 
 
 def _storage(bench: Bench) -> Iterator[Row]:

@@ -10,6 +10,7 @@ from statistics import median
 from typing import Any
 
 import numpy as np
+import psutil
 from websockets.sync.client import connect
 
 from carom_onboard.agent.agent import Agent
@@ -24,7 +25,7 @@ from carom_onboard.runtime.link.wire import LoopHealth
 from carom_onboard.runtime.pacer import Pacer
 
 from ..processes import BenchStation, carom, exploration, station, until
-from ..row import NO_PEER, Bench, Benchmark, Row
+from ..row import Bench, Benchmark, Row
 
 
 def _fly(running: BenchStation, *steps: dict[str, Any]) -> None:
@@ -122,12 +123,6 @@ def _demo(bench: Bench) -> Iterator[Row]:
 
 
 def _memory(bench: Bench) -> Iterator[Row]:
-    try:
-        import psutil
-    except ImportError:
-        yield Row("Memory", "", "", f"psutil is {NO_PEER}", None)
-        return
-
     hour, file = 6.0 if bench.quick else 3600.0, bench.folder / "airframe.json"
     airframe = dict(exploration(True)[0].airframe or {})
     file.write_text(json.dumps(airframe | {"battery": {"hover_time": 10 * 3600}}))

@@ -15,7 +15,7 @@ from ..row import Bench, Benchmark, Row
 _COMMANDS = "/vehicles/sim/commands"
 
 
-def _loads(flight_id: str) -> dict[str, tuple[str, Any]]:
+def _loads(running: BenchStation, flight_id: str, missions: int) -> dict[str, tuple[str, Any]]:
     def poles(y: float) -> list[dict[str, Any]]:
         return [{"type": "cylinder", "center": [9 + n, y], "radius": 0.1} for n in range(2000)]
 
@@ -25,6 +25,8 @@ def _loads(flight_id: str) -> dict[str, tuple[str, Any]]:
         "speed": 1,
         "points": [[-n / 999, n % 7 / 7, 1] for n in range(9999)],
     }
+    for _ in range(missions):
+        mission_id = running.ask("/missions", {"steps": steps, "obstacles": poles(-9)})["id"]
     series = "position.x,position.y,position.z,force.x,force.y,force.z,accel.x,accel.y,accel.z"
     return {
         "arena": (_COMMANDS, {"type": "set_arena", "obstacles": poles(9)}),
@@ -33,6 +35,9 @@ def _loads(flight_id: str) -> dict[str, tuple[str, Any]]:
             {"type": "run_mission", "mission": {"steps": steps, "obstacles": poles(-9)}},
         ),
         "points": (_COMMANDS, {"type": "run_mission", "mission": {"steps": [path] * 2}}),
+        "missions": ("/missions", None),
+        "mission": (f"/missions/{mission_id}", None),
+        "commands": ("/commands", None),
         "mistakes": ("/missions", {"steps": [1] * 600_000}),
         "series": (f"/flights/{flight_id}/series?channels={series}&points=500000", None),
     }
@@ -66,7 +71,8 @@ def _run(bench: Bench) -> Iterator[Row]:
         running.ask(_COMMANDS, {"type": "takeoff", "expires_in": 60})
         flight_id = until(lambda: running.vehicle()["flight_id"])
         time.sleep(1 if bench.quick else 60)
-        for name, request in list(_loads(flight_id).items())[: 1 if bench.quick else None]:
+        loads = _loads(running, flight_id, 1 if bench.quick else 20)
+        for name, request in list(loads.items())[: 1 if bench.quick else None]:
             for kind, head_start in (("abort", 0.05), ("abort", 0.4), ("land", 0.2), ("kill", 0.1)):
                 if not running.vehicle()["airborne"] or running.vehicle()["step"]:
                     running.ask(_COMMANDS, {"type": "takeoff", "expires_in": 60})
