@@ -8,8 +8,10 @@ A CRC-32 of all that ends the block. Format 1, of release 0.1, is the same witho
 """
 
 import struct
+import threading
 import zlib
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import zstandard
@@ -24,29 +26,36 @@ _MISSING_BITS = 0x7FC00000  # the NaN that NumPy and struct write; any other NaN
 _NEW, _REPEATED, _MISSING = 0, 1, 2
 
 
+class _Compressors(threading.local):
+    def __init__(self) -> None:
+        self.level_1 = zstandard.ZstdCompressor(level=1)
+
+
+_compressors = _Compressors()
+
+
 def pack_columns(t: NDArray[np.float64], values: NDArray[np.float32]) -> bytes:
     """Pack times and `values[column, sample]`."""
     width, count = values.shape
     bits = np.ascontiguousarray(values, dtype="<f4").view("<u4")
-    marks = np.zeros(bits.shape, np.uint8)
-    marks[:, 1:] = bits[:, 1:] == bits[:, :-1]
-    marks[bits == _MISSING_BITS] = _MISSING
-    is_new = marks == _NEW
+    repeated, missing = np.zeros(bits.shape, bool), bits == _MISSING_BITS
+    np.equal(bits[:, 1:], bits[:, :-1], out=repeated[:, 1:])
+    is_new = ~(repeated | missing)
+    marks = np.maximum(repeated.view(np.uint8), missing.view(np.uint8) * np.uint8(_MISSING))
     kept = bits[is_new]
-    bounds = np.concatenate(([0], np.cumsum(np.count_nonzero(is_new, axis=1))))
-    changes = kept.copy()
-    changes[1:] ^= kept[:-1]
+    bounds = np.concatenate(([0], np.cumsum(np.bitwise_count(np.packbits(is_new, 1)).sum(1, int))))
+    changes = np.empty_like(kept)
+    np.bitwise_xor(kept[1:], kept[:-1], out=changes[1:])
     firsts = bounds[:-1][bounds[:-1] < len(kept)]
     changes[firsts] = kept[firsts]
-    planes = np.ascontiguousarray(changes.view(np.uint8).reshape(-1, 4).T)
+    a, b, c, d = (memoryview((changes >> shift).astype(np.uint8)) for shift in (0, 8, 16, 24))
 
-    compress = zstandard.ZstdCompressor(level=1).compress
+    compress = _compressors.level_1.compress
     steps = np.diff(np.ascontiguousarray(t, dtype="<f8").view("<i8"), prepend=0)
     frames = [compress(steps.view(np.uint8).reshape(-1, 8).T.tobytes())]
-    edges = bounds.tolist()
-    for column in range(width):
-        fresh = planes[:, edges[column] : edges[column + 1]]
-        frames.append(compress(marks[column].tobytes() + fresh.tobytes()))
+    for row, (start, end) in zip(marks, pairwise(bounds.tolist()), strict=True):
+        fresh = slice(start, end)
+        frames.append(compress(b"".join((row.data, a[fresh], b[fresh], c[fresh], d[fresh]))))
     offsets = np.cumsum([0, *map(len, frames)]).astype("<u4")
     return _sealed(b"".join([_HEAD.pack(FORMAT, width, count), offsets.tobytes(), *frames]))
 

@@ -49,6 +49,30 @@ class Extremes:
         return Extremes(t, t, finite, finite, at, at)
 
     @staticmethod
+    def of_buckets(t: NDArray[np.float64], values: NDArray[np.float32], size: int) -> "Extremes":
+        """`of_samples(t, values).merged(size)` for whole buckets, with less work."""
+        groups = np.ascontiguousarray(values).reshape(-1, size)
+        lowest, highest = groups.argmin(axis=1), groups.argmax(axis=1)
+        flat, firsts = groups.ravel(), np.arange(0, groups.size, size)
+        low, high = flat[firsts + lowest], flat[firsts + highest]
+        # Only the buckets with a missing or infinite sample need a second look.
+        if len(odd := np.flatnonzero(~(np.isfinite(low) & np.isfinite(high)))):
+            sound = np.isfinite(some := groups[odd])
+            lowest[odd] = np.where(sound, some, np.inf).argmin(axis=1)
+            highest[odd] = np.where(sound, some, -np.inf).argmax(axis=1)
+            low, high = flat[firsts + lowest], flat[firsts + highest]
+            low[np.isinf(low)] = high[np.isinf(high)] = np.nan
+        starts, shape = np.arange(0, len(t), size), (len(values), -1)
+        return Extremes(
+            t[starts],
+            t[starts + size - 1],
+            low.reshape(shape),
+            high.reshape(shape),
+            t[starts + lowest.reshape(shape)],
+            t[starts + highest.reshape(shape)],
+        )
+
+    @staticmethod
     def joined(parts: Sequence["Extremes"]) -> "Extremes":
         if len(parts) == 1:
             return parts[0]

@@ -44,8 +44,8 @@ class Pyramid:
         self._spare = Block(block.channels, block.t[whole:].copy(), block.values[:, whole:].copy())
         if not whole or not block.channels:
             return []
-        samples = Extremes.of_samples(block.t[:whole], block.values[:, :whole])
-        return self._climb(1, samples.merged(_FIRST_BUCKET))
+        buckets = Extremes.of_buckets(block.t[:whole], block.values[:, :whole], _FIRST_BUCKET)
+        return self._climb(1, buckets)
 
     def _climb(self, level: int, buckets: Extremes) -> list[LevelRow]:
         waiting = self._waiting.setdefault(level, [])

@@ -1,4 +1,5 @@
 import zlib
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from carom.store.columns import pack_columns, unpack_columns
+from carom.store.extremes import Extremes
 
 # Any bits at all, with the missing value and repeats made likely.
 BITS = st.one_of(st.integers(0, 2**32 - 1), st.sampled_from([0, 0x7FC00000, 0x80000000, 1]))
@@ -36,3 +38,12 @@ def test_a_newer_format_is_not_misread():
     newer = b"\x03" + packed[1:-4]
     with pytest.raises(ValueError, match="format 3"):
         unpack_columns(newer + zlib.crc32(newer).to_bytes(4, "little"))
+
+
+@given(arrays(np.uint32, (3, 12), elements=BITS | st.sampled_from([0x7F800000, 0xFF800000])))
+def test_buckets_made_at_once_are_those_merged_from_samples(bits):
+    t, values = np.arange(12.0), bits.view(np.float32)
+    values[np.isnan(values)] = np.nan
+    found, expected = Extremes.of_buckets(t, values, 4), Extremes.of_samples(t, values).merged(4)
+    for a, b in zip(astuple(found), astuple(expected), strict=True):
+        np.testing.assert_array_equal(a, b)

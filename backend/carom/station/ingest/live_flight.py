@@ -1,26 +1,16 @@
 """A flight that is arriving: the link's thread adds its records, and the recorder's takes them."""
 
 import threading
-from dataclasses import dataclass
 
 from carom.store.text import plain
 from carom.store.writer import FlightWriter
-from carom_onboard.model.events import Event
-from carom_onboard.model.recording import Block
 from carom_onboard.runtime.link.clock import steady_time
-from carom_onboard.runtime.link.records import unpack_record
+from carom_onboard.runtime.link.records import Inflated, block_of, inflate_record
 from carom_onboard.runtime.link.wire import Notice, Progress, Record
 
 from .feed import EventsFrame, Feed, FlightEvent, LiveSamples
 
 _MOST_PENDING = 4_000_000  # bytes; beyond it records are left in the agent's spool
-
-
-@dataclass(frozen=True, slots=True)
-class Arrival:
-    number: int
-    block: Block
-    events: list[Event]
 
 
 class LiveFlight:
@@ -37,7 +27,7 @@ class LiveFlight:
         self.pending_samples = 0
         self._shown = 0
         self._lock = threading.Lock()
-        self._pending: list[Arrival] = []
+        self._pending: list[Inflated] = []  # the records just before `received`
         self._pending_bytes = 0
 
     @property
@@ -56,37 +46,41 @@ class LiveFlight:
         show = record.live and record.number >= self._shown
         if self.closed or not (show or record.number == self.received):
             return
-        block, events = unpack_record(record.body, self.notice.header.channels)
+        channels = self.notice.header.channels
+        inflated = inflate_record(record.body, len(channels))
         with self._lock:
             if record.number == self.received and self._pending_bytes < _MOST_PENDING:
-                self._pending.append(Arrival(record.number, block, events))
-                self._pending_bytes += block.values.nbytes + len(record.body)
-                self.pending_samples += len(block)
+                self._pending.append(inflated)
+                self._pending_bytes += len(inflated.values) + len(record.body)
+                self.pending_samples += inflated.samples
                 self.received += 1
         if not show:
             return
         if record.number > self._shown:
             self.skipped_to = record.number
         self._shown = record.number + 1
-        if len(block):
-            feed.publish(LiveSamples(self.vehicle, self.id, block))
-        if events and feed.subscribers:
+        if not feed.subscribers:
+            return
+        if inflated.samples:
+            feed.publish(LiveSamples(self.vehicle, self.id, block_of([inflated], channels)))
+        if inflated.events:
             shown = [
                 FlightEvent(t=e.t, kind=e.kind, text=plain(e.text), data=plain(e.data))
-                for e in events
+                for e in inflated.events
             ]
             feed.publish(EventsFrame(vehicle=self.vehicle, flight_id=self.id, events=shown))
 
     def resume_from(self, stored: int) -> None:
         with self._lock:
-            self._pending = [arrival for arrival in self._pending if arrival.number >= stored]
+            del self._pending[: max(stored - (self.received - len(self._pending)), 0)]
             self.received, self.committed, self.ready = max(self.received, stored), stored, True
 
-    def take(self) -> list[Arrival]:
+    def take(self) -> tuple[list[Inflated], int]:
+        """The records that wait, and how many the flight has with them."""
         with self._lock:
             taken, self._pending = self._pending, []
             self._pending_bytes = self.pending_samples = 0
-        return taken
+            return taken, self.received
 
     def close(self, *, whole: bool) -> None:
         """The agent of a flight that is not whole is told nothing, and so announces it again."""

@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import accumulate
 from typing import Literal
 
 import numpy as np
@@ -15,14 +16,17 @@ from carom.store.writer import BLOCK_SAMPLES, FlightWriter
 from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.recording import Block
 from carom_onboard.runtime.link.clock import steady_time
+from carom_onboard.runtime.link.records import Inflated, block_of
 from carom_onboard.runtime.link.wire import Notice
 
 from .feed import Feed, FlightFrame
-from .live_flight import Arrival, LiveFlight
+from .live_flight import LiveFlight
 from .live_maps import LiveMaps
 
 INTERRUPTED_AFTER = 10.0  # s of silence; the flight goes on if its agent comes back
 _COMMIT_PERIOD = 1.0  # s; shorter blocks compress worse
+_FEW_FLIGHTS = 20  # more than this are committed half as often, which takes a third less work
+_FULL_ENOUGH = BLOCK_SAMPLES - 100  # samples; so that the next turn's still fit in the block
 _TURN = 0.1  # s
 _RETRY_PERIOD = 1.0  # s
 _FLIGHTS_IN_ONE_COMMIT = 25
@@ -100,8 +104,9 @@ class Recorder:
             return False
         if not flight.ready or flight.complete or self._is_cut_off(flight, now):
             return True
-        waited = now - flight.written_at >= _COMMIT_PERIOD
-        pressing = flight.pending_samples >= BLOCK_SAMPLES or flight.wanted > flight.committed
+        period = _COMMIT_PERIOD * (2 if len(self.flights) > _FEW_FLIGHTS else 1)
+        waited = now - flight.written_at >= period
+        pressing = flight.pending_samples >= _FULL_ENOUGH or flight.wanted > flight.committed
         return flight.received > flight.committed and (waited or pressing)
 
     def _is_cut_off(self, flight: LiveFlight, now: float) -> bool:
@@ -155,8 +160,10 @@ class Recorder:
     def _prepare(self, flight: LiveFlight, writer: FlightWriter, now: float) -> bool:
         """Does the slow work. True if the flight ends here."""
         ends = flight.complete or self._is_cut_off(flight, now)
-        if arrivals := flight.take():
-            _add(writer, arrivals)
+        records, count = flight.take()
+        if records:
+            _add(writer, records)
+            writer.records = count
         return ends
 
     def _committed(self, flight: LiveFlight, writer: FlightWriter, now: float, ended: bool) -> None:
@@ -213,10 +220,10 @@ class Recorder:
         self._feed.publish(FlightFrame(vehicle=flight.vehicle, flight_id=flight.id, change=change))
 
 
-def _add(writer: FlightWriter, arrivals: list[Arrival]) -> None:
-    block = Block.joined(arrival.block for arrival in arrivals)
-    events = [event for arrival in arrivals for event in arrival.events]
-    events += _gaps(arrivals, writer.duration)
+def _add(writer: FlightWriter, records: list[Inflated]) -> None:
+    block = block_of(records, writer.header.channels)
+    events = [event for record in records for event in record.events]
+    events += _gaps(records, block, writer.duration)
     t = np.where(np.isfinite(block.t), block.t, -np.inf)
     sound = (t >= np.maximum.accumulate(t)) & (t >= writer.duration)
     if not sound.all():
@@ -225,22 +232,13 @@ def _add(writer: FlightWriter, arrivals: list[Arrival]) -> None:
         block = Block(block.channels, block.t[sound], block.values[:, sound])
     writer.add(block)
     writer.add_events(events)
-    writer.records = arrivals[-1].number + 1
 
 
-def _gaps(arrivals: list[Arrival], t: float) -> Iterator[Event]:
+def _gaps(records: list[Inflated], block: Block, before: float) -> Iterator[Event]:
     """An agent sends an empty record in place of one that its spool has lost."""
-
-    def warning(span: str) -> Event:
-        return Event(t, EventKind.WARNING, f"samples {span} are missing: the spool was damaged")
-
-    missing = False
-    for arrival in arrivals:
-        if len(arrival.block):
-            if missing:
-                yield warning(f"between {t:.3f} and {arrival.block.t[0]:.3f} s")
-            missing, t = False, float(arrival.block.t[-1])
-        elif not arrival.events:
-            missing = True
-    if missing:
-        yield warning(f"after {t:.3f} s")
+    starts = accumulate((record.samples for record in records), initial=0)
+    places = {at for at, r in zip(starts, records, strict=False) if not (r.samples or r.events)}
+    for at in sorted(places):
+        t = float(block.t[at - 1]) if at else before
+        span = f"between {t:.3f} and {block.t[at]:.3f}" if at < len(block) else f"after {t:.3f}"
+        yield Event(t, EventKind.WARNING, f"samples {span} s are missing: the spool was damaged")

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
@@ -38,6 +39,8 @@ from .vehicles import Peer, Roster
 MOST_CHANNELS = 1000
 _MOST_STICKS = 100  # waiting for one turn
 _TURN = 0.01  # s that a new command may wait to be sent
+_GATHERING = 0.002  # s
+_NO_WAIT, _MORE = int(zmq.NOBLOCK), int(zmq.SNDMORE)  # as the enum's operators are slow
 _log = logging.getLogger("carom.link")
 
 
@@ -138,28 +141,34 @@ class LinkServer:
                 _log.exception("the link failed, and carries on")
 
     def _drain(self, until: float) -> None:
-        socket = self._socket
+        socket, secured = self._socket, self._keyring is not None
         while (now := steady_time()) < until:
             try:
-                route = socket.recv(zmq.NOBLOCK)
+                route = socket.recv(_NO_WAIT)
             except zmq.Again:
-                return
-            frame = socket.recv(copy=False)
+                # Messages that have gathered cost far less each than those that wake the thread.
+                return time.sleep(_GATHERING)
+            frame = socket.recv(0, False)
             if frame.more:
                 socket.recv_multipart()
                 continue
-            key = None if self._keyring is None else str(frame.get("User-Id"))
+            key = str(frame.get("User-Id")) if secured else None
             try:
                 self._hear(decode(frame.bytes), route, key, now)
             except InputError as error:
                 self._refuse(route, str(error))
+        return None
 
     def _hear(self, message: Message, route: bytes, key: str | None, now: float) -> None:
         peer = self._roster.at(route)
-        hello = message if isinstance(message, Hello) else peer and peer.hello
+        hello = message if type(message) is Hello else peer and peer.hello
         if self._keyring and hello and self._keyring.name_of(key or "") != hello.name:
             raise InputError(f"its key is revoked, or is not the key of '{hello.name}'")
-        if isinstance(message, Hello):
+        if isinstance(message, Record):
+            flight = self._recorder.flights.get(message.flight_id)
+            if peer is not None and flight is not None and flight.vehicle == peer.hello.name:
+                flight.offer(message, self._feed)
+        elif isinstance(message, Hello):
             if self._roster.admit(message, route).status is None:
                 self._dispatcher.abandon(
                     message.name, "the vehicle's agent restarted", message.session
@@ -169,10 +178,6 @@ class LinkServer:
             self._answer(message, peer, route, now)
         elif peer is None:
             return
-        elif isinstance(message, Record):
-            flight = self._recorder.flights.get(message.flight_id)
-            if flight is not None and flight.vehicle == peer.hello.name:
-                flight.offer(message, self._feed)
         elif isinstance(message, Notice):
             self._recorder.announce(_checked(message, peer), peer.hello.name)
 
@@ -227,8 +232,8 @@ class LinkServer:
 
     def _send(self, route: bytes, message: Message) -> None:
         with suppress(zmq.Again):
-            self._socket.send(route, zmq.NOBLOCK | zmq.SNDMORE)
-            self._socket.send(encode(message), zmq.NOBLOCK)
+            self._socket.send(route, _NO_WAIT | _MORE)
+            self._socket.send(encode(message), _NO_WAIT)
 
 
 def _checked(notice: Notice, peer: Peer) -> Notice:

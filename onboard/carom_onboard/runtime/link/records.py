@@ -8,7 +8,7 @@ import json
 import struct
 import zlib
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,20 +37,40 @@ def pack_record(block: Block, events: Sequence[Event] = ()) -> bytes:
     return zlib.compress(b"".join(parts), 1)
 
 
-def unpack_record(body: bytes, channels: tuple[str, ...]) -> tuple[Block, list[Event]]:
+class Inflated(NamedTuple):
+    """A record's parts, which are turned into arrays for many records at once."""
+
+    samples: int
+    times: bytes
+    values: bytes
+    events: list[Event]
+
+
+def inflate_record(body: bytes, width: int) -> Inflated:
     try:
         inflater = zlib.decompressobj()
         plain = inflater.decompress(body, LARGEST_RECORD)
         if not inflater.eof:
             raise ValueError("it is cut short, or too large")
         (count,) = _COUNT.unpack_from(plain)
-        t = np.frombuffer(plain, "<f8", count, _COUNT.size)
-        values = np.frombuffer(plain, "<f4", count * len(channels), _COUNT.size + t.nbytes)
-        rest = plain[_COUNT.size + t.nbytes + values.nbytes :]
-        events = [_event(*row) for row in json.loads(rest)] if rest else []
+        middle = _COUNT.size + 8 * count
+        if (end := middle + 4 * count * width) > len(plain):
+            raise ValueError("it has fewer values than its flight has channels")
+        events = [_event(*row) for row in json.loads(plain[end:])] if end < len(plain) else []
     except (zlib.error, struct.error, ValueError, TypeError, LookupError, RecursionError) as error:
         raise WireError(f"a record can't be read: {error}") from None
-    return Block(channels, t, values.reshape(count, len(channels)).T), events
+    return Inflated(count, plain[_COUNT.size : middle], plain[middle:end], events)
+
+
+def block_of(records: Sequence[Inflated], channels: tuple[str, ...]) -> Block:
+    t = np.frombuffer(b"".join([record.times for record in records]), "<f8")
+    values = np.frombuffer(b"".join([record.values for record in records]), "<f4")
+    return Block(channels, t, np.ascontiguousarray(values.reshape(len(t), len(channels)).T))
+
+
+def unpack_record(body: bytes, channels: tuple[str, ...]) -> tuple[Block, list[Event]]:
+    record = inflate_record(body, len(channels))
+    return block_of([record], channels), record.events
 
 
 def _event(t: float, kind: str, text: str, data: dict[str, Any]) -> Event:

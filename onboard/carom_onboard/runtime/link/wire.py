@@ -171,7 +171,7 @@ class Captured(Part):
     capture: Capture
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # not frozen, which would take a microsecond for each
 class Record:
     flight_id: str
     number: int
