@@ -11,13 +11,15 @@ from websockets.exceptions import ConnectionClosed
 
 from carom.research.bench.made_vehicles import MadeVehicle, await_commit, looped
 from carom.store.store import Store
+from carom_onboard.mapping.mapper import build_map
 from carom_onboard.model.events import Event, EventKind
-from carom_onboard.model.recording import FlightHeader
+from carom_onboard.model.recording import Block, FlightHeader, Recording
 from carom_onboard.runtime.link.clock import steady_time
 from carom_onboard.runtime.link.records import pack_record
 from carom_onboard.runtime.link.wire import Condition, Record, Status
 from support.commands import wait_until
-from support.made_flights import CHANNELS, noise
+from support.flown import pushing_flight
+from support.made_flights import CHANNELS, noise, pieces
 from support.stations import RunningStation
 
 
@@ -112,3 +114,29 @@ def test_a_bad_subscription_closes_the_socket_with_the_reason(station):
     with station.live() as socket, pytest.raises(ConnectionClosed, match="chanels: unknown field"):
         socket.send('{"chanels": []}')
         wait_until(lambda: not socket.recv(120), "the socket to close")
+
+
+def test_the_map_that_is_streamed_asked_for_and_stored_is_the_flights_own(station):
+    flown = pushing_flight()
+    samples = Block.joined(flown.blocks)
+    whole = build_map(Recording(flown.header, [samples], flown.events))
+    *parts, last = pieces(samples, 500)
+    with station.live(max_queue=None) as socket:
+        socket.send(json.dumps({"vehicles": []}))
+        next_frame(socket, "snapshot")
+        vehicle = MadeVehicle(station.link, "mapper", flown.header)
+        flight, streamed = vehicle.notice.id, []
+        for part in parts:
+            vehicle.send_record(pack_record(part))
+        assert await_commit([vehicle], 120)
+        assert station.get(f"/flights/{flight}/map")["points"]
+        while not (streamed := next_frame(socket, "map")["changes"]["points"]):
+            pass
+        vehicle.send_record(pack_record(last, flown.events))
+        vehicle.end()
+        while (frame := strictly(socket.recv(120))).get("change") != "closed":
+            streamed += frame["changes"]["points"] if frame["type"] == "map" else []
+    vehicle.close()
+    assert len(streamed) == len(whole.points)
+    with Store(station.data) as store:
+        assert wait_until(lambda: store.flights.stored_map(flight), "the map") == whole

@@ -83,7 +83,7 @@ def mcap_pieces(recording: Recording, tactile_map: MapDocument) -> Iterator[byte
     for block in recording.blocks:
         pose = np.hstack([block.vectors("position"), block.vectors("attitude", "wxyz")])
         pose[np.isnan(pose[:, 3]), 3:] = (1, 0, 0, 0)
-        placed = np.isfinite(pose).all(axis=1).tolist()
+        placed = np.isfinite(pose.sum(axis=1)).tolist()
         for row, (t, text) in enumerate(zip(block.t.tolist(), encoder.texts(block), strict=True)):
             if waiting and waiting[-1][1].t <= t:
                 write_events(t)
