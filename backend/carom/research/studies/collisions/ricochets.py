@@ -22,7 +22,7 @@ from .trials import Flown, cruise_to, fly_step, watch
 _START, _GOAL, _TOUCH_AT = (-1.0, 0.0, 0.75), (0.3, 0.0, 0.75), 0.5
 _BEYOND, _EDGE_ASIDE = (0.5, 0.0, 0.75), 0.15  # the paper does not say where its wall ends
 _SETTLED = 0.02  # of the step
-_BASELINE_SECONDS = 15.0
+BASELINE_SECONDS = 15.0
 ARRIVED = 0.05  # m
 
 
@@ -55,7 +55,7 @@ def near_wall(seed: int, policy: Policy | None) -> StepResponse:
     if policy is None:
         simulation = cruise_to(airframe, (), seed, _START)
         simulation.agent.run_unchecked(Px4PositionStep(simulation.agent.flight, _GOAL))
-        return _response(watch(simulation, _BASELINE_SECONDS, 0))
+        return _response(watch(simulation, BASELINE_SECONDS, 0))
     wall = _wall(_TOUCH_AT + Silhouette.of(airframe).half_width, "acrylic")
     step = Ricochet.model_validate({"goal": _GOAL, "policy": policy})
     return _response(fly_step(cruise_to(airframe, wall, seed, _START), step))

@@ -1,6 +1,7 @@
 """XPLORER, section IV-B and appendices G and H: ricocheting and CollisionNet."""
 
 from collections.abc import Iterator, Sequence
+from math import isinf
 from statistics import fmean
 
 import numpy as np
@@ -14,7 +15,7 @@ from carom.research.fitting.simulated import simulate_impact
 from carom.research.models.time_optimal import best_jump, direct_time
 from carom_onboard.model.airframes.loading import load_airframe
 
-from ..collisions.ricochets import Race, StepResponse, near_wall, past_edge, race
+from ..collisions.ricochets import BASELINE_SECONDS, Race, StepResponse, near_wall, past_edge, race
 from ..collisions.wall_traversal import SPAN, traverse_wall
 from ..experiment import Experiment, Row
 
@@ -60,9 +61,12 @@ def _against(
 ) -> tuple[str, dict[str, float]]:
     ratios, texts = {}, []
     for name in ("rise", "settling"):
-        own, other = (fmean(getattr(one, name) for one in each) for each in (flights, baseline))
-        ratios[name] = own / other
-        texts.append(f"{name} {own / other:.2f}× ({own:.2f} s against {other:.2f})")
+        own = fmean(getattr(one, name) for one in flights)
+        # Gusts can keep a soft loop from settling; it then counts as long as it was watched.
+        times = [getattr(one, name) for one in baseline]
+        other = fmean(min(time, BASELINE_SECONDS) for time in times)
+        ratios[name], over = own / other, "over " * any(map(isinf, times))
+        texts.append(f"{name} {own / other:.2f}× ({own:.2f} s against {over}{other:.2f})")
     error = max(one.error for one in flights)
     return f"{', '.join(texts)}, worst error {100 * error:.1f} cm", ratios | {"error": error}
 
