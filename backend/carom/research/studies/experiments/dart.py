@@ -15,7 +15,7 @@ from ..experiment import Experiment, Row
 
 _FITTING_SEED = 1_000_003  # a vehicle apart from those that are scored
 _POLICIES = {"the planner's choice": None, "all rigid": "rigid", "all flexible": "flexible"}
-_LOW_PRICE = 0.001  # s/N
+_LOW_PRICE = 0.002  # s/N
 _ROUNDING = 1e-3
 
 
