@@ -18,7 +18,7 @@ def _seconds_to_help() -> float:
 
 def _run(bench: Bench) -> Iterator[Row]:
     seconds = median(_seconds_to_help() for _ in range(1 if bench.quick else 9))
-    yield Row("`carom --help`", "", "0.5 s", f"{seconds:.2f} s", seconds <= 0.5, {"s": seconds})
+    yield Row("`carom --help`", "", "0.1 s", f"{seconds:.2f} s", seconds <= 0.1, {"s": seconds})
 
 
 BENCHMARKS = (Benchmark("help", _run),)
