@@ -1,9 +1,11 @@
 """Stored flights, which includes those still flying."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
+from fastapi.responses import StreamingResponse
 from pydantic_core import to_json
 from starlette.concurrency import run_in_threadpool
 
@@ -27,6 +29,7 @@ MOST_POINTS = 1_000_000  # of one channel
 MOST_VALUES = 5_000_000  # in one answer
 LONGEST_EXACT = 10.0  # s of samples that are never thinned
 _FEW_VALUES = 50_000  # more would keep the interpreter from commands for too long
+_BLOCKS_IN_A_PIECE = 32
 _BINARY = "application/octet-stream"
 router = APIRouter(tags=["flights"], route_class=Route)
 Moment = float | None
@@ -171,11 +174,16 @@ async def read_columns(
     if len(set(names)) < len(names):
         raise InputError("channels: name each only once")
     await run_in_threadpool(context.station.recorder.settle, id, samples=True)
-    return await download(context.readers, context.store, _BINARY, _columns, id, names)
+    if any(vehicle.armed and vehicle.connected for vehicle in context.station.statuses()):
+        return await download(context.readers, context.store, _BINARY, _columns, id, names)
+    # With no `kill` to make way for, this saves the second that a worker takes to start.
+    pieces = await run_in_threadpool(_columns, context.store, id, names)
+    return StreamingResponse(pieces, media_type=_BINARY)
 
 
 def _columns(store: Store, flight_id: str, names: list[str]) -> Iterator[bytes]:
-    return map(block_bytes, store.flights.blocks(flight_id, names))
+    blocks = map(block_bytes, store.flights.blocks(flight_id, names))
+    return iter(lambda: b"".join(islice(blocks, _BLOCKS_IN_A_PIECE)), b"")
 
 
 @router.get("/flights/{id}/events")
