@@ -4,6 +4,7 @@ import { signal } from "@preact/signals";
 import { vectorOf } from "../data/magnitudes";
 import { type Form, formOf, type JsonSchema } from "../forms/fields";
 import { get, respond } from "./http";
+import { plugins } from "./plugins";
 import type { BuiltInAirframe, BuiltInMission, BuiltInWorld, Channel, DemoState } from "./schema";
 
 interface Catalogue {
@@ -43,12 +44,14 @@ export async function loadCatalogue(): Promise<void> {
 
 export function channelInfo(name: string): Channel | undefined {
   const vector = vectorOf(name);
-  const found = catalogue.value?.channels.find((channel) => channel.name === (vector ? `${vector}.x` : name));
+  const channels = [...(catalogue.value?.channels ?? []), ...plugins.value.channels];
+  const found = channels.find((channel) => channel.name === (vector ? `${vector}.x` : name));
   return found && vector ? { ...found, name, description: `The magnitude of ${vector}.` } : found;
 }
 
 export function stepTypes(): string[] {
-  return [...new Set(catalogue.value?.airframes.flatMap(({ steps }) => steps))].sort();
+  const builtIn = catalogue.value?.airframes.flatMap(({ steps }) => steps) ?? [];
+  return [...new Set([...builtIn, ...Object.keys(plugins.value.steps)])].sort();
 }
 
 function resolved(schema: JsonSchema): JsonSchema {
@@ -57,11 +60,15 @@ function resolved(schema: JsonSchema): JsonSchema {
 
 export function formNamed(name: string): Form {
   const models = catalogue.value?.models ?? {};
-  return formOf(models[`${name}-Input`] ?? models[name] ?? {}, resolved);
+  const model = models[`${name}-Input`] ?? models[name] ?? {};
+  const added = name === "Parameters" ? plugins.value.parameters : {};
+  return formOf({ ...model, properties: { ...model.properties, ...added } }, resolved);
 }
 
 /** The form of a step or an obstacle. */
 export function formFor(type: string): Form {
+  const own = Object.hasOwn(plugins.value.steps, type) && plugins.value.steps[type];
+  if (own) return formOf(own, (schema) => own.$defs?.[schema.$ref?.split("/").at(-1) ?? ""] ?? schema);
   const models = Object.entries(catalogue.value?.models ?? {});
   const found = models.find(
     ([name, model]) => model.properties?.type?.const === type && !/Command|Frame|-Output/.test(name),

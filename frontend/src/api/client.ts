@@ -1,6 +1,7 @@
 /** The routes that the dashboard uses. */
 
 import { addressOf, ask, get, request, respond, saveAs, upload } from "./http";
+import { learnPlugins } from "./plugins";
 import type {
   ChannelSeries,
   CommandRecord,
@@ -34,7 +35,11 @@ export type FlightQuery = NonNullable<operations["list_flights"]["parameters"]["
 
 export const listFlights = (query: FlightQuery = {}) =>
   get<ListedFlight[]>("flights", { limit: 200, ...query });
-export const getFlight = (id: string) => get<FlightDetail>(flight(id));
+export const getFlight = (id: string) =>
+  get<FlightDetail>(flight(id)).then((detail) => {
+    learnPlugins(detail.plugins, "channels");
+    return detail;
+  });
 export const getEvents = (id: string) => get<FlightEvent[]>(`${flight(id)}/events`);
 export const getMap = (id: string) => get<MapDocument>(`${flight(id)}/map`);
 export const editFlight = (id: string, edit: FlightEdit) => ask<FlightDetail>("PATCH", flight(id), edit);

@@ -5,6 +5,7 @@ import { catalogue, loadCatalogue } from "./catalogue";
 import { getSession } from "./client";
 import type { Vehicle } from "./documents";
 import { addressOf, needsToken } from "./http";
+import { learnPlugins } from "./plugins";
 import type {
   CommandFrame,
   DroppedFrame,
@@ -125,6 +126,7 @@ function take(frame: Frame): void {
   if (frame.type === "snapshot") {
     const listed = frame.vehicles as unknown as Vehicle[];
     for (const { name } of listed) awaited.delete(name);
+    for (const vehicle of frame.vehicles) learnPlugins(vehicle.plugins);
     const away = vehicles.value
       .filter(({ name }) => awaited.has(name))
       .map((vehicle) => ({ ...vehicle, connected: false }));

@@ -1,5 +1,6 @@
 import { getMission } from "../api/client";
 import type { Vehicle } from "../api/documents";
+import { mayOperate } from "../api/live";
 import type { MissionDraft } from "../plan/draft";
 import { useMissions } from "../plan/Library";
 import { toast } from "../shell/toasts";
@@ -11,8 +12,9 @@ import { Menu } from "../ui/Menu";
 import { Notice } from "../ui/notices";
 import { send } from "./orders";
 import { askToRun, runMission } from "./running";
+import { Steer } from "./Steer";
 
-const PLAIN_STEPS = ["takeoff", "land", "goto", "hold", "follow_path", "navigate"];
+const PLAIN_STEPS = ["takeoff", "land", "goto", "hold", "follow_path", "navigate", "steer"];
 const FIRST_TOUCH_STEPS = ["explore", "survey", "push"];
 
 /** The list may be out of date, so the mission is read again, and that version is shown and flown. */
@@ -76,6 +78,7 @@ export function CommandPanel({
   };
   return (
     <div class="stack">
+      {vehicle.step === "steer" && mayOperate.value && <Steer vehicle={vehicle} />}
       {vehicle.observing && (
         <Notice tone="info">This agent only observes. It takes no command that would fly the vehicle.</Notice>
       )}

@@ -27,7 +27,7 @@ export function newStep(type: string): Step {
 /** The field of this step type that a click in the scene fills. */
 export function placeField(type: string) {
   return formFor(type).fields.find(
-    ({ kind, size }) => size === 3 && (kind === "vector" || kind === "points"),
+    ({ kind, size, unit }) => size === 3 && unit === "m" && (kind === "vector" || kind === "points"),
   );
 }
 

@@ -23,6 +23,11 @@ const GROUPS: Record<string, [keys: string, action: string][]> = {
     ["P", "Freeze or follow live"],
     ["Drag", "Zoom to a stretch; with Shift, pan"],
   ],
+  "While steering": [
+    ["W A S D", "Move"],
+    ["R F", "Up, down"],
+    ["Q E", "Turn"],
+  ],
   Replay: [
     ["Space", "Play or pause"],
     [", .", "One sample back or on"],
