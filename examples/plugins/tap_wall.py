@@ -22,10 +22,6 @@ class TapWallStep(Step[TapWall]):
     done = 0  # `run` starts anew after a pause, so progress is kept here
 
     @classmethod
-    def check(cls, fields, situation):
-        return situation.somewhere()
-
-    @classmethod
     def impact_speed(cls, fields, situation):
         return fields.speed
 

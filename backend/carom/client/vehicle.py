@@ -114,7 +114,7 @@ class Vehicle:
         with self._connection.live() as socket:
             try:
                 socket.send(json.dumps({"channels": names, "vehicles": [self.name]}))
-                heard_at, first = time.monotonic(), True
+                heard_at, flight_id = time.monotonic(), None
                 while True:
                     frame = json.loads(socket.recv(_LONGEST_OUTAGE))
                     if frame["type"] == "dropped":
@@ -127,16 +127,16 @@ class Vehicle:
                         raise ConnectionError(f"'{self.name}' is not connected")
                     if frame.get("vehicle") != self.name:
                         continue
-                    if frame["type"] == "flight" and frame["change"] == "closed":
+                    if frame.get("change") == "closed" and frame["flight_id"] == flight_id:
                         return
                     if frame["type"] != "samples":
                         continue
                     # One frame may have left before the choice of channels arrived.
-                    if first and not set(names) <= frame["values"].keys():
+                    if flight_id is None and not set(names) <= frame["values"].keys():
                         known = self._connection.get(f"flights/{frame['flight_id']}")["channels"]
                         require_channels(names, known)
                         continue
-                    first, columns = False, [frame["values"][name] for name in names]
+                    flight_id, columns = frame["flight_id"], [frame["values"][n] for n in names]
                     for row in zip(frame["t"], *columns, strict=True):
                         values = (nan if value is None else value for value in row)
                         yield dict(zip(("t", *names), values, strict=True))

@@ -4,7 +4,9 @@ The position loop asks for the acceleration w²e + 2ζw(u - v) + a + f/m. With v
 the vehicle presses on a surface with; divided by 2ζw, it is the speed that it settles at.
 """
 
-from ..model.vectors import UP, Vec3, add_scaled, dot, norm, scale, subtract
+from math import tau
+
+from ..model.vectors import UP, Vec3, add_scaled, clamp, dot, norm, scale, subtract
 from .flight import Flight
 from .target import Target
 
@@ -45,7 +47,7 @@ def within_limits(flight: Flight, target: Target, speed: float, force: float) ->
         target.yaw,
         scale(velocity, share),
         scale(target.acceleration, share),
-        target.yaw_rate,
+        clamp(target.yaw_rate, -tau, tau),
         scale(target.force, share),
         trimming=target.trimming,
     )

@@ -98,7 +98,9 @@ def _code_of(plugin: str | Path | PluginCode) -> PluginCode:
     if isinstance(plugin, PluginCode):
         return plugin
     if isinstance(plugin, str) and re.fullmatch(r"[\w.]+(?<!\.py)", plugin):
-        return PluginCode(plugin)
+        if not Path(f"{plugin}.py").is_file():
+            return PluginCode(plugin)
+        plugin = f"{plugin}.py"  # a command's path does not hold the present folder
     try:
         path = Path(plugin).expanduser().resolve()
         return PluginCode(str(path), path.read_bytes())

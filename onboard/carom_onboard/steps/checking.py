@@ -7,8 +7,8 @@ from ..model.arena import Arena
 from ..model.errors import RefusalError
 from ..model.shapes import Obstacle
 from ..planning.situation import Situation
-from .registry import STEP_TYPES, step_type
-from .step import StepFields
+from .registry import BUILT_IN, STEP_TYPES, step_type
+from .step import StepFailedError, StepFields
 
 _MOST_MISTAKES = 50
 _MISTAKES_IN_WORDS = 5
@@ -89,7 +89,12 @@ def _check_step(fields: StepFields, start: Situation, last: bool) -> tuple[Situa
         raise RefusalError(reason)
     if not start.airborne and not step.starts_on_ground:
         raise RefusalError("the vehicle is on the ground; take off first")
-    end = step.check(fields, start)
+    try:
+        end = step.check(fields, start) or start
+    except StepFailedError as error:  # the one error that a plug-in has
+        raise RefusalError(str(error)) from None
+    if end is start and fields.type not in BUILT_IN:  # it has not said where it ends
+        end = start.somewhere()
     if start.airborne and not end.airborne and not last:
         raise RefusalError("landing ends the flight, so it must be the last step")
     speed = step.impact_speed(fields, start)

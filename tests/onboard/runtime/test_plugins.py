@@ -8,6 +8,8 @@ import pytest
 
 from carom_onboard import Estimator
 from carom_onboard.control.target import Target
+from carom.analysis.prediction import plan_mission
+from carom_onboard import AfterHit, Channel, Estimator, Step, StepFailedError, StepFields, Target
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.channels.channel import Channel
@@ -112,6 +114,23 @@ def test_the_reflex_takes_a_hard_hit_from_a_step():
     simulation = flown(step_that(charges), {"type": "mine"}, 5, [WALL], max_speed=2.5)
     hit = next(event for event in simulation.events if event.kind == EventKind.HIT)
     assert hit.data["speed"] > 1.2 and not hit.data["planned"]
+
+
+def test_a_step_may_refuse_and_is_not_assumed_to_stay_in_place():
+    def refuse(cls, fields, situation):
+        raise StepFailedError("too windy")
+
+    step, mission = step_that(charges), [{"type": "takeoff"}, {"type": "mine"}]
+    mission.append({"type": "goto", "position": [1, 0, 1]})
+    with using_plugins([step]):
+        assert planned(mission).unchecked == [3]
+        step.check = classmethod(refuse)
+        with pytest.raises(InputError, match=r"step 2 \(mine\): too windy"):
+            planned(mission)
+
+
+def planned(steps):
+    return plan_mission(parse(Mission, {"steps": steps}, "mission"), load_airframe("rigid"))
 
 
 def test_the_example_step_taps_along_a_wall():

@@ -22,7 +22,7 @@ class TrialResult(BaseModel):
     duration: float | None = None
     impacts: int = 0
     peak_force: float | None = None
-    metrics: dict[str, float | None] = {}  # the score's figures, and those of plug-ins
+    metrics: dict[str, int | float | None] = {}  # the score's figures, and those of plug-ins
     flight_id: str | None = None  # if it was kept
     warnings: list[str] = []  # of plug-ins that failed
 
