@@ -6,13 +6,10 @@ from typing import Literal
 import numpy as np
 import pytest
 
-from carom_onboard import Estimator
-from carom_onboard.control.target import Target
 from carom.analysis.prediction import plan_mission
 from carom_onboard import AfterHit, Channel, Estimator, Step, StepFailedError, StepFields, Target
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.airframes.loading import load_airframe
-from carom_onboard.model.channels.channel import Channel
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.events import EventKind
 from carom_onboard.model.port import Setpoint
@@ -21,7 +18,6 @@ from carom_onboard.model.schema import parse
 from carom_onboard.model.world import World
 from carom_onboard.runtime.plugins import using_plugins
 from carom_onboard.steps.mission import Mission
-from carom_onboard.steps.step import AfterHit, Step, StepFields
 from carom_sim.lockstep import Simulation
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "plugins"
