@@ -77,11 +77,15 @@ class Memory:
         self._own_parameters = self.airframe.tuned({})
         names = set(settings or {})
         self._settings = self.airframe.tuned(settings or {}).model_dump(include=names)
-        self.summary = self._summarise()
+        self._summary = self._summarise()
 
     @property
     def airframe(self) -> Airframe:
         return self.kept.airframe or self._given_airframe
+
+    @property
+    def summary(self) -> tuple[str, ...]:
+        return (f"nothing new, as {self.problem}",) if self.problem else self._summary
 
     def commands(self) -> list[Command]:
         """What brings a new agent to where the last one was."""
@@ -104,7 +108,7 @@ class Memory:
         self.kept = self.kept.model_copy(update=fields)
         if "airframe" in fields:
             self._own_parameters = self.airframe.tuned({})
-        self.summary = self._summarise()
+        self._summary = self._summarise()
         if self._path is not None:
             self._writer.submit(self._write, self._path, self.kept)
 
@@ -158,7 +162,7 @@ class Memory:
             draft.replace(path)
             self.problem = None
         except OSError as error:
-            self.problem = f"{path} can't be written, so changes will be lost: {error.strerror}"
+            self.problem = f"{path} can't be written: {error.strerror}"
             _log.warning("%s", self.problem)
 
 

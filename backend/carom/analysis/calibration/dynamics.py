@@ -60,7 +60,12 @@ def fit_dynamics(
         inertia = np.exp(v["inertia"])
         arms = np.cross(rotors.positions, axis) + np.outer(rotors.yaw_levers, axis) + v["trim"]
         torque = airframe.weight / 4 * loads @ arms - np.cross(rate, inertia * rate)
-        return measured, np.hstack([predicted, (torque + v["moment"]) / inertia])
+        # Products of inertia, and an IMU that sits askew, mix the axes. Left out, that would be
+        # taken for a leaning thrust.
+        mixing = np.zeros((3, 3))
+        mixing[~np.eye(3, dtype=bool)] = v["mixing"]
+        own = (torque + v["moment"]) / inertia
+        return measured, np.hstack([predicted, own + own @ mixing])
 
     priors = {
         "gain": ([0.0], 0.3),
@@ -78,6 +83,7 @@ def fit_dynamics(
     if each_rotor:
         priors["inertia"] = (np.log(airframe.inertia).tolist(), 1.0)
         priors["trim"] = ([0.0] * 3, 0.02)  # m, from the mass centre and unequal rotors
+        priors["mixing"] = ([0.0] * 6, 0.1)
         priors["moment"] = ([0.0] * 3, 1e-3 * airframe.weight)
     solution = solve(equations, priors, fitted)
     # Of four rotors, were thrust to stay in proportion to the share that hovers.

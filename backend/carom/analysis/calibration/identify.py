@@ -68,7 +68,11 @@ def identify(recorded: Recorded, guess: Airframe) -> Identification:
         if markers.moving.intervals["bias"].max() < 0.15:
             bias = markers.moving.values["bias"]
     withheld = held_out(usable)
-    body = fit_dynamics(recorded, guess, t, usable & ~withheld, motion, bias)
+    # The predictions come from a fit that has not seen them, and the figures from the whole flight.
+    trial = fit_dynamics(recorded, guess, t, usable & ~withheld, motion, bias)
+    body = replace(
+        fit_dynamics(recorded, guess, t, usable, motion, bias), predicted=trial.predicted
+    )
     found = list(_body_figures(body, recorded, withheld))
     found.append(_thrust_axis(body, markers if bias is not None else None, motion[0][usable]))
     found += _marker_figures(markers, recorded)

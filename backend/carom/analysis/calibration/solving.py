@@ -29,7 +29,7 @@ class Solution:
 
 
 def held_out(usable: Mask) -> Mask:
-    return usable & (_blocks(usable) % _HELD_OUT == _HELD_OUT - 2)
+    return np.asarray(usable & (_blocks(usable) % _HELD_OUT == _HELD_OUT - 2))
 
 
 def _blocks(usable: Mask) -> np.ndarray:
@@ -51,7 +51,7 @@ def solve(equations: Equations, priors: Priors, fitted: Mask) -> Solution:
         return (measured - predicted)[chosen]
 
     def residuals(x: Floats, scatter: Floats) -> Floats:
-        return np.r_[(errors(x) / scatter).ravel(), x]
+        return np.concatenate([(errors(x) / scatter).ravel(), x])
 
     x = np.zeros(len(guess))
     for tolerance in (1e-2, 1e-3, 1e-5):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from pyulog import ULog
+from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from carom.formats.logs.formats import read_log
@@ -28,6 +29,7 @@ _FEWEST = 50  # readings
 _FAST_ENOUGH = 35.0  # Hz of the rotors' commands, to show inertia
 _CLEAR_OF_FLOOR = 0.3  # m above where it stood
 _ALLOCATION_ERROR = 0.35  # of the motors' variation, that the setpoints may leave unexplained
+_PUSHED, _SAMPLES = 0.55, 50  # m/s², smoothed over about this many samples
 _TOPICS = ("actuator_motors", "vehicle_thrust_setpoint", "vehicle_torque_setpoint")
 _VISION = ("vehicle_visual_odometry", "vehicle_mocap_odometry")
 
@@ -67,9 +69,7 @@ def from_recording(recording: Recording, name: str) -> Recorded:
         block.column("position.z"),
     )
     free = _clear_of_floor(block.column("airborne") > 0, height)
-    touching = block.column("contact") > 0
-    if (free & touching).sum() < free.sum() / 2:  # or else a wrong airframe made them up
-        free &= ~touching
+    free &= ~_pressed(block)
     volts = block.column("battery.voltage")
     changed = np.diff(volts, prepend=np.nan) != 0  # the channel holds its last reading
     return Recorded(
@@ -83,6 +83,13 @@ def from_recording(recording: Recording, name: str) -> Recorded:
         _raw_poses(block, applied, imu),
         Series(t[changed], volts[changed, None].astype(float)).clean(),
     )
+
+
+def _pressed(block: Block) -> Mask:
+    """A wrong airframe makes contacts up, so one counts only where the IMU is pushed sideways."""
+    sideways = gaussian_filter1d(np.nan_to_num(block.vectors("accel", "xy")), _SAMPLES, axis=0)
+    pushed = np.linalg.norm(sideways - np.median(sideways, axis=0), axis=1) > _PUSHED
+    return np.asarray(pushed & (block.column("contact") > 0))
 
 
 def _raw_poses(block: Block, applied: Calibration, imu: Rotation) -> Series | None:
@@ -209,4 +216,4 @@ def _required(series: Series, what: str, name: str) -> Series:
 
 
 def _quaternions(rotation: Rotation) -> Floats:
-    return np.roll(rotation.as_quat(), 1, axis=1)
+    return np.asarray(np.roll(rotation.as_quat(), 1, axis=1))

@@ -72,10 +72,14 @@ class BodyInbox:
         poses = []
         for capture in self._system.captures():
             if (body := self._pick(capture.bodies)) is not None:
-                pose = {"position": body.position, "attitude": body.attitude, "up": capture.up}
+                pose: dict[str, Any] = {
+                    "position": body.position,
+                    "attitude": body.attitude,
+                    "up": capture.up,
+                }
                 pose |= {"tracked": body.tracked, "t": capture.t, "age": capture.age}
                 poses.append((pose, body.name))
-        return list(poses)
+        return poses
 
     def close(self) -> None:
         self._system.close()

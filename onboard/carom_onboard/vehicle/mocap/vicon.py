@@ -35,7 +35,7 @@ class ViconClient:
         self._start()
 
     def captures(self) -> list[Capture]:
-        frames = []
+        frames: list[bytes] = []
         with suppress(BlockingIOError):
             while len(frames) < 10 * MOST_WAITING:
                 frames.append(self._socket.recv(65_536))

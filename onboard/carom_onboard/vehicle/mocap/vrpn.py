@@ -25,6 +25,10 @@ _SILENCE = 3.0  # s, after which the connection is made anew
 class VrpnClient:
     """A hidden body sends nothing, so each frame holds one body, and that one is tracked."""
 
+    _heard_at: float
+    _unread: bytes
+    _sent_cookie: bool
+
     def __init__(self, host: str, port: int) -> None:
         self._link, self._host = TcpClient(NetworkAddress("tcp", False, host, port)), host
         self._start(time.monotonic())

@@ -84,7 +84,7 @@ class Pilot:
         commander = self._vehicle.commander
         if not commander.armed or commander.mode != self._vehicle.personality.piloted_mode:
             self._target = None
-        commander.sticks = self._target and self._sticks(self._target)
+        commander.sticks = self._sticks(self._target) if self._target else None
 
     def _listen(self) -> None:
         while self._orders:
