@@ -72,7 +72,8 @@ def score(
     heights = samples.column("position.z")[_aloft(samples)]
     heights = np.append(heights[np.isfinite(heights)], [outline.z for outline in real])
     met = [o for o in solid if len(heights) and o.spans(heights.min(), heights.max() + _SLICE)]
-    bodies = _bodies(met)
+    levels = {*(outline.z for outline in real), *([float(np.median(heights))] if met else [])}
+    bodies = _bodies([obstacle.section(z) for obstacle in met for z in levels])
     own = [[o for o in real if body.distance(_line(o)) <= NEAR] for body in bodies]
     overlaps = [_body_overlap(body, its, met) for body, its in zip(bodies, own, strict=True)]
     return Score(
@@ -102,14 +103,14 @@ def _line(outline: Outline) -> shapely.LineString:
     return shapely.LineString([points[0], *points, *points[:1] * outline.closed])
 
 
-def _bodies(obstacles: Sequence[Obstacle]) -> list[shapely.Polygon]:
-    grown = [obstacle.footprint().buffer(_SAME_BODY, join_style="mitre") for obstacle in obstacles]
+def _bodies(sections: Sequence[shapely.Geometry]) -> list[shapely.Polygon]:
+    grown = [section.buffer(_SAME_BODY, join_style="mitre") for section in sections]
     joined = shapely.union_all(grown).buffer(-_SAME_BODY, join_style="mitre")
     return [part for part in shapely.get_parts(joined) if not part.is_empty]
 
 
 def _bodies_at(z: float, obstacles: Sequence[Obstacle]) -> list[shapely.Polygon]:
-    return _bodies([obstacle for obstacle in obstacles if obstacle.spans(z - _SLICE, z + _SLICE)])
+    return _bodies([each.section(z) for each in obstacles if each.spans(z - _SLICE, z + _SLICE)])
 
 
 def _gaps(outline: Outline, obstacles: Sequence[Obstacle]) -> np.typing.NDArray[np.float64]:

@@ -11,7 +11,7 @@ from ..control.target import Target
 from ..model.airframes.airframe import Airframe
 from ..model.events import Armed, Disarmed, Event, Outcome
 from ..model.jobs import Job
-from ..model.parameters.plugged import plugin_defaults
+from ..model.plugins import LOADED
 from ..model.port import Request, Setpoint
 from ..model.readings import AutopilotStatus, Readings
 from ..model.recording import Sample
@@ -56,9 +56,8 @@ class Agent:
         self.channels = self._sampler.channels
         self.flight = flight = Flight(airframe, self._perception.estimate, real)
         flight.stance = Stance.AIRBORNE if airborne else Stance.GROUNDED
-        unset = plugin_defaults().items()
-        if defaults := {k: v for k, v in unset if not hasattr(flight.parameters, k)}:
-            flight.parameters = flight.parameters.changed(defaults)
+        if LOADED.estimators:  # so that their defaults are published and recorded
+            flight.parameters = flight.parameters.changed({})
         self._intent = Intent(flight.parameters)
         self._failsafes = Failsafes(flight, self._perception.screen)
         self._authority = Authority(flight)

@@ -37,7 +37,7 @@ class Remembered(Schema):
     airframe: Airframe | None = None
     pose_frame: PoseFrame | None = None
     arena: SetArena | None = None
-    parameters: dict[str, tuple[_Value, _Value]] = Field(
+    parameters: dict[str, tuple[_Value | None, _Value]] = Field(
         {}
     )  # the airframe's value, and the tuned one
     replaced_parameters: dict[str, float] = Field({})  # the autopilot's, before any were written

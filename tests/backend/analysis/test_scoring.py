@@ -70,3 +70,10 @@ def test_the_walls_of_a_room_are_one_obstacle_and_its_hollow_is_scored():
     walls = [{"type": "wall", "from": corners[i - 1], "to": corners[i]} for i in range(4)]
     result = scored(walls, [square(0, 0, 1.975, room=True)])
     assert result.overlap > 0.999 and result.worst_edge_error < 0.002
+
+
+def test_a_leaning_box_is_scored_by_its_section_at_the_outlines_height():
+    leaning = box(0, 0, pitch_deg=10)
+    middle = World.model_validate({"obstacles": [leaning]}).obstacles[0].section(0.7).centroid
+    result = scored([leaning], [square(middle.x, 0)])
+    assert result.overlap > 0.98 and result.worst_edge_error < 0.01

@@ -16,7 +16,9 @@ from carom_onboard.model.port import Setpoint
 from carom_onboard.model.recording import Block
 from carom_onboard.model.schema import parse
 from carom_onboard.model.world import World
+from carom_onboard.runtime.memory import Memory
 from carom_onboard.runtime.plugins import using_plugins
+from carom_onboard.steps.commands import SetParameters
 from carom_onboard.steps.mission import Mission
 from carom_sim.lockstep import Simulation
 
@@ -181,6 +183,16 @@ def test_parameters_are_checked_and_outlive_their_plugin():
         airframe.tuned({"momentum.gain": 4})
     kept = Airframe.model_validate({**airframe.document(), "parameters": {"momentum": {"gain": 4}}})
     assert kept.document()["parameters"]["momentum.gain"] == 4
+
+
+def test_a_tuned_parameter_is_remembered_while_its_plugin_is_loaded(tmp_path):
+    airframe, tuned = load_airframe("rigid"), {"momentum.gain": 4, "contact_force": 1}
+    with using_plugins([OBSERVER]):
+        memory = Memory(tmp_path, airframe)
+        memory.note(SetParameters(parameters=tuned))
+        memory.close()
+        assert Memory(tmp_path, airframe).commands()[0].order.parameters == tuned
+    assert Memory(tmp_path, airframe).commands()[0].order.parameters == {"contact_force": 1}
 
 
 @pytest.mark.parametrize(

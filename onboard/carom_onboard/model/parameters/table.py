@@ -10,7 +10,7 @@ from .contacts import EpisodeParameters
 from .flight import FlightParameters
 from .impact import ImpactParameters
 from .paths import PathParameters
-from .plugged import PluggedParameters
+from .plugged import PluggedParameters, plugin_defaults
 from .safety import SafetyParameters
 from .touch import TouchParameters
 
@@ -30,4 +30,4 @@ class Parameters(
         for name in values:
             if "." in name and (owner := name.partition(".")[0]) not in LOADED.estimators:
                 raise InputError(f"parameters: {name}: no plug-in estimator '{owner}' is loaded")
-        return parse(Parameters, {**self.model_dump(), **values}, "parameters")
+        return parse(Parameters, {**plugin_defaults(), **self.model_dump(), **values}, "parameters")

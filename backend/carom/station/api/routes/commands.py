@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Annotated
 
 from anyio import CapacityLimiter, to_thread
@@ -9,7 +10,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from carom.station.ingest.dispatch import URGENT
 from carom.store.commands import CommandRecord
-from carom.store.errors import ConflictError
+from carom.store.errors import ConflictError, NotFoundError
 from carom.store.store import Store
 from carom_onboard.control.steering import Steering
 from carom_onboard.model.schema import Number, quantity
@@ -19,6 +20,7 @@ from ..bodies import ONE_AT_A_TIME, Route
 from ..context import Caller, Context
 from ..downloads import LARGE_TEXT, json_answer, json_list
 from ..orders import AnyCommand, as_given, resolve
+from ..references import find_flight
 
 router = APIRouter(tags=["commands"], route_class=Route)
 
@@ -75,6 +77,9 @@ async def list_commands(
 ) -> Response:
     """Newest first."""
     await to_thread.run_sync(context.station.dispatcher.save)
+    if flight_id is not None:
+        with suppress(NotFoundError):  # the commands of a deleted flight stay in the log
+            flight_id = await to_thread.run_sync(find_flight, context, flight_id)
     wanted = limit, offset, {"vehicle": vehicle, "flight_id": flight_id}
     largest = await to_thread.run_sync(context.store.commands.largest, *wanted)
     return await json_answer(context, largest > LARGE_TEXT, _history_json, *wanted)
