@@ -4,6 +4,7 @@ import socket
 import struct
 import threading
 from contextlib import suppress
+from itertools import count
 
 from support.commands import wait_until
 
@@ -70,16 +71,16 @@ class Qtm(StandIn):
         with self.socket.accept()[0] as client:
             client.settimeout(0.02)
             self._send(client, 1, b"QTM RT Interface connected\0")
-            streaming, count = False, 0
+            streaming, frame = False, 0
             while not self.stopping.is_set():
                 with suppress(TimeoutError):
                     size, _ = struct.unpack("<II", client.recv(8).ljust(8, b"\x08"))
                     streaming |= self._obey(client, client.recv(min(size, 200) - 8).lower())
                 if streaming:
-                    count += 1
+                    frame += 1
                     rows = b"".join(struct.pack("<12f", *row) for row in self.bodies.values())
                     part = struct.pack("<IIihh", 16 + len(rows), 5, len(self.bodies), 0, 0) + rows
-                    self._send(client, 3, struct.pack("<qII", 10_000 * count, count, 1) + part)
+                    self._send(client, 3, struct.pack("<qII", 10_000 * frame, frame, 1) + part)
 
     def _obey(self, client, command):
         if command.startswith(b"version"):
@@ -117,6 +118,41 @@ class VrpnServer(StandIn):
     def _message(self, sender, kind, payload):
         head = struct.pack(">6i", 24 + len(payload), 1000, 250_000, sender, kind, 0)
         return head + payload + bytes(-len(payload) % 8)
+
+
+class ViconServer(StandIn):
+    """One subject at 100 Hz. `pose` is millimetres, then a matrix row by row; None hides it."""
+
+    OFFERED = (1, 2, 5, 9, 26, 37, 100_004)
+
+    def __init__(self, name, pose):
+        self.name, self.pose, self.requests = name, pose, {}
+
+    def serve(self):
+        with self.socket.accept()[0] as client:
+            kinds = struct.pack("<8I", len(self.OFFERED), *self.OFFERED)
+            client.sendall(self._packet({100_001: kinds}))
+            client.settimeout(0.01)
+            name = struct.pack("<I", len(self.name)) + self.name.encode()
+            subject = struct.pack("<I", 4) + name + struct.pack("<3I6f", 1, 0, 1, *[0] * 6) + name
+            static = {1: struct.pack("<q", 1_350_000), 2: subject + bytes(8), 37: bytes(4)}
+            for frame in count(500):
+                if self.stopping.is_set():
+                    return
+                with suppress(TimeoutError):
+                    _, length = struct.unpack("<II", client.recv(8).ljust(8, b"\0"))
+                    request = client.recv(length)
+                    self.requests[int.from_bytes(request[:4], "little")] = request[8:]
+                if self.requests.get(100_002) == b"\1":
+                    segments = struct.pack("<2I12d", 1, 1, *self.pose) if self.pose else bytes(4)
+                    latency = struct.pack("<2I4sd", 1, 4, b"Data", 0.004)
+                    moving = {5: struct.pack("<I", frame), 9: b"\4\0\0\0" + segments, 26: latency}
+                    client.sendall(self._packet(static | moving))
+                    static = {}
+
+    def _packet(self, blocks):
+        body = b"".join(struct.pack("<II", kind, len(each)) + each for kind, each in blocks.items())
+        return struct.pack("<II", 0x1A2B0001, len(body)) + body
 
 
 def next_pose(inbox, wanted=lambda pose: True):

@@ -1,6 +1,8 @@
 """Each motion capture system's client, against real packets or a stand-in on loopback."""
 
 import os
+import subprocess
+import sys
 from contextlib import closing
 from math import nan, sqrt
 from pathlib import Path
@@ -11,14 +13,24 @@ from carom_onboard.model.errors import InputError
 from carom_onboard.model.vectors import from_axes, from_euler, rotate
 from carom_onboard.vehicle.mocap.capture import BodyInbox
 from carom_onboard.vehicle.mocap.systems import open_system
-from carom_onboard.vehicle.mocap.vicon import ViconClient
 from carom_onboard.vehicle.poses import PoseSource, angle_between
 from support.commands import wait_until
-from support.mocap import Qtm, RecordedMotive, VrpnServer, next_pose
+from support.mocap import Qtm, RecordedMotive, ViconServer, VrpnServer, next_pose
 from support.ports import free_port
 
 HALF = sqrt(0.5)
 FACING_Y = (1500, -500, 700, 0, 1, 0, -1, 0, 0, 0, 0, 1)
+POSE = (1, 2, 3, 0.8, 0, 0, 0.6)
+VICON_POSE = (1000, 2000, 3000, 0.28, -0.96, 0, 0.96, 0.28, 0, 0, 0, 1)
+MAKERS_CLIENT = """
+import os, sys, motioncapture
+client = motioncapture.connect(sys.argv[1], {"hostname": sys.argv[2]})
+while client.waitForNextFrame() or "quad" not in client.rigidBodies:
+    pass
+body = client.rigidBodies["quad"]
+print(*body.position, *(getattr(body.rotation, part) for part in "wxyz"), flush=True)
+os._exit(0)
+"""
 
 
 @pytest.fixture
@@ -85,18 +97,35 @@ def test_vrpn_gives_the_trackers_pose_and_time():
     assert (pose["position"], pose["attitude"], pose["t"]) == ((1, 2, 3), (0.8, 0, 0, 0.6), 1000.25)
 
 
-def test_vrpns_own_client_reads_the_stand_in_and_the_vicon_path_carries_it():
-    pytest.importorskip("motioncapture")
-    with VrpnServer("quad", (1, 2, 3, 0, 0, 0.6, 0.8)) as server:
-        client = ViconClient("tcp://127.0.0.1", server.port, "vrpn")
-        with closing(BodyInbox(client, "quad", "lab-1")) as inbox:
-            pose = next_pose(inbox)
-    assert (*pose["position"], *pose["attitude"]) == pytest.approx((1, 2, 3, 0.8, 0, 0, 0.6))
+def test_vicon_gives_metres_its_clock_its_latency_and_hidden_bodies():
+    with ViconServer("quad", VICON_POSE) as server, inbox_of("vicon", server) as inbox:
+        pose = next_pose(inbox)
+        assert (*pose["position"], *pose["attitude"]) == pytest.approx(POSE)
+        assert pose["age"] == pytest.approx(0.004 + 0.001)
+        captured = 100 * (pose["t"] - pose["age"])
+        assert captured == pytest.approx(round(captured)) and captured >= 500
+        server.pose = None
+        assert next_pose(inbox, lambda pose: not pose["tracked"])
 
 
-def test_a_system_of_another_kind_is_named():
-    with VrpnServer("quad", (0,) * 7) as server, inbox_of("qualisys", server) as inbox:
-        wait_until(lambda: inbox.messages() or "no frames" in (inbox.fault or ""), "a complaint")
+@pytest.mark.parametrize("system", ["vicon", "vrpn"])
+def test_the_makers_own_client_reads_the_same_from_the_stand_in(system):
+    pytest.importorskip("motioncapture")  # it wraps Vicon's SDK and VRPN's library
+    stand_ins = {
+        "vicon": (ViconServer("quad", VICON_POSE), ""),
+        "vrpn": (VrpnServer("quad", (1, 2, 3, 0, 0, 0.6, 0.8)), "tcp://"),
+    }
+    server, scheme = stand_ins[system]
+    with server:
+        command = [sys.executable, "-c", MAKERS_CLIENT, system, f"{scheme}127.0.0.1:{server.port}"]
+        printed = subprocess.run(command, capture_output=True, text=True, timeout=60).stdout
+    assert [float(word) for word in printed.split()] == pytest.approx(POSE, abs=1e-6)
+
+
+@pytest.mark.parametrize("system", ["qualisys", "vicon"])
+def test_a_system_of_another_kind_is_named(system):
+    with VrpnServer("quad", (0,) * 7) as server, inbox_of(system, server) as inbox:
+        wait_until(lambda: inbox.messages() or "protocol" in (inbox.fault or ""), "a complaint", 20)
 
 
 @pytest.mark.parametrize("url", ["natnet://", "vrpn://127.0.0.1:99999", "motive://127.0.0.1"])

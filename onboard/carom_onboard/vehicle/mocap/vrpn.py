@@ -6,11 +6,9 @@ too, but gives Python no capture time, and has no wheel for a Raspberry Pi.
 """
 
 import struct
-import time
 
-from ..addresses import NetworkAddress
-from ..transports import TcpClient
 from .capture import Body, Capture
+from .stream import StreamClient
 
 COOKIE = b"vrpn: ver. 07.35  0".ljust(24, b"\0")
 HEADER = struct.Struct(">Iiiii4x")  # length with this header, s, µs, sender, type
@@ -19,56 +17,22 @@ POSE_TYPE = "vrpn_Tracker Pos_Quat"
 POSE = struct.Struct(">i4x3d4d")  # sensor; metres; x, y, z, w
 _MAJOR_VERSION = len("vrpn: ver. 07.")
 _LONGEST_MESSAGE = 64_000  # bytes
-_SILENCE = 3.0  # s, after which the connection is made anew
 
 
-class VrpnClient:
+class VrpnClient(StreamClient):
     """A hidden body sends nothing, so each frame holds one body, and that one is tracked."""
 
-    _heard_at: float
-    _unread: bytes
-    _sent_cookie: bool
+    system, greeting = "VRPN", COOKIE
 
-    def __init__(self, host: str, port: int) -> None:
-        self._link, self._host = TcpClient(NetworkAddress("tcp", False, host, port)), host
-        self._start(time.monotonic())
-
-    @property
-    def fault(self) -> str | None:
-        return self._link.fault and f"no connection to VRPN at {self._host} ({self._link.fault})"
-
-    def captures(self) -> list[Capture]:
-        data, now = self._link.read(0.0), time.monotonic()
-        if self._link.fault:
-            self._start(now)
-            return []
-        if not self._sent_cookie:
-            self._sent_cookie = True
-            self._link.write(COOKIE)
-        if not data:
-            if now - self._heard_at > _SILENCE:
-                self._link.drop("it sends no poses")
-            return []
-        self._heard_at, self._unread = now, self._unread + data
-        try:
-            return self._read()
-        except (struct.error, ValueError):
-            self._link.drop("it does not speak VRPN 7")
-            return []
-
-    def close(self) -> None:
-        self._link.close()
-
-    def _start(self, now: float) -> None:
-        self._heard_at, self._unread = now, b""
-        self._sent_cookie = self._has_cookie = False
+    def _start(self) -> None:
+        self._has_cookie = False
         self._names: dict[tuple[int, int], str] = {}
 
-    def _read(self) -> list[Capture]:
-        data, start, captures = self._unread, 0, []
+    def _read(self, data: bytes) -> tuple[list[Capture], int]:
+        start, captures = 0, []
         if not self._has_cookie:
             if len(data) < len(COOKIE):
-                return []
+                return [], 0
             if not data.startswith(COOKIE[:_MAJOR_VERSION]):
                 raise ValueError("wrong cookie")
             self._has_cookie, start = True, len(COOKIE)
@@ -83,8 +47,7 @@ class VrpnClient:
                 self._names[kind, sender] = payload[4:].partition(b"\0")[0].decode(errors="replace")
             elif self._names.get((TYPE_NAME, kind)) == POSE_TYPE:
                 captures.append(Capture((self._body(sender, payload),), seconds + micros * 1e-6))
-        self._unread = data[start:]
-        return captures
+        return captures, start
 
     def _body(self, sender: int, payload: bytes) -> Body:
         sensor, px, py, pz, x, y, z, w = POSE.unpack(payload)
