@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from carom_sim.realism import default_realism
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -27,6 +29,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent in _REAL_TIME:
             item.add_marker(pytest.mark.flaky(reruns=1, only_rerun=["TimeoutError", "Timeout"]))
+
+
+@pytest.fixture
+def lab():
+    """For a test of a paper's fit, or of figures that are exact only on a flawless vehicle."""
+    with default_realism("lab"):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -118,7 +118,7 @@ FIELD = Realism.model_validate(
     }
 )
 PROFILES = {"lab": LAB, "field": FIELD}
-DEFAULT = "lab"
+DEFAULT = "field"
 
 RealismChoice = Realism | str | Path | Mapping[str, Any] | None
 _default = ContextVar("realism", default=PROFILES[DEFAULT])

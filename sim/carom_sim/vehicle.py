@@ -32,7 +32,7 @@ class SimulatedVehicle:
         self.truth = self.plant.truth
         flying, flaws = start is not None and start.armed, self.plant.flaws
         navigator = Navigator(self.plant.pose_rate, self.plant.pose_delay)
-        self.autopilot = Autopilot(airframe, flying, flaws.air_mode, navigator)
+        self.autopilot = Autopilot(airframe, flying, flaws, navigator)
         self._link = Delay(flaws.setpoint_delay, Setpoint())
         self.extra_channels = names(TRUTH)
         self._unread: Readings | None = None

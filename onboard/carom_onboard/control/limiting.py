@@ -6,7 +6,7 @@ the vehicle presses on a surface with; divided by 2ζw, it is the speed that it 
 
 from math import tau
 
-from ..model.vectors import UP, Vec3, add_scaled, clamp, dot, norm, scale, subtract
+from ..model.vectors import ZERO, Vec3, add_scaled, clamp, dot, norm, scale, subtract, unit
 from .flight import Flight
 from .target import Target
 
@@ -16,8 +16,8 @@ _SINK_RATE = 2.0  # 1/s: the descent allowed for each metre above the floor
 def touched_normals(flight: Flight) -> list[Vec3]:
     """Out of each surface that the vehicle bears on."""
     state = flight.state
-    normals = [state.contact_normal] if state.contact else []
-    return [*normals, scale(UP, state.vertical_contact)] if state.vertical_contact else normals
+    x, y, z = state.contact_normal if state.contact_part else ZERO
+    return [unit(part) for part in ((x, y, 0.0), (0.0, 0.0, z)) if part != ZERO]
 
 
 def within_limits(flight: Flight, target: Target, speed: float, force: float) -> Target:

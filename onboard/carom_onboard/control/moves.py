@@ -1,7 +1,7 @@
 """Plain moves that steps are put together from, with `yield from`."""
 
 from collections.abc import Generator
-from math import dist, radians, sqrt
+from math import dist, pi, radians, sqrt
 
 from ..model.jobs import Job, Result
 from ..model.vectors import (
@@ -22,6 +22,8 @@ from .target import Target
 _AT_REST = 0.15  # m/s
 _SAME_PLACE = 0.1  # m
 _BRAKING = 4.0  # m/s²
+_KNOWN_AXIS = 0.01  # rad
+_AT_EACH_HEADING = 0.5  # s
 
 
 def resting_target(flight: Flight) -> Target:
@@ -112,15 +114,26 @@ def settle_at(flight: Flight, goal: Vec3, yaw: float) -> Moves:
     return None
 
 
+def learn_thrust_axis(flight: Flight) -> Moves:
+    """Makes a half turn on the spot, unless earlier turns have told a crooked thrust from wind.
+
+    Nothing is learnt in contact, so this goes before one in which the heading may change.
+    """
+    state, here = flight.state, resting_target(flight)
+    if state.model.axis_sigma > _KNOWN_AXIS and not state.contact:
+        flight.enter("free_flight")
+        yield from hover(flight, _AT_EACH_HEADING, here)
+        yield from fly_to(flight, here.position, _AT_REST, here.yaw + 0.99 * pi, settle=False)
+    return None
+
+
 def leave_contact(flight: Flight, leaves_floor: bool = True) -> Moves:
     """Backs off the surface that the vehicle leans on, or else just stops."""
     state = flight.state
-    if not (
-        state.contact or (state.vertical_contact and leaves_floor) or state.vertical_contact < 0
-    ):
+    x, y, z = state.contact_normal if state.contact_part else ZERO
+    away = unit((x, y, z if leaves_floor else min(z, 0.0)))
+    if away == ZERO:
         return (yield from stop(flight))
-    x, y, _ = state.contact_normal if state.contact else ZERO
-    away = unit((x, y, state.vertical_contact if leaves_floor else min(state.vertical_contact, 0)))
     flight.target = Target(state.position, state.yaw)  # the last one may lie inside the surface
     clear = add_scaled(state.position, away, flight.parameters.retreat_distance)
     clear = flight.arena.nearest_allowed(clear)

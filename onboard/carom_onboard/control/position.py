@@ -9,7 +9,19 @@ from math import hypot, radians, sqrt, tan
 from ..model.airframes.airframe import Airframe
 from ..model.parameters.table import Parameters
 from ..model.port import Mode, Setpoint
-from ..model.vectors import GRAVITY, ZERO, add, body_up, clamp, cross, from_up_and_yaw, rotate_back
+from ..model.vectors import (
+    GRAVITY,
+    ZERO,
+    add,
+    body_up,
+    clamp,
+    cross,
+    from_up_and_yaw,
+    multiply,
+    rotate,
+    rotate_back,
+    unit,
+)
 from ..perception.estimate import Estimate
 from .attitude import body_rates, thrust_for_torque
 from .fence import FenceBrake
@@ -22,14 +34,15 @@ _THRUST_RESERVE = 0.05  # left to the attitude loop
 _SINKING = (0.5, 2.5)  # m/s of unwanted descent, over which the tilt is eased
 _LEAST_TILT_SHARE = 0.3
 _UNSTEERABLE_SPIN = 13.0  # rad/s of yaw, at which the tilt is halved
-_BLOCKED_HEIGHT = 0.1  # m
+_BLOCKED_ABOVE, _BLOCKED_BELOW = 0.02, 0.1  # m; a ceiling's pull adds to the force on it
+_THRUST_DELAY = 0.06  # s from a setpoint to the thrust
 
 
 class PositionController:
     def __init__(self, airframe: Airframe) -> None:
-        self._mass, self._drag = airframe.mass, airframe.drag
+        self._mass = airframe.mass
         self._most_lift = (1.0 - _THRUST_RESERVE) * airframe.max_thrust / airframe.mass
-        self.trim = Trim(airframe.drag)
+        self.trim = Trim(airframe.mass)
         self.fence = FenceBrake()
         self.blocked = False  # something holds the vehicle back from a target in free flight
         self.coast_time = 0.0  # s for which the autopilot would fly a last setpoint
@@ -41,14 +54,15 @@ class PositionController:
         level = target.frequency or parameters.position_frequency
         height, damping = parameters.height_frequency, 2.0 * parameters.position_damping
         ex, ey, ez = gx - px, gy - py, gz - pz
-        trim, mass, drag = self.trim, self._mass, self._drag
-        (fx, fy, fz), (ax, ay, az), (sx, sy) = target.force, target.acceleration, trim.sideways
-        ax += level * (level * ex + damping * (ux - vx)) - sx + drag * vx + fx / mass
-        ay += level * (level * ey + damping * (uy - vy)) - sy + drag * vy + fy / mass
-        az += height * (height * ez + damping * (uz - vz)) + drag * vz + fz / mass
+        model, mass, drag = state.model, self._mass, state.model.drag
+        (fx, fy, fz), (ax, ay, az) = target.force, target.acceleration
+        (sx, sy, sz), (wx, wy) = self.trim.acceleration, model.air(state.position)
+        ax += level * (level * ex + damping * (ux - vx)) - sx - wx + drag * vx + fx / mass
+        ay += level * (level * ey + damping * (uy - vy)) - sy - wy + drag * vy + fy / mass
+        az += height * (height * ez + damping * (uz - vz)) - sz + drag * vz + fz / mass
 
         tilt = target.max_tilt or radians(parameters.max_tilt_deg)
-        least, most = _LEAST_LIFT, self._most_lift * trim.thrust_gain
+        least, most = _LEAST_LIFT, max(model.lift(self._most_lift), 2.0 * _LEAST_LIFT)
         highest = most
         if self.coast_time:
             tilt = min(tilt, steepest_tilt(self.coast_time))
@@ -70,23 +84,26 @@ class PositionController:
             ax, ay, jerk = ax * allowed / sideways, ay * allowed / sideways, ZERO
         total = hypot(ax, ay, az)
         up = (ax / total, ay / total, az / total)
-        attitude = from_up_and_yaw(up, target.yaw)
+        (tx, ty, tz), (ox, oy, _) = model.axis, self.trim.tilt
+        level_axis = from_up_and_yaw(unit((-tx - ox, -ty - oy, tz)), 0.0)
+        attitude = multiply(from_up_and_yaw(up, target.yaw), level_axis)
 
         # Scaled for the tilt it has now, so that height holds while the attitude catches up.
         # Far from upright, thrust would only throw the vehicle sideways or down.
-        upright = body_up(state.attitude)[2]
+        upright = rotate(state.attitude, model.axis)[2]
         steepest = min(up[2], 0.7)
         lift = az / upright if upright >= steepest else az * upright / (steepest * steepest)
         if self.coast_time:  # held for long, it must carry the vehicle at the tilt that is asked
             lift = max(lift, least / up[2] * clamp(2.0 * upright, 0.0, 1.0))
-        lift = clamp(lift, _LEAST_LIFT, most) / trim.thrust_gain
+        surfaces = model.surface_gain((px, py, pz + vz * _THRUST_DELAY))
+        lift = model.command(clamp(lift / surfaces, _LEAST_LIFT, most))
 
         meant = not target.trimming or target.force != ZERO
-        trim.update(state, up, lift, parameters.trim_rate, not (meant or state.contact))
-        nx, ny, _ = state.contact_normal
-        self.blocked = not meant and (
-            (state.contact and -(ex * nx + ey * ny) > parameters.blocked_distance)
-            or -ez * state.vertical_contact > _BLOCKED_HEIGHT
+        self.trim.update(state, rotate(attitude, model.axis), parameters.trim_rate, not meant)
+        nx, ny, nz = state.contact_normal
+        self.blocked = bool(state.contact_part and not meant) and (
+            -(ex * nx + ey * ny) > parameters.blocked_distance
+            or -ez * nz > (_BLOCKED_ABOVE if nz < 0.0 else _BLOCKED_BELOW)
         )
 
         rates = (0.0, 0.0, target.yaw_rate)
@@ -96,7 +113,9 @@ class PositionController:
         if parameters.attitude_loop == "autopilot" or self.coast_time:
             return Setpoint(Mode.ATTITUDE, mass * lift, attitude, rates)
         quickness = parameters.attitude_time_constant
-        rates = add(rates, body_rates(state.attitude, state.rate, attitude, up, quickness))
+        rates = add(
+            rates, body_rates(state.attitude, state.rate, attitude, body_up(attitude), quickness)
+        )
         if upright < steepest:
             lift = max(lift, self._most_lift * thrust_for_torque(state.rate, rates))
         return Setpoint(Mode.RATES, mass * lift, attitude, rates)

@@ -12,10 +12,10 @@ from .sweep import Floats
 
 _SHORTEST_GAP = 0.04  # m; a shorter one is only pulled taut
 _FACE_SKIP, _FACE_POINTS = 4, 18  # of the touched points next to a gap, about 1 cm apart
-_FACE_FLATNESS = 0.0012  # m rms from a straight line; a 0.3 m pipe gives 0.005
+_FACE_FLATNESS = 0.002  # m rms from a straight line; a 0.3 m pipe gives 0.005
 _ARC_POINTS = 25
 _LEAST_TURN = 0.3  # the sine of the angle between two faces that make a corner
-_INTO_SWEPT = 0.006  # m by which noise may put a corner inside the swept space
+_INTO_SWEPT = 0.01  # m by which noise may put a corner inside the swept space
 
 _Line = tuple[Floats, Floats]  # a point, and the unit direction of travel
 

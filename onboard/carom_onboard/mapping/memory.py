@@ -56,7 +56,7 @@ class TouchMemory:
         self._concluding = self._leant > 0.0
 
     def update(self, state: Estimate, request: Callable[..., Job[Traced]]) -> None:
-        if state.contact:
+        if state.wall_contact:
             self._last_contact = state.time
             self._leant += state.dt
         if self._job is not None and self._job.done:
@@ -75,7 +75,8 @@ class TouchMemory:
         self._noted, (x, y, z), (a, b, c) = state.time, state.position, self._place
         if state.located and not hypot(x - a, y - b, z - c) < _LEAST_MOVE:
             self._place = state.position
-            self._poses.extend((state.time, x, y, z, *state.attitude, *state.arms, state.contact))
+            self._poses.extend((state.time, x, y, z, *state.attitude, *state.arms))
+            self._poses.append(state.wall_contact)
             self._poses.extend((*state.contact_normal[:2], hypot(*state.force), state.contact_arm))
 
     def _collect(self, job: Job[Traced]) -> None:

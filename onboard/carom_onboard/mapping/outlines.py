@@ -18,6 +18,7 @@ WIDEST_GAP = 0.55  # m, straight across
 LONGEST_GAP = 1.1  # m, along the edge
 LEAST_TOUCHED = 0.3  # the share of a closed outline's length that must have been touched
 _STRAY = 6  # points of the edge, about 1 cm apart
+_BEND_SPAN, _OWN_BEND = 6, 0.22  # points to each side; rad of inward bend that no wall shows
 _SLIVER = 3e-4  # m²; a smaller island was only missed between two passes of the guards
 TOLERANCE = 0.001  # m by which thinning the points may move an outline
 
@@ -65,7 +66,8 @@ def _runs(edge: Floats) -> list[Floats]:
 
 def _straightened(edge: Floats) -> Floats:
     """Redraws each gap between two touches: the edge there is only the vehicle's own."""
-    touched = _without_strays(np.flatnonzero(~np.isnan(edge[:, TIME])))
+    touched = np.flatnonzero(~np.isnan(edge[:, TIME]))
+    touched = _without_strays(_without_own_arcs(edge[:, :2], touched))
     parts, start = [], 0
     for gap in np.flatnonzero(np.diff(touched) > 1):
         inside = bridge(edge[:, :2], touched[: gap + 1], touched[gap + 1 :])
@@ -75,6 +77,16 @@ def _straightened(edge: Floats) -> Floats:
         ]
         start = touched[gap + 1]
     return np.vstack([*parts, edge[start:]])
+
+
+def _without_own_arcs(points: Floats, touched: NDArray[np.int64]) -> NDArray[np.int64]:
+    """In an inside corner the edge bends round a guard, and two forces seem one that is on it."""
+    inner = touched[(touched >= _BEND_SPAN) & (touched < len(points) - _BEND_SPAN)][1:-1]
+    (ax, ay), (bx, by) = (
+        (points[inner + step] - points[inner]).T for step in (-_BEND_SPAN, _BEND_SPAN)
+    )
+    bend = np.arctan2(ax * by - ay * bx, -ax * bx - ay * by)
+    return np.setdiff1d(touched, inner[bend > _OWN_BEND])
 
 
 def _without_strays(touched: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..model.recording import Block
 from ..model.schema import FARTHEST
+from ..perception.estimate import LEVEL_NORMAL
 from .sweep import Floats
 
 POSE_RATE = 50.0  # Hz
@@ -23,9 +24,9 @@ _SOURCES = (
     *(f"attitude.{axis}" for axis in "wxyz"),
     *(f"arm.{number}" for number in "1234"),
     *("contact", "touch.normal.x", "touch.normal.y", "", "touch.arm"),
-    *("force.x", "force.y", "force.z", "airborne"),
+    *("force.x", "force.y", "force.z", "airborne", "touch.normal.z"),
 )
-_FORCE_PARTS, _AIRBORNE = slice(17, 20), 20
+_FORCE_PARTS, _AIRBORNE, _NORMAL_Z = slice(17, 20), 20, 21
 
 
 class PoseThinner:
@@ -60,7 +61,7 @@ def _completed(table: Floats) -> Floats:
     attitude = _unit(table[:, ATTITUDE])
     known = np.isfinite(attitude).all(axis=1, keepdims=True)
     table[:, ATTITUDE] = np.where(known, attitude, (1.0, 0.0, 0.0, 0.0))
-    table[:, TOUCHING] = table[:, TOUCHING] > 0.5
+    table[:, TOUCHING] = (table[:, TOUCHING] > 0.5) & ~(np.abs(table[:, _NORMAL_Z]) > LEVEL_NORMAL)
     if table[:, TOUCHING].any():
         normal, force = table[:, NORMAL], table[:, _FORCE_PARTS]
         table[:, NORMAL] = _unit(np.where(np.isfinite(normal), normal, force[:, :2]))

@@ -1,98 +1,163 @@
-"""Whether the vehicle leans on something, and the surface's normal in the world frame.
+"""Whether the vehicle touches something, with which part, and the surface's normal. World frame.
 
-Only force across the thrust counts, since an error in the thrust can't reach it. It is measured
-from a slow baseline, which follows wind, against a threshold that noise and speed raise.
+A load is a force that gusts and the filter's own error can't explain. It is a contact if it acts as
+a surface does: it checks an approach, and the vehicle moves neither along it nor through it. A load
+that does not is air, and is handed to the wind. Forces are per kilogram.
 """
 
-from math import hypot, inf, nan
+from collections import deque
+from math import copysign, hypot, inf, nan, sqrt
 
 from ..model.airframes.airframe import Airframe
 from ..model.parameters.table import Parameters
-from ..model.readings import Readings
-from .estimate import Estimate
+from ..model.vectors import GRAVITY, ZERO, Vec3, blend, clamp, dot, norm, rotate_back, unit
+from .estimate import LEVEL_NORMAL, Estimate, Part
+from .force_filter import ForceFilter
 
-_LIGHTEST_TOUCH = 0.045  # of the weight: ten times the noise in a hover
-_BASELINE_MEMORY = 3.0  # s
-_AFTER_CONTACT = 3.0  # s in which a light force may still be a surface's, and is not learnt
-_JITTER_SPAN = 0.5  # s; a slower change is no noise
-_NOISE_MARGIN = 5.0  # times the mean size of the force's jitter
-_DRAG_UNCERTAINTY = 0.5  # the share by which the airframe's drag may be wrong
-_ATTITUDE_LAG = 0.015  # s by which the attitude may be out of step with the velocity
-_FIRST_MOMENTS = 0.25  # s after lift-off, when only a hard push is believed
-_LONGEST_YIELD = 1.0  # m along a steady force: further than this it is wind, and no surface
+_LIGHTEST_TOUCH = 0.045 * GRAVITY
+# In deviations. Noise passes the first about once in a hundred hours.
+_FIRST_TOUCH, _NEXT_TOUCH, _RELEASE = 6.0, 3.5, 2.5
+_UNSURE = 1.5  # the most by which the model's uncertainty may raise those
+_VERTICAL_LOAD = 0.1 * GRAVITY  # a table or a ceiling nearby changes the lift by less
+_NEAR_SURFACE = 1.5  # s after a load in which another is likely, and nothing is learnt
+_AT_CEILING = 0.003  # m
+_FRICTION = 0.65  # the sine of the angle by which friction can turn a force
+_APPROACH, _APPROACH_TIME = 0.04, 0.25  # m/s toward the surface, at some time this recent
+_CHECKED = 0.12  # m/s at which it may still move into a surface, beside what sliding explains
+_HELD_TIME = 0.5  # s after which a load that moved nothing is a contact, even with no approach
+_LONGEST_YIELD, _DEEPEST = 0.04, 0.3  # m along the force, and against it
+_YIELD_MEMORY = 0.05  # m
+_SURELY_SLIDING = 0.1  # m/s
+_CLEAR = 1.3  # of the threshold; a weaker force no longer points the way
+_AIR_AFTER = 3.0  # s for which a load that is no contact shows as force
+_ON_THE_FLOOR, _LANDING_TIME = 0.1, 1.0  # m, s: a briefer touch this low is a touchdown
 _SLIDING_AFTER = 0.25  # s of contact
-_VERTICAL_LOAD = 0.12  # of the weight
-_THRUST_LEARNT = 1.3  # s after lift-off
 _SLIDING_SPEED = 0.05  # m/s
-_STEEPEST_FRICTION = 0.65  # the sine of the angle by which friction can turn a force
+_GUARD_LEVER = 0.8  # of a rotor's distance: a vertical force further out is on its guard
 
 
 class ContactDetector:
-    channels: tuple[str, ...] = ("touch.normal.x", "touch.normal.y", "touch.threshold")
-
     def __init__(self, airframe: Airframe) -> None:
-        self._weight = airframe.weight
-        self._drag_uncertainty = _DRAG_UNCERTAINTY * airframe.drag * airframe.mass
-        self._baseline = self._recent = self._velocity = (0.0, 0.0)
-        self._normal, self._threshold, self._last_contact = (nan, nan), nan, -inf
-        self._noise = self._flown = self._lasted = self._yielded = self._support = 0.0
+        self._airframe = airframe
+        self.threshold = nan  # for a level force
+        self._recent: deque[tuple[float, Vec3, Vec3]] = deque()
+        self._sliding = ZERO
+        self._loaded_at = [-inf, -inf]  # level, vertical
+        self._touched_at = -inf
+        self._level = self._vertical = self._touching = self._is_air = False
+        self._lasted = self._yielded = self._depth = 0.0
 
-    def update(self, state: Estimate, readings: Readings, parameters: Parameters) -> None:
-        if not state.airborne:
-            self._baseline, self._flown = (0.0, 0.0), 0.0
-            state.contact, self._normal, self._threshold = False, (nan, nan), nan
-            state.vertical_contact = 0
-            return
-        dt, (fx, fy, fz), (w, i, j, k) = state.dt, state.force, state.attitude
-        ux, uy, uz = 2.0 * (i * k + w * j), 2.0 * (j * k - w * i), 1.0 - 2.0 * (i * i + j * j)
-        along, (bx, by) = fx * ux + fy * uy + fz * uz, self._baseline
-        x, y = fx - along * ux - bx, fy - along * uy - by
-        force, (vx, vy, _) = hypot(x, y), state.velocity
-        self._flown += dt
-        loaded = abs(fz) > _VERTICAL_LOAD * self._weight and abs(state.velocity[2]) < 0.1
-        state.vertical_contact = (1 if fz > 0 else -1) * (loaded and self._flown > _THRUST_LEARNT)
-        # A push from below is the floor's, and so is the friction that comes with it.
-        self._support = max(fz - 0.15 * self._weight, self._support * (1.0 - 10.0 * dt), 0.0)
-        uncertainty = self._drag_uncertainty * hypot(vx, vy) + self._support
-        least = parameters.contact_force or _LIGHTEST_TOUCH * self._weight
-        least = max(least, _NOISE_MARGIN * self._noise)
-        if state.contact:
-            least *= parameters.release_share
+    def update(
+        self,
+        state: Estimate,
+        force: Vec3,
+        estimator: ForceFilter,
+        dt: float,
+        parameters: Parameters,
+    ) -> None:
+        now, recent = state.time, self._recent
+        recent.append((now, state.position, state.velocity))
+        while recent[0][0] < now - _APPROACH_TIME:
+            recent.popleft()
+        self._sliding = blend(self._sliding, state.velocity, dt / (0.15 + dt))
+        load = self._load(state, force, estimator, parameters)
+        if load is None:
+            self._touching = self._is_air = False
+            self._lasted = self._depth = 0.0
         else:
-            uncertainty += self._weight * _ATTITUDE_LAG * hypot(state.rate[0], state.rate[1])
-            if self._flown < _FIRST_MOMENTS:
-                uncertainty += 0.2 * self._weight
-        self._threshold = hypot(least, uncertainty)
-        state.contact = force > self._threshold
-        if state.contact:
-            self._lasted, self._last_contact = self._lasted + dt, state.time
-            self._find_normal(state, fx - bx, fy - by)
+            self._judge(state, unit(load), estimator.impact != ZERO, dt)
+            self._loaded_at = [now, now if self._vertical else self._loaded_at[1]]
+        level, vertical = (now - time < _NEAR_SURFACE for time in self._loaded_at)
+        vertical = vertical or state.model.ceiling_gap(state.position) < _AT_CEILING
+        if (level or vertical, vertical) != estimator.loaded:
+            estimator.load(level or vertical, vertical)
+        if load is not None and self._touching:
+            self._describe(state, estimator, load)
             return
-        (mx, my), share = self._recent, dt / (_JITTER_SPAN + dt)
-        self._recent = (mx + (x - mx) * share, my + (y - my) * share)
-        if state.time - self._last_contact > _AFTER_CONTACT:
-            share = dt / (_BASELINE_MEMORY + dt)
-            self._baseline = (bx + x * share, by + y * share)
-            jitter = min(hypot(x - mx, y - my), 1.5 * self._noise + 0.01 * self._weight)
-            self._noise += (jitter - self._noise) * share
-        self._lasted = self._yielded = 0.0
-        self._normal, self._velocity = (nan, nan), (vx, vy)
+        state.contact, state.contact_part = False, Part.NONE
+        if min(self._lasted, now - self._touched_at) > _AIR_AFTER:
+            estimator.take_as_air()
+            self._loaded_at = [-inf, -inf]
 
-    def _find_normal(self, state: Estimate, x: float, y: float) -> None:
+    def _load(
+        self, state: Estimate, force: Vec3, estimator: ForceFilter, parameters: Parameters
+    ) -> Vec3 | None:
+        """The force, without the parts that noise or the other part's friction could make."""
+        x, y, z = force
+        level, gap = hypot(x, y), state.model.ceiling_gap(state.position)
+        if gap < state.model.rotor_radius:
+            z = min(z, 0.0)  # a push from below is the ceiling's pull
+        least = (parameters.contact_force or 0.0) / self._airframe.mass or _LIGHTEST_TOUCH
+        near = state.time - self._touched_at < _NEAR_SURFACE
+        margin = _NEXT_TOUCH if near else _FIRST_TOUCH
+        noise, lift_noise = map(sqrt, estimator.noise)
+        if estimator.loaded[0]:
+            noise = max(noise, min(sqrt(estimator.variance[0]), _UNSURE * noise))
+        released = parameters.release_share * least
+        self.threshold = (
+            max(released, _RELEASE * noise) if self._level else max(least, margin * noise)
+        )
+        if self._vertical or gap < _AT_CEILING:
+            vertical = max(released, _RELEASE * lift_noise)
+        else:
+            vertical = max(least, _VERTICAL_LOAD, _FIRST_TOUCH * lift_noise)
+        self._level = level > self.threshold + _FRICTION * max(abs(z) - vertical, 0.0)
+        self._vertical = abs(z) > vertical + _FRICTION * level * self._level
+        if not (self._level or self._vertical):
+            return None
+        return (x * self._level, y * self._level, z * self._vertical)
+
+    def _judge(self, state: Estimate, way: Vec3, impact: bool, dt: float) -> None:
+        speed, along = norm(state.velocity), dot(state.velocity, way)
+        if not self._lasted or impact:
+            deepest = min(dot(position, way) for _, position, _ in self._recent)
+            self._yielded, self._is_air = dot(state.position, way) - deepest, False
+        self._lasted += dt
+        across = sqrt(max(speed * speed - along * along, 0.0))
+        self._yielded = clamp(self._yielded + (along - _FRICTION * across) * dt, 0.0, _YIELD_MEMORY)
+        through = -along - across
+        self._depth = max(self._depth + through * dt, 0.0)
+        if self._yielded > _LONGEST_YIELD or self._depth > _DEEPEST:
+            self._is_air, self._touching = True, False
+        elif self._is_air:  # only sliding across it shows a surface: a hover comes back by itself
+            self._is_air = across < _SURELY_SLIDING or state.time - self._touched_at > _AIR_AFTER
+        elif not self._touching:
+            near = state.time - self._touched_at < _NEAR_SURFACE
+            approached = min(dot(velocity, way) for _, _, velocity in self._recent) < -_APPROACH
+            held = (approached or near or self._lasted > _HELD_TIME) and through < _CHECKED
+            self._touching = held or (impact and approached)
+
+    def _describe(self, state: Estimate, estimator: ForceFilter, load: Vec3) -> None:
+        self._touched_at, (x, y, z) = state.time, unit(load)
+        if not z:
+            x, y = self._square_to_sliding(x, y)
+        if not state.contact_part or norm(load) > _CLEAR * self.threshold:
+            state.contact_normal = (x, y, z)
+        z = state.contact_normal[2]
+        state.contact_part = self._part(state, load)
+        if z < -LEVEL_NORMAL:
+            estimator.meet_ceiling(max((p for _, p, _ in self._recent), key=lambda p: p[2]))
+        elif z < LEVEL_NORMAL:
+            state.model.wall = (state.position, state.contact_normal)
+        height = state.position[2] - state.model.ground - self._airframe.standing_height
+        landing = z > LEVEL_NORMAL and height < _ON_THE_FLOOR and self._lasted < _LANDING_TIME
+        state.contact = not landing
+
+    def _square_to_sliding(self, x: float, y: float) -> tuple[float, float]:
         """Friction turns the force, but a sliding vehicle moves square to the true normal."""
-        dt, (vx, vy), force = state.dt, self._velocity, hypot(x, y) or 1.0
-        x, y, share = x / force, y / force, dt / (0.15 + dt)
-        vx, vy = vx + (state.velocity[0] - vx) * share, vy + (state.velocity[1] - vy) * share
-        self._velocity, speed = (vx, vy), hypot(vx, vy)
-        if self._lasted > _SLIDING_AFTER and speed > _SLIDING_SPEED:
-            slant = (x * vx + y * vy) / speed
-            if -_STEEPEST_FRICTION < slant < 0.2:
-                side = 1.0 if vx * y - vy * x > 0.0 else -1.0
-                x, y = -side * vy / speed, side * vx / speed
-        self._normal, state.contact_normal = (x, y), (x, y, 0.0)
-        self._yielded += (x * vx + y * vy - 0.1 * self._yielded) * dt
-        if abs(self._yielded) > _LONGEST_YIELD:
-            self._baseline, self._yielded = state.force[:2], 0.0
+        vx, vy, _ = self._sliding
+        speed = hypot(vx, vy)
+        sliding = self._lasted > _SLIDING_AFTER and speed > _SLIDING_SPEED
+        if sliding and -_FRICTION < (x * vx + y * vy) / speed < 0.2:
+            side = copysign(1.0, vx * y - vy * x)
+            return (-side * vy / speed, side * vx / speed)
+        return (x, y)
 
-    def values(self) -> tuple[float, ...]:
-        return (*self._normal, self._threshold)
+    def _part(self, state: Estimate, load: Vec3) -> Part:
+        airframe, up = self._airframe, rotate_back(state.attitude, state.contact_normal)[2]
+        if abs(up) < LEVEL_NORMAL:
+            return Part.GUARD if airframe.guards else Part.BODY
+        lever = hypot(state.torque[0], state.torque[1]) / (airframe.mass * norm(load))
+        if airframe.guards and lever > _GUARD_LEVER * airframe.rotor_distance:
+            return Part.GUARD
+        return Part.FOOT if up > 0.0 else Part.TOP

@@ -1,12 +1,25 @@
 """What the agent believes about its vehicle. Perception updates one Estimate in place."""
 
-from dataclasses import dataclass
-from enum import Enum, auto
+from dataclasses import dataclass, field
+from enum import Enum, IntEnum, auto
 from math import nan
 
 from ..model.parameters.table import Parameters
 from ..model.readings import Hit
 from ..model.vectors import GRAVITY, LEVEL, ZERO, Quat, Vec3
+from .flight_model import FlightModel
+
+LEVEL_NORMAL = 0.7  # a normal with a larger vertical part is a floor's or a ceiling's
+
+
+class Part(IntEnum):
+    """What bears a contact. The numbers are those of the channel `touch.part`."""
+
+    NONE = 0
+    GUARD = 1
+    FOOT = 2
+    BODY = 3
+    TOP = 4
 
 
 class Stance(Enum):
@@ -52,12 +65,19 @@ class Estimate:
     blocked: bool = False  # as the intent says, until it has been reported as a hit
 
     force: Vec3 = ZERO  # N, world, external
+    force_sigma: float = nan  # N, its deviation along the contact's normal, or on a level axis
     torque: Vec3 = ZERO  # N·m, body, external
-    contact: bool = False
+    model: FlightModel = field(default_factory=FlightModel)  # as learnt so far
+    contact: bool = False  # with any surface, except the floor in a landing
     contact_normal: Vec3 = ZERO  # out of the surface; keeps its last value after contact ends
-    vertical_contact: int = 0  # 1 while something below bears on it, -1 for something above
+    contact_part: Part = Part.NONE  # set in a landing too
     contact_arm: int = 0  # 1 to 4: the guard that bears the contact
     hit: Hit | None = None  # only on the tick of its onset
     switches: int = 0  # bit i is set while the shell's vertex i + 1 touches something
     impact_force: float = 0.0  # N, on the sliding arms or the probe
     probe_force: float = 0.0  # N, from the filtered range alone
+
+    @property
+    def wall_contact(self) -> bool:
+        """Whether the contact is with a surface that is more wall than floor or ceiling."""
+        return self.contact and abs(self.contact_normal[2]) < LEVEL_NORMAL

@@ -94,7 +94,7 @@ class HitDetector:
 
     def _normal(self, state: Estimate) -> Vec3:
         if state.blocked:
-            return state.contact_normal if state.contact else (0.0, 0.0, state.vertical_contact)
+            return state.contact_normal
         push = self._impulse.change
         if norm(push) < _CLEAR_DIRECTION and self._compressed:
             push = ZERO

@@ -9,7 +9,7 @@ from math import inf
 from ..model.airframes.airframe import Airframe
 from ..model.parameters.table import Parameters
 from ..model.readings import Readings
-from ..model.vectors import GRAVITY, ZERO, norm, rotate, yaw_of
+from ..model.vectors import GRAVITY, ZERO, norm, rotate, subtract, yaw_of
 from .attitude import AttitudeFilter
 from .commanded_motion import CommandedMotion
 from .estimate import Estimate
@@ -45,16 +45,18 @@ class MotionFilter:
         if motion is not None:
             self._predict(motion, state, parameters)
         if readings.position is not None:
-            now, age = state.time, readings.pose_age
+            now, model = state.time, state.model
+            age = max(readings.pose_age + model.pose_delay, 0.0)
+            position = subtract(readings.position, rotate(state.attitude, model.marker_offset))
             gap, self._pose_time = max(now - age - self._pose_time, 1e-3), now - age
             if motion is None:
-                motion = TranslationFilter(now - age, readings.position, readings.velocity or ZERO)
+                motion = TranslationFilter(now - age, position, readings.velocity or ZERO)
                 motion.predict(now, age, ZERO, 0.0)
                 self._filter, state.located = motion, True
             elif readings.velocity is None:
-                motion.fuse_pose(now, age, readings.position, gap)
+                motion.fuse_pose(now, age, position, gap)
             else:
-                motion.fuse_estimate(now, age, readings.position, readings.velocity, gap)
+                motion.fuse_estimate(now, age, position, readings.velocity, gap)
         if motion is not None:
             state.position, state.velocity = motion.position, motion.velocity
 

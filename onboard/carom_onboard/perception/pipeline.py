@@ -9,9 +9,9 @@ from ..model.port import TICK
 from ..model.readings import Hindsight, Readings
 from ..model.vectors import ZERO, clamp, unit, yaw_of
 from .airborne import AirborneDetector
-from .contact import ContactDetector
 from .episodes.tracker import ContactEpisodes
 from .estimate import Estimate, Intent
+from .flight_model import FlightModel
 from .force import ForceEstimator
 from .impact_sensors import impact_sensors
 from .impacts import HitDetector
@@ -43,7 +43,7 @@ class Perception:
     def __init__(
         self, airframe: Airframe, *, real: bool = False, unknown_vehicle: bool = False
     ) -> None:
-        self.estimate = Estimate()
+        self.estimate = Estimate(model=FlightModel(airframe.drag))
         self.screen = ReadingScreen(airframe)
         self.pose_check = PoseCheck() if real else None
         self.contacts: list[Event] = []  # those that are over, on the readings' clock
@@ -51,8 +51,8 @@ class Perception:
         self._airborne = AirborneDetector(airframe)
         self._tactile, self._motion = impact_sensors(airframe), MotionFilter(airframe, real)
         self.plugins = PluginEstimators(airframe)
-        force, contact = ForceEstimator(airframe), ContactDetector(airframe)
-        self._forces: tuple[Estimator, ...] = (force, self.plugins, contact)
+        self._force = ForceEstimator(airframe)
+        self._forces: tuple[Estimator, ...] = (self._force, self.plugins)
         self._hits = HitDetector(airframe)
         self._episodes = ContactEpisodes(airframe, unknown_vehicle=unknown_vehicle)
         self._recording = tuple(each for each in (*self._tactile, *self._forces) if each.channels)
@@ -75,6 +75,7 @@ class Perception:
                 self.pose_check.update(state, readings, intent.in_control)
             for estimator in self._forces:
                 estimator.update(state, readings, parameters)
+            self._force.judge_contact(state, parameters)
             self._hits.update(state, readings, parameters)
         if intent.armed:
             self.contacts += self._episodes.update(state, parameters)
@@ -124,6 +125,7 @@ class Perception:
         elif readings.gyro is not None:
             for estimator in self._forces:
                 estimator.update(state, readings, parameters)
+            self._force.judge_contact(state, parameters)
         if readings.gyro is None:  # there is no IMU
             state.hit = known.hit
         else:

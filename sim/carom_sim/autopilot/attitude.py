@@ -9,6 +9,7 @@ _TILT_GAIN, _HEADING_GAIN = 11.0, 4.0  # 1/s
 _FASTEST_TILT, _FASTEST_TURN = 14.0, 3.5  # rad/s that the attitude loop asks for
 _RATE_GAIN, _YAW_RATE_GAIN = 30.0, 9.0  # 1/s
 _LEAD = 0.35  # on angular acceleration, which offsets the motors' lag
+_USUAL_LAG = 0.02  # s, for which that is enough
 _LEAD_FILTER = 0.006  # s
 _TRIM_GAIN, _YAW_TRIM_GAIN = 60.0, 10.0  # 1/s²
 _TRIMMED_ERROR = 0.5  # rad/s; more than this is a manoeuvre and not a bias
@@ -30,7 +31,8 @@ def rates_toward(attitude: Quat, wanted: Quat, forward: Vec3) -> Vec3:
 
 
 class RateLoop:
-    def __init__(self, airframe: Airframe) -> None:
+    def __init__(self, airframe: Airframe, motor_lag: float) -> None:
+        self._lead = _LEAD + _RATE_GAIN * max(motor_lag - _USUAL_LAG, 0.0)
         self._inertia = ix, iy, iz = airframe.inertia
         authority = _LARGEST_TRIM * airframe.weight
         self._most_trim = authority * airframe.rotor_distance / max(ix, iy)
@@ -57,7 +59,7 @@ class RateLoop:
             )
         ix, iy, iz = self._inertia
         return (
-            ix * (_RATE_GAIN * ex - _LEAD * dp + tx) + (iz - iy) * q * r,
-            iy * (_RATE_GAIN * ey - _LEAD * dq + ty) + (ix - iz) * r * p,
+            ix * (_RATE_GAIN * ex - self._lead * dp + tx) + (iz - iy) * q * r,
+            iy * (_RATE_GAIN * ey - self._lead * dq + ty) + (ix - iz) * r * p,
             iz * (_YAW_RATE_GAIN * ez + tz) + (iy - ix) * p * q,
         )

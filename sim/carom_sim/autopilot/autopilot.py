@@ -5,6 +5,7 @@ from carom_onboard.model.port import TICK, Mode, Request, Setpoint
 from carom_onboard.model.readings import AutopilotStatus, Readings
 from carom_onboard.model.vectors import ZERO, norm
 
+from ..flaws import Flaws
 from .attitude import RateLoop, rates_toward
 from .mixer import Mixer, Thrusts
 from .navigator import Navigator
@@ -23,7 +24,7 @@ class Autopilot:
         self,
         airframe: Airframe,
         flying: bool = False,
-        air_mode: bool = True,
+        flaws: Flaws | None = None,
         navigator: Navigator | None = None,
     ) -> None:
         self.navigator = navigator or Navigator(airframe.sensor_rates.pose)
@@ -33,7 +34,9 @@ class Autopilot:
         self.thrusts: Thrusts = (airframe.weight / 4,) * 4 if flying else _STOPPED
         self._airframe, self._flying_thrust = airframe, _FLYING_THRUST * airframe.weight
         self._idle = (max(_IDLE_THRUST * airframe.weight / 4, airframe.rotors.min_thrust),) * 4
-        self._rate_loop, self._mixer = RateLoop(airframe), Mixer(airframe, air_mode)
+        # Whoever set it up chose its mixer, and tuned its rate loop to the motors.
+        self._rate_loop = RateLoop(airframe, flaws.motor_lag if flaws else 0.0)
+        self._mixer = Mixer(airframe, flaws is None or flaws.air_mode)
         self._own_flight: OwnFlight | None = None
         self._rates, self._dt, self._fresh = ZERO, 0.0, False
 

@@ -205,7 +205,7 @@ def test_an_observer_records_a_pilots_contact_and_sends_no_flight_command():
     assert pushes[0]["normal"][0] < -0.9
     assert [e.data["outcome"] for e in observer.events if e.kind == "disarmed"] == ["completed"]
     mapper = Mapper(observer.airframe)
-    mapper.add(Block.from_samples(observer.agent.channels, observer.samples))
+    mapper.add(Block.joined(observer.recording().blocks))
     mapper.finish()
     faces = [point.position[0] for point in mapper.document().points]
     assert faces

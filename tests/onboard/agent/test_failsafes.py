@@ -21,6 +21,7 @@ def leaning(**options):
     """A vehicle that pushes on a wall, and the push's id."""
     bench = flying(world=WALL, **options)
     push = bench.send("push", heading_deg=0, force=2, seconds=100)
+    bench.until(lambda: bench.agent.flight.primitive == "pushing")
     bench.until(lambda: bench.truth.force[0] < -1.5 and bench.agent.flight.state.contact)
     bench.wait(0.5)
     return bench, push
@@ -187,7 +188,7 @@ def test_lasting_nan_hands_over_to_the_autopilot(reading):
 def test_a_setpoint_that_is_not_a_number_is_never_sent():
     bench = flying()
     sent = bench.record_uplink()
-    bench.agent.flight.controller.trim.thrust_gain = nan
+    bench.agent.flight.controller.trim.acceleration = (nan, nan, nan)
     bench.until(lambda: bench.mode == "Land", 1)
     assert "controller_fault" in bench.alarms()
     assert not [m for m in sent if m.get_type() == "SET_ATTITUDE_TARGET"]

@@ -98,6 +98,7 @@ def test_return_lands_at_home(step):
 
 
 @pytest.mark.parametrize("step", ["takeoff", "land", "ricochet", "set_stiffness"])
+@pytest.mark.usefixtures("lab")
 def test_kill_stops_the_motors_on_the_next_tick(step):
     simulation, _ = midway(step)
     send(simulation, "kill")

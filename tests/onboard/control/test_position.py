@@ -35,6 +35,7 @@ def test_a_wrong_mass_is_trimmed_out(true_mass):
     assert simulation.truth.position[2] == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.usefixtures("lab")
 def test_a_steady_side_wind_is_trimmed_out():
     simulation = chasing("rigid", Target((0, 0, 2), 0))
     simulation.truth.pull((0.3, 0, 0))
@@ -42,6 +43,7 @@ def test_a_steady_side_wind_is_trimmed_out():
     assert dist(simulation.truth.position, (0, 0, 2)) < 0.01
 
 
+@pytest.mark.usefixtures("lab")
 def test_a_target_inside_a_wall_does_not_wind_up():
     simulation = chasing("rigid", Target((0.3, 0, 2), 0), [wall(0.3)])
     pushes = []

@@ -14,17 +14,20 @@ def pushing(force=1, seconds=2):
 
 
 @pytest.mark.parametrize(("airframe", "force"), [("xplorer", 1), ("xplorer", 3), ("rigid", 2)])
+@pytest.mark.usefixtures("lab")
 def test_push_holds_its_force_and_the_estimate_agrees(airframe, force):
     trial = push(airframe, force, seed=force)
     assert trial.truth == pytest.approx(force, rel=0.05)
     assert trial.estimate == pytest.approx(trial.truth, rel=0.05)
 
 
+@pytest.mark.usefixtures("lab")
 def test_a_pull_at_the_centre_is_sensed_within_a_third_of_a_second_and_not_learnt_away():
     curve = np.mean([pull("xplorer", 1.5, seed) for seed in range(4)], axis=0)
     assert curve[150:] == pytest.approx(1.0, abs=0.06)
 
 
+@pytest.mark.usefixtures("lab")
 def test_a_load_hung_on_in_flight_is_weighed():
     simulation = begin([], HOLD)
     simulation.run()

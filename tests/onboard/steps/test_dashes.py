@@ -49,6 +49,7 @@ def shifted(wall, by):
 
 
 @pytest.mark.parametrize("airframe", ["xplorer", "dart", "rigid", "arq"])
+@pytest.mark.usefixtures("lab")
 def test_a_ricochet_off_a_slanted_face_ends_within_a_centimetre(airframe):
     simulation = fly(airframe, [ALWAYS], [EAST])
     (result,) = events(simulation, EventKind.IMPACT_RESULT)
@@ -73,6 +74,7 @@ def test_the_true_speed_of_a_hit_keeps_under_a_low_rating(rating):
     assert rating / 2 < speed < rating
 
 
+@pytest.mark.usefixtures("lab")
 def test_a_ricochet_off_an_edge_reaches_a_goal_beyond_it():
     goal = (1.9, -0.6, 1.0)
     simulation = fly("xplorer", [ALWAYS | {"goal": goal}], [PIPE])
@@ -90,6 +92,7 @@ def test_it_can_stop_with_its_guards_at_the_wall(policy):
 
 
 @pytest.mark.parametrize("error", [-0.08, 0.08])
+@pytest.mark.usefixtures("lab")
 def test_a_wall_that_is_a_little_out_of_place_is_still_used(error):
     simulation = fly("xplorer", [ALWAYS], [EAST], [shifted(EAST, error)])
     assert len(events(simulation, EventKind.IMPACT_RESULT)) == 1
@@ -109,6 +112,7 @@ def test_a_hit_on_something_unknown_interrupts_it():
     assert ending(simulation)["outcome"] == "interrupted"
 
 
+@pytest.mark.usefixtures("lab")
 def test_a_known_wall_that_it_cannot_avoid_is_recovered_from():
     wall, goal = {"type": "box", "center": [0.85, 0], "size": [1, 3]}, (0.0, 0.2, 1.0)
     step = ALWAYS | {"goal": goal, "policy": "never"}
@@ -128,6 +132,7 @@ BOUNCE = {"type": "bounce", "goal": GOAL, "via": ["south", "east"]}
 
 
 @pytest.mark.parametrize("modes", [["flexible", "rigid"], ["rigid", "flexible"]])
+@pytest.mark.usefixtures("lab")
 def test_a_bounce_switches_between_its_hits_and_predicts_their_force(modes):
     simulation = fly("dart", [BOUNCE | {"modes": modes}], [EAST, SOUTH])
     results = events(simulation, EventKind.IMPACT_RESULT)

@@ -22,11 +22,13 @@ def best_overlaps(recording, *shapes):
     return [max(overlap(outline, shape) for outline in outlines) for shape in shapes]
 
 
+@pytest.mark.usefixtures("lab")
 def test_the_papers_box_closes_in_time_and_the_right_arm_is_named():
     trial = trace("xplorer", "contour", draw_world("box", 1), 1)
     assert trial.area_accuracy > 0.99 and trial.time < 45 and trial.right_arm > 0.9
 
 
+@pytest.mark.usefixtures("lab")
 def test_a_pipe_is_measured():
     assert trace("xplorer", "contour", draw_world("pipe", 2), 2).diameter_accuracy > 0.98
 
@@ -39,6 +41,7 @@ def test_hard_shapes_close(airframe, shape):
     assert trace(airframe, "contour", draw_world(shape, 3), 3).overlap > 0.95
 
 
+@pytest.mark.usefixtures("lab")
 def test_a_box_that_one_guard_would_barely_graze_is_found():
     recording = flown([box(1.0, 0.45, 0.5, 0.5)], EXPLORE)
     assert best_overlaps(recording, shapely.box(0.75, 0.2, 1.25, 0.7))[0] > 0.95
@@ -50,6 +53,7 @@ def test_it_frees_itself_from_a_spike_between_two_guards():
     assert best_overlaps(recording, shapely.Polygon(points))[0] > 0.9
 
 
+@pytest.mark.usefixtures("lab")
 def test_a_pole_that_fits_between_the_guards_does_not_hold_it_for_ever():
     recording = flown([{"type": "cylinder", "center": [0.7, 0.05], "radius": 0.02}], EXPLORE)
     assert said(recording, "step_ended") == ["closed the outline"]
@@ -77,6 +81,7 @@ def test_with_nothing_to_touch_and_no_fence_it_stops_at_its_timeout():
     assert recording.events[-1].data["outcome"] == "timeout"
 
 
+@pytest.mark.usefixtures("lab")
 def test_heights_find_a_narrower_storey_that_stands_off_the_heading():
     drum = {"type": "cylinder", "center": [1.0, 0.5], "radius": 0.15, "base": 0.8}
     world = [box(1.0, 0.4, 0.6, 0.8, height=0.8), drum]
@@ -140,6 +145,7 @@ def test_the_papers_state_machine_turns_at_each_corner_and_stamps_the_box():
     assert len(gaps) > 50 and np.median(gaps) == pytest.approx(0.04, abs=0.015)
 
 
+@pytest.mark.usefixtures("lab")
 def test_survey_maps_everything_and_stays_inside_the_fence():
     fence = {"min": [-0.5, -1.1, 0], "max": [2.7, 1.1, 2]}
     pipe = {"type": "cylinder", "center": [1.95, -0.3], "radius": 0.12}

@@ -17,6 +17,7 @@ def circle(radius, x):
     return np.column_stack([x - radius * np.cos(TURN), radius * np.sin(TURN), np.ones(16)])
 
 
+@pytest.mark.usefixtures("lab")
 def test_a_figure_of_eight_is_flown_in_order_at_its_speed_and_in_the_predicted_time():
     points = np.column_stack([3 * np.sin(TURN), 1.5 * np.sin(2 * TURN), np.ones(16)])
     flown = fly_steps("tensegrity", [], path(points, 2.5, closed=True))

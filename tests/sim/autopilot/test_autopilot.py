@@ -41,6 +41,7 @@ def airborne(airframe=RIGID, height=30.0, **motion):
     [*map(load_airframe, ("rigid", "xplorer", "tensegrity")), scaled(0.25), scaled(3)],
     ids=lambda airframe: f"{airframe.mass:.2f} kg",
 )
+@pytest.mark.usefixtures("lab")
 def test_it_reaches_an_attitude_and_stays_there(airframe):
     vehicle, wanted = airborne(airframe), from_euler(0.2, -0.3, 0.5)
     setpoint = Setpoint(Mode.ATTITUDE, airframe.weight, wanted)

@@ -1,4 +1,4 @@
-"""The realism profile, measured from outside. The figures are written out on purpose."""
+"""The `lab` profile, measured from outside. The figures are written out on purpose."""
 
 from math import radians
 
@@ -14,7 +14,7 @@ OFF = (0.0,) * 4
 
 
 def plant(airframe="rigid", seed=0, start=None):
-    return Plant(load_airframe(airframe), World(), seed, start)
+    return Plant(load_airframe(airframe), World(), seed, start, realism="lab")
 
 
 def readings(plant, ticks, thrusts=OFF):

@@ -179,9 +179,9 @@ class Failsafes:
     def _watch_limits(self, target: Target | None, near_floor: bool) -> None:
         state, limits = self._flight.state, self._flight.parameters
         speed, tilt = norm(state.velocity), acos(clamp(body_up(state.attitude)[2], -1.0, 1.0))
-        (x, y, z), vertical = state.force, state.vertical_contact
+        (x, y, z), vertical = state.force, state.contact_normal[2] * bool(state.contact_part)
         counts = vertical < 0 or (vertical > 0 and not near_floor)
-        force = hypot(x * state.contact, y * state.contact, z * counts)
+        force = hypot(x * state.wall_contact, y * state.wall_contact, z * counts)
         most_tilt = (target and target.max_tilt) or radians(limits.max_tilt_deg)
         for name, value, unit, limit, exceeded in (
             ("speed", speed, " m/s", "max_speed", speed > limits.max_speed + _SPEED_SLACK),

@@ -77,8 +77,11 @@ def feel_ahead(
     length, heading = min(distance, room), start.yaw
     turn_rate = radians(flight.parameters.turn_rate_deg)
     flown, pace = 0.0, clamp(dot(state.velocity, direction), 0.0, speed)
-    # A surface that the vehicle is leaving does not count.
-    while not (state.contact and dot(state.contact_normal, direction) < 0.3):
+    # A surface that the vehicle is leaving does not count, nor does a ceiling that it skims.
+    while not (
+        state.contact_part
+        and dot(state.contact_normal, direction) < (0.3 if state.wall_contact else -0.3)
+    ):
         if flown >= length:
             return Reached.FENCE if room < distance else Reached.END
         dt = state.dt

@@ -154,7 +154,7 @@ class AxisFollower(Follower):
         settled, toward = state.time - self._entered > _SETTLING, self._toward
         # A swing back to where it faced is only the second guard meeting the face.
         beyond = wrap_angle(state.yaw - self._entry_yaw) * self.sense > 0.0
-        if state.contact:
+        if state.wall_contact:
             self._touched = state.time
             self._stamper.face(toward + wrap_angle(state.yaw - self._reference.yaw))
         if settled and senses.against(self._travel) > parameters.axis_contact_force:

@@ -41,7 +41,7 @@ class Contour(Follower):
             wanted = mass * min(parameters.slide_press, _DAMPING * speed / _LEAST_RESERVE)
             lack = max(1.0 - hypot(fx, fy) / wanted, -_HARDEST_STEER)
             turn = lack * speed / _CURL_RADIUS * state.dt
-            if state.contact:
+            if state.wall_contact:
                 adrift = 0.0
             else:
                 turn /= 1.0 + 2.0 * max(adrift / tau - 0.75, 0.0)

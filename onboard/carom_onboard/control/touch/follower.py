@@ -40,7 +40,7 @@ class Follower(ABC):
     def ending(self, heading: float) -> Ending | None:
         """Call on every tick, with the direction of travel, not wrapped."""
         state = self.flight.state
-        self._loop.update(state.position[0], state.position[1], heading, state.contact)
+        self._loop.update(state.position[0], state.position[1], heading, state.wall_contact)
         if self._loop.closed:
             return Ending.CLOSED
         if self.goal is not None and dist(self.goal, state.position) < _AT_GOAL:

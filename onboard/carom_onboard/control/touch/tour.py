@@ -1,9 +1,10 @@
 """All that can be reached of one surface at one height."""
 
 from collections.abc import Generator
+from math import hypot
 
 from carom_onboard.model.events import Decision
-from carom_onboard.model.vectors import scale
+from carom_onboard.model.vectors import add_scaled, scale, subtract, unit
 
 from ..flight import Flight
 from ..target import Target
@@ -11,6 +12,7 @@ from .approach import Reached, feel_ahead
 from .follower import Ending, Follower
 
 _FARTHEST_RETREAT = 1.0  # m that a pause or a recovery may have taken it from the surface
+_PAST_THE_TOUCH = 0.08  # m
 
 
 class Tour:
@@ -46,5 +48,10 @@ def _return_to_surface(flight: Flight, z: float) -> Generator[Target, None, bool
     state = flight.state
     flight.enter("regaining_contact")
     toward, speed = scale(state.contact_normal, -1.0), flight.parameters.approach_speed
-    reached = yield from feel_ahead(flight, toward, _FARTHEST_RETREAT, speed, state.yaw, z)
-    return reached is Reached.SURFACE
+    distance = _FARTHEST_RETREAT
+    if state.model.wall is not None:  # the follower finds a corner that this just misses
+        spot = add_scaled(state.model.wall[0], state.model.wall[1], -_PAST_THE_TOUCH)
+        x, y, _ = subtract(spot, state.position)
+        toward, distance = unit((x, y, 0.0)), hypot(x, y)
+    reached = yield from feel_ahead(flight, toward, distance, speed, state.yaw, z)
+    return reached is Reached.SURFACE or (reached is Reached.END and state.model.wall is not None)

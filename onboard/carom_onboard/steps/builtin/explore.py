@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from carom_onboard.control.flight import Flight, Moves
+from carom_onboard.control.moves import learn_thrust_axis
 from carom_onboard.control.target import Target
 from carom_onboard.control.touch.approach import (
     Reached,
@@ -152,6 +153,7 @@ class ExploreStep(FeelingStep[Explore]):
             if fields.strategy == "axis":
                 reached = yield from fly_forward(flight, heading, distance, z)
             else:
+                yield from learn_thrust_axis(flight)
                 flight.enter("approach")
                 way, yaw = heading_vector(heading), widest_yaw(flight, heading)
                 speed = flight.parameters.approach_speed

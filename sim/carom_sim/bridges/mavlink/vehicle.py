@@ -54,7 +54,7 @@ class MavlinkVehicle:
 
     def boot(self) -> None:
         """Starts the autopilot afresh: disarmed, with its clock at zero and its default streams."""
-        self.commander = Commander(self._airframe, self.personality)
+        self.commander = Commander(self._airframe, self.personality, self.plant.flaws)
         self._reports = Reports(
             self.connection.send, self._airframe, self.personality, self.commander
         )

@@ -37,9 +37,9 @@ def push(airframe: str, force: float, seed: int) -> Pushed:
     wall = {"type": "box", "center": (1.1, 0), "size": (1, 4), "yaw_deg": random.uniform(-15, 15)}
     world = parse(World, {"obstacles": [{**wall, "friction": random.uniform(0.1, 0.5)}]}, "world")
     step = {"type": "push", "heading_deg": 0, "force": force, "seconds": _PUSH_TIME}
-    samples = Block.joined(fly_step(load_airframe(airframe), world, seed, step).blocks)
-    truth = samples.vectors("truth.force", "xy")
-    t = samples.t - samples.t[np.argmax(truth.any(axis=1) & (samples.column("position.z") > 0.5))]
+    flight = fly_step(load_airframe(airframe), world, seed, step)
+    samples = Block.joined(flight.blocks)
+    t = samples.t - next(e.t for e in flight.events if e.data.get("name") == "pushing")
 
     def mean(name: str, start: float, end: float) -> float:
         return float(np.linalg.norm(samples.vectors(name, "xy")[(t > start) & (t < end)].mean(0)))
