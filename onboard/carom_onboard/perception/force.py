@@ -1,6 +1,6 @@
 """External force in the world frame and torque in the body frame, for any airframe.
 
-The force is `force_filter.py`'s, some 45 times a second. An impact is added to it reading by reading,
+The force is `force_filter.py`'s, 45 times a second. An impact is added to it reading by reading,
 so that its peak is kept, and a steady force is averaged for longer the longer it lasts.
 """
 

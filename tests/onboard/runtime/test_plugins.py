@@ -142,7 +142,7 @@ def test_the_example_step_taps_along_a_wall():
 def test_a_shadow_estimator_changes_nothing_and_a_flown_one_is_the_estimate():
     push = {"type": "push", "heading_deg": 0, "force": 2, "seconds": 2}
     wall = {**WALL, "from": [0.6, -5], "to": [0.6, 5]}
-    plain, shadowed = (samples(flown(plugin, push, 8, [wall])) for plugin in (None, OBSERVER))
+    plain, shadowed = (samples(flown(plugin, push, 14, [wall])) for plugin in (None, OBSERVER))
     assert np.array_equal(plain.vectors("truth.position"), shadowed.vectors("truth.position"))
     pressing = shadowed.column("truth.force.x") < -1.5
     error = shadowed.column("momentum.force.x") - shadowed.column("truth.force.x")
