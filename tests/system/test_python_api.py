@@ -56,6 +56,17 @@ def test_a_step_and_channels_that_only_the_vehicle_has(running, vehicle):
     assert carom.connect(running.url).flights()[0].id == flight.id
 
 
+def test_every_route_of_a_flight_takes_a_reference(running):
+    paths = running.api.get(f"{running.url}/openapi.json").json()["paths"]
+    described = [
+        next(each for each in route["parameters"] if each["name"] == "id").get("description", "")
+        for path, routes in paths.items()
+        if "/flights/{id}" in path
+        for route in routes.values()
+    ]
+    assert len(described) > 8 and all("`last`" in text for text in described)
+
+
 def test_verbs_raise_with_the_reason(running, vehicle):
     with pytest.raises(carom.CommandError, match="take off first") as raised:
         vehicle.goto(np.array([1, 0, 1]))

@@ -13,6 +13,7 @@ from websockets.exceptions import WebSocketException
 from carom_onboard.model.channels.table import CHANNELS
 from carom_onboard.model.errors import InputError
 from carom_onboard.runtime.link.wire import SILENCE
+from carom_onboard.steps.registry import accept_remote_steps
 
 from ..station.ingest.vehicles import Vehicle as VehicleState
 from ..store.commands import OPEN_STATES, CommandRecord
@@ -56,13 +57,11 @@ class Vehicle:
 
     def run(self, mission: Document) -> Flight:
         """Flies a mission, given as a built-in name, a path or a dict, and gives its flight."""
-        if not isinstance(mission, dict):
-            from carom_onboard.steps.registry import accept_remote_steps
-
-            accept_remote_steps(self.status().steps)
-            mission = mission_of(mission).model_dump(mode="json", exclude_none=True)
-        done = self._follow(self._send("run_mission", {"mission": mission}))
-        return self._flight(done, landed=mission["steps"][-1]["type"] == "land")
+        accept_remote_steps(self.status().steps)
+        read = mission_of(mission)
+        document = read.model_dump(mode="json", exclude_none=True)
+        done = self._follow(self._send("run_mission", {"mission": document}))
+        return self._flight(done, landed=read.steps[-1].type == "land")
 
     def takeoff(self, height: float, **fields: Any) -> None:
         self.command("takeoff", height=height, **fields)

@@ -133,7 +133,7 @@ async def read_series(
 
 @router.get("/flights/{id}/samples", response_model=dict[str, ChannelSeries])
 def read_samples(
-    id: str,
+    id: FlightId,
     context: Context,
     channels: Annotated[str, Query(max_length=2000, description="Names, between commas.")],
     start: Annotated[float, Query(alias="from", allow_inf_nan=False)],

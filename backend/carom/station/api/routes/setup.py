@@ -14,6 +14,7 @@ from carom_onboard.vehicle.setup.state import SetupState
 from ..bodies import Route
 from ..choices import AirframeChoice, chosen_airframe
 from ..context import Context
+from ..references import FlightId
 
 router = APIRouter(tags=["set-up"], route_class=Route)
 
@@ -33,10 +34,9 @@ async def read_setup(name: str, context: Context) -> SetupState:
 
 @router.post("/flights/{id}/calibrate")
 async def calibrate_flight(
-    id: str, context: Context, request: CalibrationRequest | None = None
+    id: FlightId, context: Context, request: CalibrationRequest | None = None
 ) -> Identification:
     """What `carom calibrate` finds. It stores and changes nothing."""
-    await run_in_threadpool(context.store.flights.row, id)
     guess = None
     if request is not None and request.airframe is not None:
         guess = await run_in_threadpool(chosen_airframe, request.airframe, context.store)
