@@ -14,6 +14,7 @@ from carom_onboard.model.recording import Block, Recording
 from ..formats.logs.bags.sqlite_file import journal_of
 from ..formats.logs.files import files_of
 from ..formats.logs.log import Progress, Source, part_of
+from ..store.rows import EVERY_ID
 from ..store.store import Store, StoreAddress
 from ..store.tables import flights, headers
 from .log_recording import recording_of
@@ -70,9 +71,8 @@ def _fingerprint(source: Source, airframe: Airframe | None) -> str:
 def _first_with(store: Store, fingerprint: str) -> str | None:
     query = select(flights.c.id).join(headers).where(flights.c.listed)
     query = query.where(headers.c.document.contains(fingerprint))
-    with store.database.reading() as connection:
-        found: str | None = connection.scalar(query.order_by(flights.c.written_at, flights.c.id))
-    return found
+    query = query.order_by(flights.c.written_at, flights.c.id)
+    return next((str(row.id) for row in store.database.surviving(query, EVERY_ID, limit=1)), None)
 
 
 def _in_pieces(samples: Block, progress: Progress) -> Iterator[Block]:

@@ -34,8 +34,10 @@ class Backup:
 def back_up(source: StoreAddress, target: StoreAddress, report: Report) -> Backup:
     origin = parse_url(database_url(source.data, source.db, create=False))
     keys = data_folder(source.data, create=False) / "keys"
+    if (old := sqlite_file(origin)) and not old.path.exists():
+        Database(origin, "existing")  # which says why there is none, before any folder is made
     goal = parse_url(database_url(target.data, target.db))
-    file, old = sqlite_file(goal), sqlite_file(origin)
+    file = sqlite_file(goal)
     if goal == origin or (file and old and file.path.resolve() == old.path.resolve()):
         raise InputError("the target is the store itself")
     new_keys = None if target.db else data_folder(target.data) / "keys"

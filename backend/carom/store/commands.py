@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from pydantic import Field
@@ -10,6 +11,7 @@ from sqlalchemy import Select, func, insert, select, update
 from carom_onboard.model.events import CommandState
 
 from .database import Database
+from .errors import DamageError
 from .summary import Reply
 from .tables import commands
 from .text import plain, storable, to_json
@@ -52,7 +54,10 @@ class CommandLog:
         return found[0] if found else None
 
     def unfinished(self) -> list[CommandRecord]:
-        return self._read(select(commands).where(commands.c.state.in_(OPEN_STATES)))
+        query = select(commands).where(commands.c.state.in_(OPEN_STATES))
+        with suppress(DamageError):  # which must not keep a station from starting
+            return self._read(query)
+        return []
 
     def history(self, limit: int, offset: int, **equal: str | None) -> list[CommandRecord]:
         """Newest first."""
@@ -66,8 +71,16 @@ class CommandLog:
 
     def _read(self, query: Select[Any]) -> list[CommandRecord]:
         with self._database.reading() as connection:
-            rows = connection.execute(query).mappings().all()
-        return [CommandRecord(**{**row, "request": json.loads(row["request"])}) for row in rows]
+            return _records(connection.execute(query).all())
+
+
+def _records(rows: Iterable[Any]) -> list[CommandRecord]:
+    """Less any that are damaged."""
+    records = []
+    for row in rows:
+        with suppress(ValueError, TypeError):
+            records.append(CommandRecord(**{**row._mapping, "request": json.loads(row.request)}))
+    return records
 
 
 def _page(query: Select[Any], limit: int, offset: int, equal: dict[str, str | None]) -> Select[Any]:

@@ -14,6 +14,7 @@ from carom_onboard.model.vectors import GRAVITY
 
 from .database import Database
 from .listing import event_data
+from .rows import EVERY_ID
 from .summary import ContactSummary
 from .tables import events, flights
 from .text import storable, to_json
@@ -99,8 +100,7 @@ def search_contacts(database: Database, search: ContactSearch) -> list[FoundCont
     if search.vehicle is not None:
         query = query.where(c.vehicle == storable(search.vehicle))
     query = query.order_by(figures[search.sort].desc().nulls_last(), c.id, events.c.t)
-    with database.reading() as connection:
-        rows = connection.execute(query.limit(search.limit).offset(search.offset)).all()
+    rows = database.surviving(query, EVERY_ID, limit=search.limit, offset=search.offset)
     found = []
     for flight_id, name, tags, when, t, text in rows:
         # One that is damaged, or of a newer agent's kind, costs no other.

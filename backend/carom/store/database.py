@@ -1,6 +1,7 @@
 """Connects to SQLite or PostgreSQL, and brings the schema up to date."""
 
 import logging
+import re
 import shutil
 import sqlite3
 import time
@@ -27,6 +28,7 @@ Purpose = Literal["create", "existing", "target"]
 _LOCK_WAIT = 30  # s that a write waits for another process's
 _MIGRATION_LOCK = 0x6361726F6D  # any number that all stations agree on
 _DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_IOERR_READ", "SQLITE_IOERR_CORRUPTFS", "XX00")
+_CHANGED_SCHEMA = "^no such (column|table)|^table .* (already exists|has no column)|^.utf-8. codec"
 _PAGES_AT_ONCE = 64  # that are given back to the disk
 RESCUE_HINT = "`carom store check` says what is lost, and `carom backup NEW` rescues the rest"
 _log = logging.getLogger("carom.store")
@@ -65,11 +67,12 @@ class Database:
                 yield connection
         except IntegrityError:
             raise ConflictError("the store already holds that, or no longer does") from None
-        except (DBAPIError, PoolTimeoutError, sqlite3.Error) as error:
+        except (DBAPIError, PoolTimeoutError, sqlite3.Error, UnicodeDecodeError) as error:
             origin = getattr(error, "orig", error)
             cause = str(origin).strip().partition("\n")[0]
             code = getattr(origin, "sqlite_errorname", None) or getattr(origin, "sqlstate", None)
-            if str(code).startswith(_DAMAGE):
+            changed_schema = self.is_sqlite and re.search(_CHANGED_SCHEMA, cause)
+            if str(code).startswith(_DAMAGE) or changed_schema:
                 raise DamageError(f"{self.label} is damaged ({cause}); {RESCUE_HINT}") from None
             raise StoreUnavailableError(f"the database {self.label}: {cause}") from None
 

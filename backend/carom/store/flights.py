@@ -26,7 +26,7 @@ from .errors import ConflictError, DamageError, NotFoundError, StoreUnavailableE
 from .listing import Listing
 from .maps import map_row, mapper_for, read_map, write_map
 from .missions import Missions
-from .rows import LISTED, NEWEST_FIRST, fields_of, list_flights
+from .rows import EVERY_ID, LISTED, NEWEST_FIRST, fields_of, list_flights
 from .series import Series, SeriesReader
 from .summary import SUMMARY_EVENTS, FlightEdit, FlightRow, FlightSummary, MapSummary, account_of
 from .tables import OF_FLIGHTS, blocks, flights, headers, maps
@@ -88,14 +88,18 @@ class Flights:
         ways = [flights.c.id == reference, flights.c.name == reference]
         if len(reference) >= 4:
             ways.append(flights.c.id.startswith(reference, autoescape=True))
-        queries = [newest.limit(1)] if reference == "last" else []
-        with self._database.reading() as connection:
-            for query in queries or [newest.where(way).limit(4) for way in ways]:
-                found = connection.execute(query).scalars().all()
-                if len(found) == 1:
-                    return str(found[0])
-                if found:
-                    raise InputError(f"'{reference}' could be any of {', '.join(found)}")
+        if reference == "last":
+            ways = []
+            for row in list_flights(self._database, limit=1):
+                return str(row["id"])
+        for way in ways:
+            found = [
+                row.id for row in self._database.surviving(newest.where(way), EVERY_ID, limit=4)
+            ]
+            if len(found) == 1:
+                return str(found[0])
+            if found:
+                raise InputError(f"'{reference}' could be any of {', '.join(found)}")
         raise NotFoundError(f"no flight '{reference}'; `carom flights` lists them")
 
     def search(

@@ -24,6 +24,7 @@ from .writer import ending_of, flight_row, header_row
 
 _NO_ROW = Loss("its row was damaged in the store, so later names, tags and notes are lost")
 _NO_HEADER = Loss("its header was damaged in the store, so its channels' names are lost")
+_FIRST_TABLES = ("flights", "headers", "blocks", "events", "maps", "missions", "commands")
 _TYPES: dict[type, tuple[type, ...]] = {float: (float, int), bool: (int,)}
 
 
@@ -84,9 +85,9 @@ def _rows(
                     for values in cursor:
                         yield layout, dict(zip(layout.names, values, strict=False))
                     break
-                except sqlite3.DatabaseError as error:
-                    if "no such table" in str(error):  # its schema is an older one
-                        break
+                except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
+                    if "no such table" in str(error) and name not in _FIRST_TABLES:
+                        break  # its schema is an older one
                     broken += [name] * (name not in broken)
     # A loose row may be one that was deleted, and a revoked token must stay so.
     wanted = [layouts[name] for name in broken if name != tokens.name]
@@ -133,7 +134,7 @@ def _rebuild_row(connection: Connection, flight_id: str, header: FlightHeader) -
     told = connection.execute(query.order_by(events.c.number)).all()
     row = flight_row(flight_id, header) | {
         "listed": True,
-        "outcome": "interrupted",
+        "outcome": "unknown" if header.source == "import" else "interrupted",
         "samples": samples or 0,
         "duration": duration or 0.0,
         "contact_count": sum(kind == EventKind.CONTACT for kind, _ in told),

@@ -18,6 +18,7 @@ FIELDS = (
     *("id", "name", "source", "vehicle", "airframe", "outcome", "started_at", "created_at"),
     *("duration", "samples", "contact_count", "tags", "notes"),
 )
+EVERY_ID = select(_c.id)  # the keys for `Database.surviving` of any query on flights
 LISTED: Select[Any] = select(*(_c[name] for name in FIELDS)).where(_c.listed)
 
 

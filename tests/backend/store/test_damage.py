@@ -13,6 +13,7 @@ from carom.store import live
 from carom.store.backups import back_up
 from carom.store.checking import check_store
 from carom.store.columns import pack_columns, unpack_columns
+from carom.store.contacts import ContactSearch, search_contacts
 from carom.store.errors import DamageError
 from carom.store.store import Store, StoreAddress
 from carom.store.tables import blocks, events, maps
@@ -183,3 +184,23 @@ def test_a_damaged_store_of_the_first_schema_is_rescued(tmp_path):
         assert (summary.samples, summary.tags, summary.warnings) == (8200, ["kept"], [])
         assert [contact.peak_force for contact in summary.contacts] == [7.5]
         assert copy.missions.all()[0].name == "Hover"
+
+
+@pytest.mark.parametrize("table", ["headers", "events", "commands"])
+def test_a_lost_table_page_stops_no_station_search_or_listing(five, tmp_path, table):
+    file, saved = five
+    with closing(sqlite3.connect(shutil.copy(file, tmp_path))) as connection:
+        query = "SELECT rootpage FROM sqlite_master WHERE name = ?"
+        (page,) = connection.execute(query, [table]).fetchone()
+    zero(tmp_path / "carom.db", (page - 1) * PAGE, PAGE)
+    with Store(tmp_path) as store:
+        assert store.commands.unfinished() == search_contacts(store.database, ContactSearch()) == []
+        assert store.flights.find("n5") == store.flights.find("last") == list(saved)[-1]
+        assert check_store(store, quietly).faults
+
+
+def test_a_changed_schema_is_rescued(five, tmp_path):
+    file, saved = five
+    (tmp_path / "carom.db").write_bytes(file.read_bytes().replace(b"duration", b"duratiom"))
+    made = back_up(StoreAddress(tmp_path), StoreAddress(tmp_path / "new"), quietly)
+    assert (made.flights, made.rescued, made.losses) == (len(saved), True, [])
