@@ -67,7 +67,7 @@ def test_a_prediction_knows_what_the_flight_has_touched(station):
 
 def test_land_overtakes_missions_that_take_minutes_to_check(station):
     poles = [{"type": "cylinder", "center": [10 + n, 10], "radius": 0.1} for n in range(1500)]
-    steps = [{"type": "goto", "position": [-n % 2, 0, 1]} for n in range(4000)]
+    steps = [{"type": "goto", "position": [-(n % 2), 0, 1]} for n in range(4000)]
     mission = {"steps": [{"type": "takeoff"}, *steps], "obstacles": poles}
     station.run("one", "takeoff")
     slow = [station.send("one", "run_mission", mission=mission) for _ in range(3)]
