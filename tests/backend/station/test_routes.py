@@ -8,6 +8,8 @@ import psutil
 import pytest
 from websockets.exceptions import InvalidStatus
 
+from carom.shipped import EXAMPLES
+from carom_onboard.model.airframes.loading import load_airframe
 from support.commands import carom, carom_json, refusal, wait_until
 from support.ports import free_port
 from support.stations import RunningStation, is_running
@@ -231,3 +233,24 @@ def test_a_users_airframe_and_world_serve_by_name(station):
     typo = station.api.post(f"/missions/{mission}/plan", json={"world": "my rom"})
     assert "did you mean 'my room'?" in typo.json()["detail"]
     assert [station.api.delete("/worlds/my room").status_code for _ in "12"] == [204, 404]
+
+
+def test_files_are_stored_and_an_airframe_comes_back_as_one(station, tmp_path):
+    def upload(name, content):
+        return station.api.post("/library", files={"file": (name, content)})
+
+    quad = (EXAMPLES / "airframes" / "lab-quad.toml").read_bytes()
+    assert upload("my quad.toml", quad).json() == {"kind": "airframe", "name": "my quad"}
+    room = (EXAMPLES / "templates" / "world.yaml").read_bytes()
+    assert upload("C:\\lab\\room.yaml", room).json() == {"kind": "world", "name": "room"}
+    assert "is a mission, not a world" in upload("hop.json", json.dumps(HOP)).json()["detail"]
+    dart = station.api.get("/airframes/dart/file").content
+    for name, content in {
+        "dart": dart,
+        "lab-quad": station.api.get("/airframes/my quad/file").content,
+    }.items():
+        (path := tmp_path / "back.toml").write_bytes(content)
+        original = load_airframe(
+            name if name == "dart" else EXAMPLES / "airframes" / f"{name}.toml"
+        )
+        assert load_airframe(path).document() == original.document()

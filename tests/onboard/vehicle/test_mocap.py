@@ -1,6 +1,7 @@
 """Each motion capture system's client, against real packets or a stand-in on loopback."""
 
 import os
+import re
 import subprocess
 import sys
 from contextlib import closing
@@ -61,6 +62,29 @@ def test_a_body_with_one_marker_hidden_is_still_tracked(packets):
     motive.frame = motive.packets["mocapframe_packet_occluded_v3"]
     with motive, inbox_of("natnet", motive, "7") as inbox:
         assert next_pose(inbox)["tracked"]
+
+
+def test_a_whole_capture_gives_the_frames_that_motives_own_client_printed(packets):
+    printed = re.findall(
+        r"System latency : (\S+).*?Valid=(\d).*?qw\s+([^\n]*)",
+        (packets / "SampleClient_output.txt").read_text(),
+        re.S,
+    )
+    # A frame of data begins with its kind, 7, its size, and its number, here about 0x27C00.
+    traffic = (packets / "traffic.pcapng").read_bytes()
+    starts = re.finditer(rb"\x07\x00(..).[\x7b-\x7d]\x02\x00", traffic, re.S)
+    frames = [traffic[m.start() :][: 4 + int.from_bytes(m[1], "little")] for m in starts]
+    frames = [frame for frame in frames if int.from_bytes(frame[4:8], "little") >= 162_734]
+    assert min(len(frames), len(printed)) > 100
+    with RecordedMotive(packets) as motive, inbox_of("natnet", motive) as inbox:
+        last = 0.0
+        for motive.frame, (latency, valid, row) in list(zip(frames, printed, strict=False))[::25]:
+            pose = next_pose(inbox, lambda pose, last=last: pose["t"] > last)
+            last, (w, *axis) = pose["t"], pose["attitude"]
+            expected = [float(word) for word in row.split()]
+            assert [*pose["position"], *axis, w] == pytest.approx(expected, abs=0.0051)
+            assert 1000 * pose["age"] - 1 == pytest.approx(float(latency), abs=0.01)
+            assert pose["tracked"] == (valid == "1")
 
 
 def test_motives_y_becomes_up(packets):
