@@ -87,7 +87,8 @@ def fit_dynamics(
         priors["moment"] = ([0.0] * 3, 1e-3 * airframe.weight)
     solution = solve(equations, priors, fitted)
     # Of four rotors, were thrust to stay in proportion to the share that hovers.
-    gain, exponent = solution.values["gain"], solution.values["exponent"]
+    # A quiet hover shows no curve, but still shows that share, so the exponent is kept to reason.
+    gain, exponent = solution.values["gain"], np.clip(solution.values["exponent"], 1.0, 2.0)
     full = airframe.weight * np.exp(gain / exponent) / mean_share
     share_error = np.hypot(
         solution.intervals["gain"] / exponent, gain * solution.intervals["exponent"] / exponent**2

@@ -24,6 +24,9 @@ _SHORTEST, _LONGEST = 10.0, 180.0  # s of free flight; more than that is left ou
 _SHOCK = 1.2 * GRAVITY  # m/s² from a hover's reading
 _CLEARANCE = 0.4  # s round a contact or a shock
 _EXPLAINED = 0.7  # of the held-out variance, for the figures that rest on it
+_TURNS_EXPLAINED = 0.85  # a push on a guard turns the vehicle too
+# Shares that are added to these intervals for what the model leaves out, as found in simulation.
+_THRUST_MISFIT, _INERTIA_MISFIT = 0.015, 0.07
 _BOBBING = 0.04 * GRAVITY  # m/s² rms
 _ONE_HEADING = 0.7  # the length of the mean heading vector, above which it has hardly turned
 _FAST_ENOUGH = 35.0  # Hz
@@ -120,7 +123,13 @@ def _body_figures(body: Solution, recorded: Recorded, withheld: Mask) -> Iterato
     values, intervals = body.values, body.intervals
     full, rate = values["full_thrust"], recorded.shares.rate
     yield _Found(
-        *("rotors.max_thrust", "N", full / 4, intervals["full_thrust"] / 4, 0.1 * full / 4),
+        *(
+            "rotors.max_thrust",
+            "N",
+            full / 4,
+            np.hypot(intervals["full_thrust"], _THRUST_MISFIT * full) / 4,
+            0.1 * full / 4,
+        ),
         lack="the thrust did not follow its commands",
         remark="right at hover, on the battery as it was at the start",
     )
@@ -151,13 +160,13 @@ def _body_figures(body: Solution, recorded: Recorded, withheld: Mask) -> Iterato
             yield _Found(field, "kg·m²", None, lack=lack)
             continue
         inertia = np.exp(values["inertia"][index : index + 1])
-        turned = _explained(body, withheld, slice(3 + index, 4 + index)) >= _EXPLAINED
+        turned = _explained(body, withheld, slice(3 + index, 4 + index)) >= _TURNS_EXPLAINED
         yield _Found(
             *(
                 field,
                 "kg·m²",
                 inertia,
-                inertia * intervals["inertia"][index],
+                inertia * np.hypot(intervals["inertia"][index], _INERTIA_MISFIT),
                 0.25 * inertia * turned,
             ),
             lack=f"it did not {axis} briskly enough, or its rotors are not where the airframe says",

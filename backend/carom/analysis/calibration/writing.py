@@ -63,6 +63,8 @@ def airframe_text(found: Identification, about: str) -> str:
             intervals.setdefault(field, []).append(numbers(figure.interval) or "?")
     comments = {field: f"± {', '.join(parts)}" for field, parts in intervals.items()}
     document = found.airframe.model_dump(mode="json", exclude_none=True, exclude_unset=True)
+    if "contact" in document:  # a net's weights would bury the rest
+        document["contact"] = document.pop("contact")
     return "\n".join([*lines, *toml_lines(document, comments=comments)]) + "\n"
 
 
