@@ -110,6 +110,8 @@ class ForceEstimator:
         airframe = self._airframe
         ground = self._floor - airframe.standing_height
         state.model = FlightModel(airframe.drag, rotor_radius(airframe), ground=ground)
+        if airframe.calibration and airframe.calibration.motor_lag:
+            state.model.rotor_lag = airframe.calibration.motor_lag
         self._filter = ForceFilter(state.model, state.position, state.velocity)
         self._inputs.restart()
         return self._filter

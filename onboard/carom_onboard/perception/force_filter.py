@@ -86,6 +86,7 @@ class ForceFilter:
         self.loaded = (False, False)  # level, vertical
         self._x: Floats = _FIRST.copy()
         self._x[:FORCE], self._x[DRAG] = (*position, *velocity), model.drag
+        self._x[LAG] = model.rotor_lag
         self._p: Floats = np.diag(_DEVIATIONS**2)
         tilt = np.array((_ATTITUDE_TILT, -GRAVITY * _ATTITUDE_TILT))  # it turns axis and bias alike
         for pair in ((AXIS, BIAS), (AXIS + 1, BIAS + 1)):
