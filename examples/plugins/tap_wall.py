@@ -37,7 +37,7 @@ class TapWallStep(Step[TapWall]):
         while self.done < fields.taps:
             flight.enter("approach")
             (x, y, z), gone = flight.target.position, 0.0
-            while not state.contact:
+            while not (state.contact and state.force[0] * c + state.force[1] * s < 0):
                 gone += fields.speed * state.dt
                 if gone > fields.reach:
                     raise StepFailedError(f"there is no wall within {fields.reach:g} m")

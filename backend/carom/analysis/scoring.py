@@ -16,6 +16,7 @@ NEAR = 0.15  # m; an outline that is mostly further than this from any surface i
 _SLICE = 0.05  # m above and below an outline, over which an obstacle counts as being there
 _SPACING = 0.02  # m between the points of an outline that are compared
 _TOUCHING = 0.1  # N of true force
+_AVERAGING = 0.05  # s; or the timing of an impact's peak would outweigh all else
 _SAME_BODY = 0.001  # m between footprints
 
 
@@ -29,7 +30,7 @@ class Score(BaseModel):
     missed_obstacles: int = Field(description="At a height that was flown, with no outline near.")
     phantom_obstacles: int = Field(description="Outlines with no true surface near them.")
     unknown_area: float | None = Field(description="Inside the fence: not free nor outlined, m².")
-    force_error: float | None = Field(description="Rms, while truly touching in the air, N.")
+    force_error: float | None = Field(description="Rms of its 50 ms mean, while touching, N.")
 
 
 def overlap(outline: Outline, truth: shapely.Polygon) -> float:
@@ -47,9 +48,18 @@ def best_overlap(outlines: Sequence[Outline], truth: shapely.Polygon) -> float:
 def force_error(samples: Block, estimate: str = "force") -> float | None:
     """`estimate` names a group of channels, such as a plug-in's `momentum.force`."""
     truth = samples.vectors("truth.force")
-    squares = np.square(samples.vectors(estimate) - truth).sum(axis=1)
-    counted = (np.linalg.norm(truth, axis=1) > _TOUCHING) & _aloft(samples) & np.isfinite(squares)
-    return float(np.sqrt(squares[counted].mean())) if counted.any() else None
+    error = samples.vectors(estimate) - truth
+    known = np.isfinite(error).all(axis=1)
+    counted = (np.linalg.norm(truth, axis=1) > _TOUCHING) & _aloft(samples) & known
+    if not counted.any():
+        return None
+    sums = np.cumsum(np.vstack([np.zeros(3), error[known]]), axis=0)
+    first, last = (
+        np.searchsorted(samples.t[known], samples.t[counted] + side * _AVERAGING / 2)
+        for side in (-1, 1)
+    )
+    averaged = (sums[last] - sums[first]) / (last - first)[:, None]
+    return float(np.sqrt(np.square(averaged).sum(axis=1).mean()))
 
 
 def scored_channels(estimate: str = "force") -> list[str]:

@@ -5,6 +5,7 @@ Only the command line and the Python API name them. No request, mission or campa
 
 import re
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
@@ -40,6 +41,7 @@ class PluginCode:
 
 Plugin = str | Path | PluginCode | type | Any  # or a class or metric itself
 _digests: dict[PluginCode, str] = {}
+_in_use = threading.RLock()
 
 
 def load_plugins(plugins: Iterable[Plugin] = ()) -> None:
@@ -55,15 +57,17 @@ def load_plugins(plugins: Iterable[Plugin] = ()) -> None:
 
 @contextmanager
 def using_plugins(plugins: Iterable[Plugin] = ()) -> Iterator[None]:
+    """For one block. The tables are the whole process's, so threads take turns."""
     tables: tuple[dict[Any, Any], ...] = (STEP_TYPES, LOADED.estimators, LOADED.metrics, _digests)
-    before = [set(table) for table in tables]
-    try:
-        load_plugins(plugins)
-        yield
-    finally:
-        for table, kept in zip(tables, before, strict=True):
-            for name in table.keys() - kept:
-                del table[name]
+    with _in_use:
+        before = [set(table) for table in tables]
+        try:
+            load_plugins(plugins)
+            yield
+        finally:
+            for table, kept in zip(tables, before, strict=True):
+                for name in table.keys() - kept:
+                    del table[name]
 
 
 def loaded_code() -> tuple[PluginCode, ...]:

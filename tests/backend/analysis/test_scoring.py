@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from carom.analysis.scoring import score
+from carom.analysis.scoring import force_error, score
 from carom_onboard.mapping.document import Dimensions, FreeCell, MapDocument, Outline
 from carom_onboard.model.arena import Fence
 from carom_onboard.model.recording import Block
@@ -77,3 +77,13 @@ def test_a_leaning_box_is_scored_by_its_section_at_the_outlines_height():
     middle = World.model_validate({"obstacles": [leaning]}).obstacles[0].section(0.7).centroid
     result = scored([leaning], [square(middle.x, 0)])
     assert result.overlap > 0.98 and result.worst_edge_error < 0.01
+
+
+def test_a_peak_that_is_a_tick_late_is_no_force_error_but_a_missed_one_is():
+    def error(late_peak):
+        rows = [
+            (n / 500, 1, 1, late_peak * (n == 51), 0, 0, 50 * (n == 50), 0, 0) for n in range(99)
+        ]
+        return force_error(Block.from_samples(CHANNELS, rows))
+
+    assert (error(50), error(0)) == pytest.approx((0, 2))

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -65,6 +66,14 @@ def test_a_plugin_estimator_runs_on_a_log(tmp_path):
     flight = carom.read(tmp_path / "log.csv", airframe="xplorer", plugins=[OBSERVER])
     assert 0 < np.abs(flight["momentum.force.x"]).max() < 5
     assert "need the airframe" in carom.read(tmp_path / "log.csv", plugins=[OBSERVER]).warnings[-1]
+
+
+def test_simulations_in_threads_keep_their_own_plugins():
+    with ThreadPoolExecutor(3) as pool:
+        flights = pool.map(
+            lambda own: carom.simulate(HOP, plugins=own), [[OBSERVER], [], [OBSERVER]]
+        )
+        assert ["momentum.force.x" in flight.channels for flight in flights] == [True, False, True]
 
 
 def test_a_name_stays_text_in_the_drawing():
