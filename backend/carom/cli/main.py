@@ -1,5 +1,6 @@
 """Finds the command that was asked for and imports only that one, so that help comes at once."""
 
+import gc
 import os
 import sys
 from difflib import get_close_matches
@@ -38,7 +39,10 @@ def main() -> NoReturn:
     # Our matrices are tiny, and BLAS threads would only fight the control loop for a core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+    gc.disable()  # imports leave little garbage, and searching for it slows every start
     from carom_onboard.runtime.cli.running import run_command
 
     module = import_module(f"{__package__}.commands.{files[name].stem}")
+    gc.freeze()
+    gc.enable()
     run_command(getattr(module, "app", None) or module.command, f"carom {name}", arguments)

@@ -29,8 +29,9 @@ def test_reproduce_has_experiments_for_each_paper():
 
 
 def test_a_quick_benchmark_measures_but_does_not_judge():
-    rows = carom_json("bench", "fly", "help", "tick", "--quick")["rows"]
-    assert {row["benchmark"]: row["met"] for row in rows} == dict.fromkeys(["fly", "help", "tick"])
+    names = ["export", "flights", "fly", "help", "tick"]
+    rows = carom_json("bench", *names, "--quick")["rows"]
+    assert {row["benchmark"]: row["met"] for row in rows} == dict.fromkeys(names)
     assert all(value > 0 for row in rows for value in row["values"].values())
 
 
