@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.parameters.table import Parameters
+from carom_onboard.model.plugins import LOADED
 from carom_onboard.model.recording import Block
 
 from .caveats import caveats
@@ -16,6 +18,8 @@ from .replaying import replay
 from .track import Track, has, track_of
 
 FORCE = ("force.x", "force.y", "force.z")
+NORMAL, SIGMA = ("touch.normal.x", "touch.normal.y", "touch.normal.z"), "force.sigma"
+ESTIMATED = (*FORCE, *NORMAL, SIGMA, "contact")
 _PEAK_MARGIN = 0.02  # s round a contact in which its peak is looked for
 
 
@@ -36,7 +40,7 @@ def analyse(
     progress: Callable[[float], None] = lambda share: None,
 ) -> Analysis:
     """Forces that the samples already hold are used, and not estimated again."""
-    track = track_of(samples, airframe or _stand_in(), parameters)
+    track = track_of(samples, airframe or _stand_in(), parameters, thin=not LOADED.estimators)
     if not track.airborne.any():
         # A drop test or a swing on a rig is no flight, but its impacts are wanted all the same.
         track = replace(track, airborne=np.ones_like(track.airborne))
@@ -59,6 +63,11 @@ def analyse(
         if track.force is None:
             force[:, np.isnan(samples.column("accel.x"))] = np.nan
         added |= zip(FORCE, force, strict=True)
+    if track.force is None and any(event.data["kind"] == "sustained" for event in contacts):
+        normal = np.where(added["contact"] > 0, replayed.normal[:, latest], np.nan)
+        added |= zip(NORMAL, normal.astype(np.float32), strict=True)
+    if track.force is None and airframe and track.has_accel:
+        added[SIGMA] = replayed.sigma[latest].astype(np.float32)
     added = {name: values for name, values in added.items() if name not in samples.channels}
     analysed = Block(
         (*samples.channels, *added), samples.t, np.vstack([samples.values, *added.values()])
@@ -71,6 +80,7 @@ def analyse(
     return Analysis(analysed, [used, *contacts, *warnings])
 
 
+@cache
 def _stand_in() -> Airframe:
     """Scales the thresholds for a vehicle that is not known. Its mass reaches no result."""
     return load_airframe("rigid")

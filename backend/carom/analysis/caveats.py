@@ -4,7 +4,6 @@ import numpy as np
 
 from carom_onboard.model.recording import Block
 
-from ..formats.logs.windows import usual_period
 from .kinks import SLOWEST_TRACK
 from .track import Track
 
@@ -14,8 +13,7 @@ _TIMES_SHOWN = 5
 
 
 def caveats(samples: Block, track: Track, mass_known: bool) -> list[str]:
-    period = usual_period(track.t)
-    rate = 1 / period if period else 0.0
+    rate = 1 / track.period if track.period else 0.0
     found = []
     if track.has_accel:
         if rate < _SLOWEST_ACCELEROMETER:
@@ -41,6 +39,10 @@ def caveats(samples: Block, track: Track, mass_known: bool) -> list[str]:
         found.append(
             "The log has no accelerometer, and no position logged fast enough to show impacts."
         )
+    if track.force is None and not (track.shows_leaning and track.located.any()):
+        found.append("Without both position and attitude, a lean on a surface can't be found.")
+    elif track.force is None and np.isnan(track.command).all():
+        found.append("The thrust was not logged, so a lean on a ceiling or a floor can't be found.")
     clipped = samples.t[samples.column("clipped") > 0]
     if len(clipped):
         firsts = clipped[np.diff(clipped, prepend=-np.inf) > _SAME_CLIPPING]

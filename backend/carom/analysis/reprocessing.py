@@ -14,7 +14,7 @@ from ..formats.logs.log import Progress
 from ..formats.wording import title_of
 from ..store.flights import Flights
 from ..store.summary import FlightEdit
-from .analysing import FORCE, analyse, default_parameters
+from .analysing import ESTIMATED, analyse, default_parameters
 from .rerunning import rerun, was_recorded_by_an_agent
 from .track import has
 
@@ -67,7 +67,7 @@ def _analysed_again(
         or not has(samples, "force.x")
         or has(samples, "wrench.force.x")
     ):
-        rows = [i for i, name in enumerate(samples.channels) if name not in (*FORCE, "contact")]
+        rows = [i for i, name in enumerate(samples.channels) if name not in ESTIMATED]
         samples = Block(tuple(samples.channels[i] for i in rows), samples.t, samples.values[rows])
     if changes.get("force_estimator") == "paper":
         raise InputError(

@@ -48,6 +48,7 @@ class ContactSummary(Reply):
     speed_before: float | None = None
     speed_after: float | None = None
     recovery_time: float | None = None
+    confidence: float | None = Field(None, description="From 0.5, for the faintest, to 1.")
 
 
 class ImpactSummary(Reply):

@@ -119,6 +119,7 @@ class ContactFacts(Facts, kind=EventKind.CONTACT):
     speed_after: float | None
     recovery_time: float | None
     clipped: bool  # so the peaks are lower bounds
+    confidence: float | None = None  # 0.5 for the faintest that is reported, to 1
 
 
 @dataclass

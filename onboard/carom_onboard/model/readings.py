@@ -5,7 +5,7 @@ To add a sensor, give it a field in `Readings` and a row in `SENSORS`.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import inf, radians
+from math import inf, nan, radians
 
 from .airframes.airframe import Airframe
 from .airframes.impact_parts import VERTEX_COUNT
@@ -38,6 +38,7 @@ class Hit:
     position: Vec3  # of the contact, world
     normal: Vec3  # out of the surface, world
     speed: float  # m/s into the surface
+    confidence: float = 0.9
 
 
 @dataclass(slots=True)
@@ -47,9 +48,12 @@ class Hindsight:
     position: Vec3 | None
     velocity: Vec3
     attitude: Quat
+    accel: Vec3 | None = None  # body: the mean specific force since the last tick
+    command: float = nan  # the thrust asked for since then, as a share of the weight
     force: Vec3 | None = None  # where it was measured
     pressing: bool = False  # whether that force is one of contact
     hit: Hit | None = None  # from a kink in the track
+    twist: float = 0.0  # the confidence of a tap that the gyro shows here
 
 
 @dataclass(slots=True)

@@ -17,11 +17,13 @@ from .force_filter import ForceFilter
 _LIGHTEST_TOUCH = 0.045 * GRAVITY
 # In deviations. Noise passes the first about once in a hundred hours.
 _FIRST_TOUCH, _NEXT_TOUCH, _RELEASE = 6.0, 3.5, 2.5
-_UNSURE = 1.5  # the most by which the model's uncertainty may raise those
+# The most by which the model's uncertainty may raise those: before a load, and during one.
+_UNSURE = (2.5, 1.5)
 _VERTICAL_LOAD = 0.1 * GRAVITY  # a table or a ceiling nearby changes the lift by less
 _NEAR_SURFACE = 1.5  # s after a load in which another is likely, and nothing is learnt
-_AT_CEILING = 0.003  # m
+_AT_WALL, _AT_CEILING = 0.015, 0.003  # m from one that it has touched; nothing is learnt there
 _FRICTION = 0.65  # the sine of the angle by which friction can turn a force
+_BESIDE = 0.1  # m from the last touch, where a load needs no new approach
 _APPROACH, _APPROACH_TIME = 0.04, 0.25  # m/s toward the surface, at some time this recent
 _CHECKED = 0.12  # m/s at which it may still move into a surface, beside what sliding explains
 _HELD_TIME = 0.5  # s after which a load that moved nothing is a contact, even with no approach
@@ -68,6 +70,7 @@ class ContactDetector:
             self._judge(state, unit(load), estimator.impact != ZERO, dt)
             self._loaded_at = [now, now if self._vertical else self._loaded_at[1]]
         level, vertical = (now - time < _NEAR_SURFACE for time in self._loaded_at)
+        level = level or state.model.wall_gap(state.position) < _AT_WALL
         vertical = vertical or state.model.ceiling_gap(state.position) < _AT_CEILING
         if (level or vertical, vertical) != estimator.loaded:
             estimator.load(level or vertical, vertical)
@@ -85,14 +88,14 @@ class ContactDetector:
         """The force, without the parts that noise or the other part's friction could make."""
         x, y, z = force
         level, gap = hypot(x, y), state.model.ceiling_gap(state.position)
+        z *= estimator.lift_known
         if gap < state.model.rotor_radius:
             z = min(z, 0.0)  # a push from below is the ceiling's pull
         least = (parameters.contact_force or 0.0) / self._airframe.mass or _LIGHTEST_TOUCH
-        near = state.time - self._touched_at < _NEAR_SURFACE
-        margin = _NEXT_TOUCH if near else _FIRST_TOUCH
+        margin = _NEXT_TOUCH if estimator.loaded[0] else _FIRST_TOUCH
         noise, lift_noise = map(sqrt, estimator.noise)
         if estimator.loaded[0]:
-            noise = max(noise, min(sqrt(estimator.variance[0]), _UNSURE * noise))
+            noise = max(noise, min(sqrt(estimator.variance[0]), _UNSURE[self._level] * noise))
         released = parameters.release_share * least
         self.threshold = (
             max(released, _RELEASE * noise) if self._level else max(least, margin * noise)
@@ -122,12 +125,14 @@ class ContactDetector:
         elif self._is_air:  # only sliding across it shows a surface: a hover comes back by itself
             self._is_air = across < _SURELY_SLIDING or state.time - self._touched_at > _AIR_AFTER
         elif not self._touching:
-            near = state.time - self._touched_at < _NEAR_SURFACE
+            near = state.model.wall_gap(state.position) < _BESIDE or self._vertical
+            near = near and state.time - self._touched_at < _NEAR_SURFACE
             approached = min(dot(velocity, way) for _, _, velocity in self._recent) < -_APPROACH
             held = (approached or near or self._lasted > _HELD_TIME) and through < _CHECKED
             self._touching = held or (impact and approached)
 
     def _describe(self, state: Estimate, estimator: ForceFilter, load: Vec3) -> None:
+        state.contact_margin = norm(load) / self.threshold
         self._touched_at, (x, y, z) = state.time, unit(load)
         if not z:
             x, y = self._square_to_sliding(x, y)

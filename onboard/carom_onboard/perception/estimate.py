@@ -73,6 +73,8 @@ class Estimate:
     contact_part: Part = Part.NONE  # set in a landing too
     contact_arm: int = 0  # 1 to 4: the guard that bears the contact
     hit: Hit | None = None  # only on the tick of its onset
+    twist: float = 0.0  # in a log, the confidence of a tap that the gyro shows on this tick
+    contact_margin: float = 1.0  # the force of the contact over the least that would count
     switches: int = 0  # bit i is set while the shell's vertex i + 1 touches something
     impact_force: float = 0.0  # N, on the sliding arms or the probe
     probe_force: float = 0.0  # N, from the filtered range alone

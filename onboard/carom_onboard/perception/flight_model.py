@@ -19,6 +19,7 @@ _GUARD_SHARE = 0.9
 _NEAREST_GROUND = 0.5  # rotor radii; the formula does not hold closer in
 _CEILING_FADE = 0.6  # rotor radii below a ceiling at which its pull has fallen to a quarter
 _WALL_FADE = 1.5  # rotor radii from a wall at which its pull has gone
+_PAST_THE_WALL = 0.05  # m
 _EXTENT = 0.6  # m round the touched spot in which a surface is taken to go on
 
 
@@ -68,13 +69,19 @@ class FlightModel:
     def ceiling_nearness(self, position: Vec3) -> float:
         return (1.0 + self.ceiling_gap(position) / (_CEILING_FADE * self.rotor_radius)) ** -2
 
-    def toward_wall(self, position: Vec3) -> Vec2:
-        """Of length 1 at the wall last touched, and shorter further off."""
+    def wall_gap(self, position: Vec3) -> float:
+        """To the wall last touched. Well past it, there is evidently no wall."""
         if self.wall is None:
-            return (0.0, 0.0)
+            return inf
         (x, y, z), (nx, ny, _) = subtract(position, self.wall[0]), self.wall[1]
-        share = clamp(1.0 - (x * nx + y * ny) / (_WALL_FADE * self.rotor_radius), 0.0, 1.0)
-        return (-nx * share, -ny * share) if hypot(x, y, z) < _EXTENT else (0.0, 0.0)
+        gap = x * nx + y * ny
+        return gap if hypot(x, y, z) < _EXTENT and gap > -_PAST_THE_WALL else inf
+
+    def toward_wall(self, position: Vec3) -> Vec2:
+        """Of length 1 at that wall, and shorter further off."""
+        share = clamp(1.0 - self.wall_gap(position) / (_WALL_FADE * self.rotor_radius), 0.0, 1.0)
+        nx, ny, _ = self.wall[1] if self.wall else ZERO
+        return (-nx * share, -ny * share)
 
     def air(self, position: Vec3) -> Vec2:
         (x, y), suction = self.toward_wall(position), self.wall_suction

@@ -23,6 +23,7 @@ from .springs import ArmSprings
 from .torque import TorqueObserver
 
 _PERIOD = 0.021  # s; no timer is a whole number of steps, so rounding never moves one in a rerun
+_LOG_PERIOD = 0.06  # s
 _LONGEST_STEP = 0.25  # s; nothing is integrated across a longer gap
 # Forces here are per kilogram, in m/s², so that one set of figures serves every airframe.
 _SMALLEST_IMPACT = 5.0
@@ -74,7 +75,7 @@ class ForceEstimator:
             self._read_arms(self._springs, state, readings, parameters)
         if readings.accel is not None:
             self._accel_time = state.time
-        if inputs.elapsed >= _PERIOD:
+        if inputs.elapsed >= (_PERIOD if readings.hindsight is None else _LOG_PERIOD):
             self._step(estimator, state, parameters)
         (x, y, z), (ix, iy, iz), mass = self._steady, self._impact, self._mass
         state.force = (mass * (x + ix), mass * (y + iy), mass * (z + iz))
@@ -127,6 +128,9 @@ class ForceEstimator:
     def _step(self, estimator: ForceFilter, state: Estimate, parameters: Parameters) -> None:
         interval = self._inputs.take(state)
         dt = interval.dt = min(interval.dt, _LONGEST_STEP)
+        if interval.accel is None and interval.position is None:
+            self._impact = ZERO
+            return  # a gap in a log
         estimator.step(interval, parameters.force_bandwidth)
         self._average(estimator.force, dt, parameters.force_averaging)
         if interval.accel is None:

@@ -17,7 +17,7 @@ from math import exp, hypot, inf, log, sqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.vectors import GRAVITY, ZERO, Vec3, blend, clamp
+from ..model.vectors import GRAVITY, ZERO, Vec3, blend, clamp, dot
 from .flight_model import FlightModel, voltage_under_load
 from .force_inputs import Interval
 
@@ -73,7 +73,6 @@ _CEILING_ERROR, _CEILING_DRIFT = 0.15, 0.1  # of the lift; and for each unit of 
 _GAIN_IN_CONTACT = 3.0  # s in which the gain follows while a wall is touched
 _CEILING_TIME = 0.3  # s
 _SLOW = 0.12  # m/s
-_UNKNOWN_LIFT = 30.0  # m/s², the deviation of a lift of which nothing tells
 
 
 class ForceFilter:
@@ -83,6 +82,7 @@ class ForceFilter:
         self.variance = (0.0, 0.0)  # of `force` as a contact force: on a level axis; vertical
         self.noise = (0.0, 0.0)  # the variance that `force` would have now in free flight
         self.expected = (0.0, 0.0, GRAVITY)  # the accelerometer's next reading
+        self.lift_known = True
         self.loaded = (False, False)  # level, vertical
         self._x: Floats = _FIRST.copy()
         self._x[:FORCE], self._x[DRAG] = (*position, *velocity), model.drag
@@ -157,7 +157,8 @@ class ForceFilter:
         place = interval.place
         ground, ceiling = model.ground_nearness(place[2]), model.ceiling_nearness(place)
         surfaces = 1.0 + values[GROUND] * ground + values[CEILING] * ceiling
-        if interval.command == interval.command:
+        self.lift_known = interval.command == interval.command
+        if self.lift_known:
             volts = interval.voltage_log + log(voltage_under_load(interval.command))
             scale = GRAVITY * exp(values[GAIN] + values[SAG] * volts) * surfaces
             lift, lag = scale * interval.command, -scale * interval.command_rate
@@ -165,7 +166,7 @@ class ForceFilter:
             low, high = lift * ground / surfaces, lift * ceiling / surfaces
             self._lift_variance = _LIFT_NOISE**2 + (_LIFT_ERROR * (lift - GRAVITY)) ** 2
         else:
-            lift = self._unknown_lift(interval, values[GAIN])
+            lift = self._unknown_lift(interval)
             curve = sag = lag = low = high = 0.0
         self._p[CEILING, CEILING] += _CEILING_DRIFT**2 * abs(ceiling - self._nearness) * 0.02
         self._nearness = ceiling
@@ -196,13 +197,11 @@ class ForceFilter:
             lift * tz + fz - drag * vz,
         )
 
-    def _unknown_lift(self, interval: Interval, gain: float) -> float:
+    def _unknown_lift(self, interval: Interval) -> float:
         """With no word of the command, whatever acts along the rotors' axis is taken as lift."""
-        self._p[GAIN, GAIN] += (_UNKNOWN_LIFT / GRAVITY * interval.dt) ** 2
-        if interval.accel is not None:
-            (x, y, z), (ux, uy, uz) = interval.accel, interval.up
-            self._x[GAIN] = gain = log(max((x * ux + y * uy + z * uz) / GRAVITY, 0.01))
-        return GRAVITY * exp(gain)
+        self._p[GAIN, :] = self._p[:, GAIN] = self._x[GAIN] = self._x[FORCE + 2] = 0.0
+        self._p[GAIN, GAIN] = 1.0
+        return max(dot(interval.accel, interval.up), 0.1) if interval.accel else GRAVITY
 
     def _split_accel(self, interval: Interval, acceleration: Vec3) -> Vec3:
         """The accelerometer's innovation, less what must be an impact."""

@@ -8,7 +8,7 @@ from math import hypot, inf, log, nan, sqrt
 
 from ..model.airframes.airframe import Airframe
 from ..model.readings import Readings
-from ..model.vectors import ZERO, Quat, Vec3, clamp, rotate
+from ..model.vectors import ZERO, Quat, Vec3, add_scaled, clamp, rotate
 from .estimate import Estimate
 from .flight_model import voltage_under_load
 
@@ -62,12 +62,17 @@ class ForceInputs:
     def restart(self) -> None:
         self.elapsed = self._turning = self._pose_time = 0.0
         self._accel = self._up = self._pose = ZERO
-        self._accels = self._poses = 0
+        self._accels, self._poses = 0.0, 0
         self._command, self._command_before = 0.0, self.command
 
     def follow_rotors(self, state: Estimate, readings: Readings) -> None:
         """Call on every tick, on the ground too."""
         model, dt = state.model, state.dt
+        if (known := readings.hindsight) is not None:
+            load = max(known.command, _LEAST_COMMAND)
+            self.command = self._command_before = load**model.curve
+            self._command_log = log(load)
+            return
         if readings.thrust is not None and readings.thrust >= 0.0:
             hover, curve = self._hover, model.curve
             self.motors = readings.motors or self.motors
@@ -101,6 +106,12 @@ class ForceInputs:
         if readings.position is not None and not state.reckoning:
             self._add_pose(readings.position, state.time - readings.pose_age, state.velocity)
             self._filtered = readings.velocity is not None
+        if (known := readings.hindsight) is not None:
+            if known.accel is not None:
+                self._accel = add_scaled(self._accel, rotate(state.attitude, known.accel), dt)
+                self._accels += dt
+            imu = readings.accel if readings.gyro is not None and known.accel is not None else None
+            return None if imu is None else rotate(state.attitude, imu)
         if readings.accel is None:
             return None
         (ax, ay, az), (x, y, z) = self._accel, rotate(state.attitude, readings.accel)

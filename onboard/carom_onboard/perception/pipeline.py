@@ -20,7 +20,7 @@ from .plugins import PluginEstimators
 from .pose_check import PoseCheck
 from .screening import ReadingScreen
 
-_LONGEST_LOG_STEP = 0.1  # s; filters must not integrate across a gap
+_LONGEST_LOG_STEP = 0.2  # s; filters must not integrate across a gap
 
 
 class Estimator(Protocol):
@@ -37,12 +37,10 @@ class Estimator(Protocol):
 class Perception:
     """`real` is for a vehicle that the agent flies through an autopilot.
 
-    `unknown_vehicle` is for a log of one whose drag and sensor offsets are not known.
+    `from_log` is for a recording, whose position may be poor and whose air may be wild.
     """
 
-    def __init__(
-        self, airframe: Airframe, *, real: bool = False, unknown_vehicle: bool = False
-    ) -> None:
+    def __init__(self, airframe: Airframe, *, real: bool = False, from_log: bool = False) -> None:
         self.estimate = Estimate(model=FlightModel(airframe.drag))
         self.screen = ReadingScreen(airframe)
         self.pose_check = PoseCheck() if real else None
@@ -54,7 +52,7 @@ class Perception:
         self._force = ForceEstimator(airframe)
         self._forces: tuple[Estimator, ...] = (self._force, self.plugins)
         self._hits = HitDetector(airframe)
-        self._episodes = ContactEpisodes(airframe, unknown_vehicle=unknown_vehicle)
+        self._episodes = ContactEpisodes(airframe, from_log=from_log)
         self._recording = tuple(each for each in (*self._tactile, *self._forces) if each.channels)
         self.channels = tuple(name for each in self._recording for name in each.channels)
         self._started = False
@@ -122,10 +120,11 @@ class Perception:
         if known.force is not None:
             state.force, state.contact = known.force, known.pressing
             state.contact_normal = unit(known.force) if known.pressing else state.contact_normal
-        elif readings.gyro is not None:
+        else:
             for estimator in self._forces:
                 estimator.update(state, readings, parameters)
             self._force.judge_contact(state, parameters)
+        state.twist = known.twist
         if readings.gyro is None:  # there is no IMU
             state.hit = known.hit
         else:

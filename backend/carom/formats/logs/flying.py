@@ -15,6 +15,7 @@ _LONGEST_FALL = 8.0  # s from losing thrust to lying still
 _NEAR_FLOOR, _CLEAR_OF_FLOOR = 0.08, 0.25  # m
 _STANDING, _COASTING = 0.1, 1.0  # m/s
 _UNPOWERED = 0.15  # m/s² of vibration
+_UNTURNED = 0.025  # rad/s; what stands on the ground does not wobble
 
 
 def find_airborne(samples: Block, landed: Floats | None) -> Flags:
@@ -62,7 +63,10 @@ def _off_the_floor(samples: Block) -> Flags:
 def _shaking(samples: Block) -> Flags:
     t, accel = samples.t, np.nan_to_num(samples.vectors("accel").T)
     shake = np.linalg.norm(accel - moving_mean(t, accel, 0.5), axis=0)
-    return lasting(t, moving_mean(t, shake, 0.5) > _UNPOWERED, 3 * _SHORTEST_FLIGHT)
+    rate = np.nan_to_num(samples.vectors("rate").T)
+    wobble = np.linalg.norm(rate - moving_mean(t, rate, 1.0), axis=0)
+    moving = (moving_mean(t, shake, 0.5) > _UNPOWERED) | (moving_mean(t, wobble, 1.0) > _UNTURNED)
+    return lasting(t, moving, 3 * _SHORTEST_FLIGHT)
 
 
 def _follow_falls(samples: Block, flying: Flags) -> None:

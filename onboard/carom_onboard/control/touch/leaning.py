@@ -30,10 +30,11 @@ _LARGEST_TRIM = 0.3  # of the force
 _AIM_RATE = 2.0  # 1/s at which the push turns square to a wall
 _YAW_SLACK = 0.1  # rad
 _GIVEN_WAY = 0.2  # m past the touch at which the surface is gone
-_CLEARANCE = {False: 0.035, True: 0.1}  # m, from a wall and from a level surface
+_CLEARANCE = {False: 0.045, True: 0.1}  # m, from a wall and from a level surface
 _PARTING = 1.6  # s until the estimate has let go of the touch, and learns again
 _PARTING_RATE = 2.0  # m/s³ at which it pulls harder, while a ceiling holds it
-_TARE_TIME = 3.5  # s beside a wall
+_WALL_SPEED = 0.06  # m/s
+_TARE_TIME = 3.0  # s beside a wall
 _CLOSING = 0.8  # 1/s at which the gap to a level surface is closed
 _SLOWEST = 0.008  # m/s
 
@@ -70,9 +71,10 @@ def tare(flight: Flight, spot: Vec3, way: Vec3) -> Iterator[Target]:
         pull = min(pull + _PARTING_RATE * state.dt, 3.0) if stuck else 0.0
         away = scale(way, -pull)
         yield Target(add_scaled(spot, way, -gap), yaw, acceleration=away, trimming=False)
+    until += 0.0 if upright else _TARE_TIME
     while gap > 0.0:
-        speed = max(_CLOSING * gap, _SLOWEST) if upright else _CLEARANCE[False] / _TARE_TIME
-        gap = min(gap, _CLEARANCE[upright]) - speed * state.dt
+        speed = max(_CLOSING * gap, _SLOWEST) if upright else _WALL_SPEED * (state.time > until)
+        gap -= speed * state.dt
         yield Target(add_scaled(spot, way, -gap), yaw, scale(way, speed))
         if state.contact_part:
             return

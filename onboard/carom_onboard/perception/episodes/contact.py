@@ -19,6 +19,8 @@ class Contact:
     peak_accel: float = 0.0  # the largest specific force, gravity's share included
     recovery_time: float | None = None
     clipped: bool = False  # so the peaks are lower bounds
+    confidence: float = 0.5
+    aloft: bool = False  # it is known to be no landing
 
     def event(self) -> Event:
         facts = ContactFacts(
@@ -32,8 +34,14 @@ class Contact:
             _speed(self.velocity_after),
             self.recovery_time,
             self.clipped,
+            round(self.confidence, 2),
         )
         return Event.of(self.start, facts)
+
+
+def confidence_of(margin: float) -> float:
+    """From the ratio of the evidence to the least that is believed. It ranks, and is no chance."""
+    return 1.0 - 0.5 / max(margin, 1.0) ** 2
 
 
 def _speed(velocity: Vec3 | None) -> float | None:

@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 from math import hypot, inf
 
-from carom_onboard.model.vectors import ZERO, Quat, Vec3
+from carom_onboard.model.vectors import GRAVITY, ZERO, Quat, Vec3
 
 from ..estimate import Estimate
 
@@ -13,6 +13,7 @@ _MOMENT = 0.025  # s
 _MEAN_TIME = 0.1  # s
 _VIBRATION_TIME = 0.7  # s
 _RINGING = 2.0  # s
+_FALLING, _SURE_FALL = 0.4 * GRAVITY, 1.0  # m/s² of specific force; m/s
 _READINGS_TO_LEARN = 10
 # An impact is no vibration, so one reading counts for no more than this.
 _OUTLIER_FACTOR, _OUTLIER_MARGIN = 2.0, 3.0  # and m/s²
@@ -41,7 +42,7 @@ class History:
         self._reading: Vec3 | None = None
         self._mean = ZERO
         self._mean_jolt = 0.0
-        self._count = 0
+        self._count, self._fall = 0, 0.0  # m/s gained in free fall
         self._before_impact, self._ringing_until = 0.0, -inf
         self._read_at = self._next_moment = -inf
 
@@ -50,6 +51,8 @@ class History:
         if time >= self._next_moment:
             self._next_moment = time + _MOMENT
             position, velocity = (state.position, state.velocity) if state.located else (None, None)
+            if velocity is None and self._fall > _SURE_FALL:
+                velocity = (0.0, 0.0, -self._fall)
             self.moments.append(Moment(time, position, velocity, state.attitude, self.vibration))
         if reading is self._reading:
             return
@@ -63,6 +66,10 @@ class History:
 
         elapsed, usual = time - self._read_at, self._mean_jolt
         self._reading, self._read_at = reading, time
+        if hypot(x, y, z) < (GRAVITY if self._fall else _FALLING):
+            self._fall += (GRAVITY - z) * min(elapsed, _MEAN_TIME) * (1.0 if self._fall else 0.5)
+        else:
+            self._fall = 0.0
         self._count += 1
         # The caps keep a slow log, or the reading after a gap, from wiping out the past.
         share = elapsed / _MEAN_TIME if elapsed < 0.3 * _MEAN_TIME else 0.3

@@ -22,7 +22,7 @@ from carom_onboard.model.vectors import (
 )
 
 from ..estimate import Estimate
-from .contact import Contact
+from .contact import Contact, confidence_of
 from .history import History
 
 _QUIET = 0.12  # s without a shock that ends an impact; a frame rings for about this long
@@ -61,7 +61,7 @@ class Impacts:
         history, impact, time = self._history, self._impact, state.time
         if history.jolt < _RISING * parameters.shock_acceleration:
             self._rising_since = inf
-            if impact is None and state.hit is None:
+            if impact is None and state.hit is None and not state.twist:
                 return None
         threshold = max(
             parameters.shock_acceleration, parameters.shock_to_vibration * history.vibration
@@ -71,13 +71,18 @@ class Impacts:
         hit = state.hit if history.vibration < _SMOOTH or rising else None
         shock = history.jolt > threshold
         if impact is None:
-            if not (state.airborne and (shock or (hit and history.vibration < _SMOOTH))):
+            if not (
+                state.airborne and (shock or state.twist or (hit and history.vibration < _SMOOTH))
+            ):
                 return None
             impact = self._impact = self._begin(state)
-        if shock or hit:
+        if shock or hit or state.twist:
+            sure = max(hit.confidence if hit else 0.0, confidence_of(history.jolt / threshold))
+            impact.contact.confidence = max(impact.contact.confidence, sure, state.twist)
+            impact.contact.aloft = not shock and (impact.contact.aloft or bool(state.twist))
             impact.contact.end = time
             impact.hit = impact.hit or hit
-        if hit or (shock and self._unexplained(state) > _RISING * threshold):
+        if hit or state.twist or (shock and self._unexplained(state) > _RISING * threshold):
             impact.beyond_thrust, self.last_sensed = True, time
         self._measure(impact, state)
         return self.finish(state) if time - impact.contact.end > _QUIET else None

@@ -1,24 +1,27 @@
 """Sustained contacts: stretches in which the force estimate shows the vehicle pressing."""
 
 from dataclasses import dataclass
+from math import inf
 
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.parameters.table import Parameters
-from carom_onboard.model.vectors import add_scaled, dot, norm
+from carom_onboard.model.vectors import Vec3, add_scaled, dot, norm, subtract
 
-from ..estimate import Estimate
-from .contact import Contact
+from ..estimate import LEVEL_NORMAL, Estimate
+from .contact import Contact, confidence_of
 from .history import History
 
 _SAME_LEAN = 0.3  # s out of contact that does not end it
+_NEXT_LEAN = 1.5  # s after one lean in which the next needs no approach of its own
 _FORCE_LAG = 0.15  # s that a force estimate may take to rise
 _SETTLING = 0.3  # s over which the first normal is refined
 # A surface holds the vehicle back. Drag, and a force estimate dying away after a bounce, do not.
 _HELD = 0.3  # m/s along the normal, on average
-# What it takes to tell a surface from wind or a tilted sensor, on a vehicle that is not known.
-_SURELY_HELD = 0.06  # m/s
+# In a log, it must also have come up to the surface, and then be held as no position loop could.
+_SURELY_HELD = 0.08  # m/s
+_SURE_LEAN = 1.5  # s
 _SURE_APPROACH = 0.1  # m/s
-_SURE_PRESSURE = 1.5  # m/s², on average
+_CAME_FROM, _AT_THE_SURFACE = 0.06, 0.012  # m
 
 
 @dataclass(slots=True)
@@ -26,13 +29,16 @@ class _Lean:
     contact: Contact
     pressed: float = 0.0  # s
     travel: float = 0.0  # m along the normal, either way
-    impulse: float = 0.0  # N·s
+    margin: float = 0.0  # its integral over time
+    arrived: bool = False
 
 
 class SustainedContacts:
-    def __init__(self, airframe: Airframe, history: History, unknown_vehicle: bool) -> None:
-        self._airframe, self._history, self._unknown_vehicle = airframe, history, unknown_vehicle
+    def __init__(self, airframe: Airframe, history: History, from_log: bool) -> None:
+        self._airframe, self._history, self._from_log = airframe, history, from_log
         self._lean: _Lean | None = None
+        self._left_at = -inf
+        self._arrived_at: Vec3 | None = None
 
     @property
     def open(self) -> bool:
@@ -49,6 +55,8 @@ class SustainedContacts:
         if lean is None:
             before = self._history.at(state.time - _FORCE_LAG).velocity
             lean = self._lean = _Lean(Contact("sustained", state.time, 0.0, normal, None, before))
+            if self._from_log:
+                self._date_from_arrival(lean, state)
         contact, force = lean.contact, norm(state.force)
         if force > contact.peak_force:
             contact.peak_force = force
@@ -60,28 +68,58 @@ class SustainedContacts:
         contact.end, contact.velocity_after = state.time, state.velocity if state.located else None
         lean.pressed += state.dt
         lean.travel += abs(dot(state.velocity, normal)) * state.dt
-        lean.impulse += force * state.dt
+        lean.margin += state.contact_margin * state.dt
         return None
+
+    def _date_from_arrival(self, lean: _Lean, state: Estimate) -> None:
+        """A position loop may press for seconds before its force shows."""
+        arrival = None
+        for moment in reversed(self._history.moments if state.located else ()):
+            if moment.position is None:
+                continue
+            gap = dot(subtract(moment.position, state.position), lean.contact.normal)
+            if gap > _CAME_FROM or gap < -2.0 * _AT_THE_SURFACE:
+                lean.arrived = gap > 0.0
+                break
+            if gap > _AT_THE_SURFACE:
+                arrival = arrival or moment
+        if lean.arrived:
+            self._arrived_at = state.position
+        elif self._arrived_at is not None:  # it has rested there since a first, light touch
+            moved = dot(subtract(self._arrived_at, state.position), lean.contact.normal)
+            lean.arrived = abs(moved) < 2.0 * _AT_THE_SURFACE
+        if lean.arrived and arrival is not None and arrival.time > self._left_at:
+            lean.contact.start, lean.contact.velocity_before = arrival.time, arrival.velocity
+
+    def drop_landing(self) -> None:
+        """The feet have borne the vehicle because it was landing."""
+        lean = self._lean
+        if lean and lean.contact.normal[2] > LEVEL_NORMAL:
+            self._lean = None
 
     def finish(self, parameters: Parameters, last_impact: float) -> Contact | None:
         lean, self._lean = self._lean, None
-        if lean is None:
+        if lean is None or not lean.pressed:
             return None
         contact, before = lean.contact, lean.contact.velocity_before
         approach = 0.0 if before is None else -dot(before, contact.normal)
-        if self._unknown_vehicle and (
-            approach < _SURE_APPROACH
-            or lean.travel > _SURELY_HELD * lean.pressed
-            or lean.impulse < _SURE_PRESSURE * self._airframe.mass * lean.pressed
-        ):
-            return None
+        margin = lean.margin / lean.pressed
+        if self._from_log:
+            held = _SURELY_HELD * lean.pressed / (lean.travel + 1e-9)
+            follows = contact.start - self._left_at < _NEXT_LEAN
+            brief = lean.pressed < _SURE_LEAN and not follows
+            if held < 1.0 or brief or not (lean.arrived or follows):
+                return None
+            margin = min(margin, held)
+        contact.confidence = confidence_of(margin)
         struck = last_impact > contact.start - _SAME_LEAN
         if lean.pressed >= parameters.sustained_time:
+            self._left_at = contact.end
             return contact if lean.travel < _HELD * lean.pressed else None
         # A tap too soft to jolt the accelerometer still checks the approach.
         after = contact.velocity_after
         checked = after is not None and -dot(after, contact.normal) < 0.5 * approach
-        if struck or self._unknown_vehicle or approach < _SURE_APPROACH or not checked:
+        if struck or self._from_log or approach < _SURE_APPROACH or not checked:
             return None
         contact.kind = "impact"
         return contact

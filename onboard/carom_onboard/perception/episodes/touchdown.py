@@ -5,9 +5,10 @@ does not decide. The touchdown is the hardest jolt of the last descent, or else 
 """
 
 from math import cos, radians
+from statistics import fmean
 
 from carom_onboard.model.airframes.airframe import Airframe
-from carom_onboard.model.vectors import GRAVITY, UP, ZERO, add_scaled, body_up
+from carom_onboard.model.vectors import GRAVITY, UP, ZERO, add_scaled, body_up, norm
 
 from .contact import Contact
 from .history import MEMORY, History, Moment
@@ -17,13 +18,14 @@ BOUNCING = 1.5  # s for which a vehicle may skip along before it stays down
 _SINKING = 0.1  # m/s
 _CLEAR_JOLT, _CLEAR_OF_VIBRATION = 3.0, 3.5  # m/s², and times the vibration
 _JUST_BEFORE = 0.04  # s
+_AT_REST, _SKIDDING = 0.25, 0.7  # m/s
 _SETTLED = 0.3  # s
 
 
 def find_touchdown(
     history: History, now: float, lift_off: float, airframe: Airframe
 ) -> Contact | None:
-    """None when the vehicle did not come down on its feet."""
+    """None when the vehicle did not come down on its feet, and stay there."""
     moments = [m for m in history.moments if m.time >= max(lift_off, now - MEMORY)]
     if not moments:
         return None
@@ -32,6 +34,11 @@ def find_touchdown(
     hardest = max(near, key=lambda moment: moment.jolt)
     sensed = hardest.jolt > max(_CLEAR_JOLT, _CLEAR_OF_VIBRATION * hardest.vibration)
     time = hardest.jolt_time if sensed else stop.time
+    later = [m for m in moments if m.time > time + BOUNCING] or moments[-1:]
+    speed = fmean(norm(moment.velocity or ZERO) for moment in later)
+    moving = speed > (_SKIDDING if sensed else _AT_REST)
+    if moving or not (sensed or -(stop.velocity or ZERO)[2] > _SINKING):
+        return None  # an autopilot's land detector can be wrong, and a log can end in the air
     before, after = history.at(time - _JUST_BEFORE), history.at(time + _SETTLED)
     if min(body_up(before.attitude)[2], body_up(moments[-1].attitude)[2]) < UPRIGHT:
         return None
@@ -46,6 +53,7 @@ def find_touchdown(
         velocity_after=after.velocity,
         peak_force=airframe.mass * hardest.jolt if sensed else 0.0,
         peak_accel=max(GRAVITY, *(moment.accel for moment in near)),
+        confidence=0.95 if sensed else 0.7,
     )
 
 

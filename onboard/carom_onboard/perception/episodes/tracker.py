@@ -27,10 +27,10 @@ _FROM_BELOW = 0.6  # of the normal
 
 
 class ContactEpisodes:
-    """`unknown_vehicle` is for logs of vehicles whose drag and sensor offsets are not known."""
+    """`from_log` asks for more proof that a lasting force is a surface's."""
 
-    def __init__(self, airframe: Airframe, *, unknown_vehicle: bool = False) -> None:
-        self._airframe, self._unknown_vehicle = airframe, unknown_vehicle
+    def __init__(self, airframe: Airframe, *, from_log: bool = False) -> None:
+        self._airframe, self._from_log = airframe, from_log
         self._parameters = airframe.parameters
         self._lift_off: float | None
         self._reset()
@@ -75,7 +75,7 @@ class ContactEpisodes:
     def _reset(self) -> None:
         self._history = History()
         self._impacts = Impacts(self._airframe, self._history)
-        self._leans = SustainedContacts(self._airframe, self._history, self._unknown_vehicle)
+        self._leans = SustainedContacts(self._airframe, self._history, self._from_log)
         self._lift_off = None
         self._recovering: Contact | None = None
         self._from_below: list[Contact] = []
@@ -106,6 +106,8 @@ class ContactEpisodes:
             self._crashed_at = impact.start
 
     def _could_be_landing(self, impact: Contact) -> bool:
+        if impact.aloft:
+            return False
         if self._from_below and impact.start - self._from_below[-1].end < BOUNCING:
             return True
         upright = body_up(self._history.at(impact.start).attitude)[2] > UPRIGHT
@@ -138,6 +140,7 @@ class ContactEpisodes:
             return
         if impact := self._impacts.finish(state):
             self._hold(impact)
+        self._leans.drop_landing()
         touchdown = find_touchdown(self._history, state.time, lift_off, self._airframe)
         if touchdown is not None and touchdown.start - self._fell_at > _WRECKED_FOR:
             sinking = -(touchdown.velocity_before or ZERO)[2]
