@@ -40,7 +40,9 @@ def caveats(samples: Block, track: Track, mass_known: bool) -> list[str]:
             "The log has no accelerometer, and no position logged fast enough to show impacts."
         )
     if track.force is None and not (track.shows_leaning and track.located.any()):
-        found.append("Without both position and attitude, a lean on a surface can't be found.")
+        found.append(
+            "A lean on a surface can't be found: it needs position and attitude, at 17 Hz or more."
+        )
     elif track.force is None and np.isnan(track.command).all():
         found.append("The thrust was not logged, so a lean on a ceiling or a floor can't be found.")
     clipped = samples.t[samples.column("clipped") > 0]

@@ -12,6 +12,7 @@ _TREND_TIME, _SWELL_TIME, _VIBRATION_TIME = 0.3, 0.04, 1.5  # s
 # Each is well under what perception takes for an impact or a touchdown.
 _JOLT, _OUT_OF_VIBRATION = 2.5, 3.0  # m/s², and times the mean jolt
 _SWELL = 2.0  # m/s² across the thrust, on average over `_SWELL_TIME`
+_FALLING = 4.0  # m/s²
 _BEFORE, _AFTER = 0.12, 0.2  # s
 
 
@@ -23,6 +24,8 @@ def ticks_of(t: Floats, accel: Floats, marked: Iterable[int], airborne: Flags) -
     eventful = jolt > np.maximum(_JOLT, _OUT_OF_VIBRATION * vibration)
     swell = np.hypot(*moving_mean(t, change[:2], _SWELL_TIME))
     eventful |= swell > np.maximum(_SWELL, vibration)
+    falling = moving_mean(t, np.sqrt(np.einsum("ij,ij->j", accel, accel)), _SWELL_TIME) < _FALLING
+    eventful |= falling & ~np.roll(falling, 1)
     eventful[list(marked)] = True
     times = np.concatenate([[-np.inf], t[eventful], [np.inf]])
     following = np.cumsum(eventful) + 1

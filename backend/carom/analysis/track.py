@@ -27,6 +27,7 @@ from .twists import find_twists
 _THRUST_WINDOW = 0.3  # s
 _SMOOTHING = 0.3  # s to each side, over which poses give an acceleration
 _LIFTED = 0.1  # m
+_SLOWEST_LEAN = 0.06  # s between readings
 _IDLE = 0.1
 _SLOWEST_THROTTLE = 8.0  # Hz
 _ROTOR_DELAY = 0.03  # s
@@ -112,6 +113,7 @@ def track_of(samples: Block, airframe: Airframe, parameters: Parameters, thin: b
     located = ~np.isnan(position + velocity).any(axis=0)
     # A lean shows only against a known attitude, and is told from wind only by a known motion.
     judged = ~np.isnan(attitude[0]) & (located | has_accel)
+    judged &= usual_period(t) < _SLOWEST_LEAN
     judged &= _clear_of_the_ground(position[2], airborne[ticks])
     return Track(
         rows=at,

@@ -52,7 +52,9 @@ class PoseThinner:
 def _layout(channels: tuple[str, ...]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The table's columns that these channels fill, and the block's row for each."""
     columns = [column for column, name in enumerate(_SOURCES) if name in channels]
-    rows = [channels.index(_SOURCES[column]) for column in columns]
+    # A log's own motion capture is truer than its autopilot's estimate.
+    placed = "tracked." if "tracked.x" in channels else "position."
+    rows = [channels.index(_SOURCES[column].replace("position.", placed)) for column in columns]
     return np.array(columns, dtype=np.intp), np.array(rows, dtype=np.intp)
 
 

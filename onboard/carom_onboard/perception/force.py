@@ -27,7 +27,7 @@ _LOG_PERIOD = 0.06  # s
 _LONGEST_STEP = 0.25  # s; nothing is integrated across a longer gap
 # Forces here are per kilogram, in m/s², so that one set of figures serves every airframe.
 _SMALLEST_IMPACT = 5.0
-_CHANGE = 0.17  # a step larger than this restarts the averaging
+_CHANGE = 0.2  # a step larger than this restarts the averaging
 _STALE_ARMS = 0.25  # s without a reading, after which the arms are left out
 _LIFT_OFF = 0.3  # s in the air before the zeros of torque and arms are learnt
 _MEMORY = 4.0  # s, of those zeros
@@ -35,8 +35,9 @@ _UNKNOWN: Vec3 = (nan, nan, nan)
 
 
 class ForceEstimator:
-    def __init__(self, airframe: Airframe) -> None:
-        self._airframe, self._mass = airframe, airframe.mass
+    def __init__(self, airframe: Airframe, rescaled: bool) -> None:
+        """`rescaled` is for a thrust whose scale is still being found just after lift-off."""
+        self._airframe, self._mass, self._rescaled = airframe, airframe.mass, rescaled
         self._torque = TorqueObserver(airframe)
         self._isolation = GuardIsolation(airframe) if airframe.guards else None
         hinged = airframe.hinged_arms
@@ -113,7 +114,7 @@ class ForceEstimator:
         state.model = FlightModel(airframe.drag, rotor_radius(airframe), ground=ground)
         if airframe.calibration and airframe.calibration.motor_lag:
             state.model.rotor_lag = airframe.calibration.motor_lag
-        self._filter = ForceFilter(state.model, state.position, state.velocity)
+        self._filter = ForceFilter(state.model, state.position, state.velocity, self._rescaled)
         self._inputs.restart()
         return self._filter
 
@@ -146,7 +147,11 @@ class ForceEstimator:
         if state.force is not self._reported:
             force = scale(state.force, 1.0 / self._mass)
         self._contact.update(state, force, estimator, dt, parameters)
-        level, vertical = estimator.variance
+        removed = self._window / (self._window + 1.0 / parameters.force_bandwidth)
+        level, vertical = (
+            whole - removed * part
+            for whole, part in zip(estimator.variance, estimator.tracking, strict=True)
+        )
         upright = state.contact_normal[2] ** 2 if state.contact_part else 0.0
         state.force_sigma = self._mass * sqrt(level + (vertical - level) * upright)
         self._learning = 0.0

@@ -34,14 +34,14 @@ _STATES = (
     (3, 0.0, 0.1, 0.0),  # force, m/s²
     (2, 0.0, 0.3, 0.008),  # wind, m/s²
     (2, 0.0, 0.025, 0.0002),  # thrust axis, rad
-    (1, 0.0, 0.12, 0.001),  # logarithm of the gain
+    (1, 0.0, 0.15, 0.001),  # logarithm of the gain
     (1, 1.15, 0.25, 0.002),  # curve
     (1, 1.0, 1.0, 0.0),  # sag: 2 for bare motors, 0 where the autopilot makes up for it
     (1, 0.025, 0.012, 0.0),  # rotor lag, s
     (1, 0.0, 0.12, 0.001),  # drag, 1/s; it starts from the airframe's
     (1, 0.5, 0.5, 0.0),  # ground effect
     (1, 0.0, 0.0, 0.0),  # a ceiling's pull, once one has been touched
-    (1, 0.05, 0.08, 0.0),  # a wall's pull, m/s²
+    (1, 0.03, 0.09, 0.0),  # a wall's pull, m/s²
     (3, 0.0, 0.08, 0.003),  # accelerometer bias, m/s²
     (3, 0.0, 0.005, 0.0),  # marker offset, m
     (1, 0.0, 0.008, 0.0),  # pose delay, s
@@ -53,7 +53,7 @@ _GUST_MEMORY = 1.0  # s
 _FIRST_GUSTS, _LEAST_GUSTS = 0.12, 0.04  # m/s², rms
 _GUST_PRIOR, _GUST_LEARNING = 2.0, 30.0  # s that the first figure is worth; the longest memory
 _LIFT_NOISE = 0.1  # m/s², rms
-_LIFT_ERROR = 0.08  # of the lift's distance from a hover's
+_LIFT_ERROR = 0.05  # of the lift's distance from a hover's
 _POSE_DENSITY = 1e-6 / 120  # m²·s, of the poses for which `force_bandwidth` is stated
 _VELOCITY_WALK = 0.002  # m/s in a second
 _ATTITUDE_WALK = 0.003  # s^1.5; times lift and rate of turn, as the attitude is out of step
@@ -76,10 +76,11 @@ _SLOW = 0.12  # m/s
 
 
 class ForceFilter:
-    def __init__(self, model: FlightModel, position: Vec3, velocity: Vec3) -> None:
-        self.model = model
+    def __init__(self, model: FlightModel, position: Vec3, velocity: Vec3, rescaled: bool) -> None:
+        self.model, self._rescaled = model, rescaled
         self.force = self.impact = ZERO  # `impact` is the mean over the last step
         self.variance = (0.0, 0.0)  # of `force` as a contact force: on a level axis; vertical
+        self.tracking = (0.0, 0.0)  # the part of it that averaging a steady force removes
         self.noise = (0.0, 0.0)  # the variance that `force` would have now in free flight
         self.expected = (0.0, 0.0, GRAVITY)  # the accelerometer's next reading
         self.lift_known = True
@@ -244,7 +245,7 @@ class ForceFilter:
         p[FORCE, FORCE] += gusts
         p[FORCE + 1, FORCE + 1] += gusts
         p[FORCE + 2, FORCE + 2] += fresh * self._lift_variance + walk * vertical
-        if self._time < 5.0 * _SCALE_SETTLING and not vertical:
+        if self._rescaled and self._time < 5.0 * _SCALE_SETTLING and not vertical:
             p[GAIN, GAIN] += (_SCALE_DRIFT * exp(-self._time / _SCALE_SETTLING)) ** 2 * dt
         jacobian = self._h[:3, FORCE:BIAS]
         np.multiply(jacobian, dt, f[VELOCITY:FORCE, FORCE:BIAS])
@@ -348,6 +349,11 @@ class ForceFilter:
             self._gusts = max(self._gusts + (seen - self._gusts) * share, _LEAST_GUSTS**2)
         model.gusts, model.axis_sigma = sqrt(self._gusts), sqrt(p[AXIS, AXIS])
         self.variance = ((px + py) / 2 + self._gusts * self.loaded[0], pz)
+        self.tracking = (0.0, 0.0)
+        if self.loaded[0]:
+            h = self._h[:3, WIND:BIAS]
+            mx, my, mz = ((h @ p[WIND:BIAS, WIND:BIAS]) * h).sum(axis=1).tolist()
+            self.tracking = (max(px + py - mx - my, 0.0) / 2, max(pz - mz, 0.0))
         self.noise = (self._gusts, self._lift_variance)
         past = self._past
         past.append((self._time, state.copy(), p.copy()))

@@ -49,7 +49,7 @@ class Perception:
         self._airborne = AirborneDetector(airframe)
         self._tactile, self._motion = impact_sensors(airframe), MotionFilter(airframe, real)
         self.plugins = PluginEstimators(airframe)
-        self._force = ForceEstimator(airframe)
+        self._force = ForceEstimator(airframe, rescaled=real or from_log)
         self._forces: tuple[Estimator, ...] = (self._force, self.plugins)
         self._hits = HitDetector(airframe)
         self._episodes = ContactEpisodes(airframe, from_log=from_log)

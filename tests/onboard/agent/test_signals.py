@@ -106,6 +106,7 @@ def test_kill_stops_the_motors_on_the_next_tick(step):
     assert sum(simulation.vehicle.autopilot.thrusts) == 0
 
 
+@pytest.mark.usefixtures("lab")
 def test_return_goes_back_round_an_obstacle_that_it_was_never_told_of():
     simulation = hovering(BOX, airframe="rigid")
     for place in ([0, 1, 0.7], [2.2, 1, 0.7], [2.2, 0, 0.7]):

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+from carom.research.studies.touch.accuracy import AIRFRAMES, hovers_clear, press
 from carom.research.studies.touch.forces import false_contacts, pull, push
+from carom_onboard.mapping.mapper import build_map
 from carom_onboard.model.recording import Block
 from support.touching import XPLORER, begin, box, flown, said
 
@@ -80,3 +82,42 @@ def test_push_with_nothing_ahead_fails_at_the_fence():
 @pytest.mark.parametrize(("force", "cause"), [(20, "max_force"), (9, "at most")])
 def test_a_force_beyond_the_vehicle_is_refused(force, cause):
     assert cause in said(flown(WALL, pushing(force)), "command")[-1]
+
+
+@pytest.mark.parametrize("effects", [{"thrust_tilt_deg": 5}, {"draught": 0.08}])
+def test_a_crooked_thrust_or_a_draught_is_no_contact(effects):
+    assert hovers_clear(AIRFRAMES["duct5"], effects, seed=1)
+
+
+def test_a_wind_that_sets_in_is_learnt_and_is_never_a_lasting_contact():
+    simulation = begin([], HOLD)
+    simulation.run()
+    simulation.truth.pull((1.2, 0, 0))
+    simulation.wait(7)
+    state = simulation.agent.flight.state
+    assert not state.contact and abs(state.force[0]) < 0.4 and abs(state.position[0]) < 0.06
+    assert not [e for e in simulation.finish().events if e.data.get("kind") == "sustained"]
+
+
+@pytest.mark.parametrize("surface", ["wall", "ceiling"])
+def test_a_push_on_a_flawed_vehicle_errs_by_what_its_sigma_says(surface):
+    trial = press("rigid", surface, 2.0, seed=1)
+    assert trial.coverage > 0.9 and trial.sigma < 0.4 and abs(trial.error) < 2 * trial.sigma
+
+
+@pytest.mark.parametrize(
+    ("direction", "slab", "part", "sign"),
+    [("up", {"base": 0.95, "height": 0.1}, 4, -1), ("down", {"height": 0.4}, 2, 1)],
+)
+def test_a_vertical_push_names_the_part_and_maps_no_wall(direction, slab, part, sign):
+    over = {"type": "goto", "position": [1.2, 0, 0.7]}
+    step = {"type": "push", "direction": direction, "force": 2, "seconds": 2}
+    recording = flown([box(1.2, 0, 1.2, 1.2, **slab)], over, step)
+    samples = Block.joined(recording.blocks)
+    (start,) = [e.t for e in recording.events if e.data.get("name") == "pushing"]
+    steady = (samples.t > start + 1) & (samples.t < start + 2)
+    assert np.median(samples.column("touch.part")[steady]) == part
+    assert samples.column("touch.normal.z")[steady].mean() == pytest.approx(sign, abs=0.05)
+    assert samples.column("truth.force.z")[steady].mean() == pytest.approx(2 * sign, abs=0.6)
+    assert samples.column("truth.position.z")[-1] == pytest.approx(0.7, abs=0.06)
+    assert not build_map(recording).outlines

@@ -18,6 +18,7 @@ class Signal(Enum):
     """A quantity that logs hold: its channel name, and the parts that follow that name."""
 
     POSITION = "position", "xyz"
+    TRACKED = "tracked", "xyz"  # motion capture, beside an autopilot's estimate of position
     VELOCITY = "velocity", "xyz"
     ATTITUDE = "attitude", "wxyz"
     ACCEL = "accel", "xyz"

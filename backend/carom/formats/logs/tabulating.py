@@ -61,7 +61,7 @@ def _resampled(signal: Signal | Extra, stream: Stream, t: Floats, reboots: list[
     following = np.minimum(latest + 1, len(stream) - 1)
     step, fresh_for = stream.t[following] - since, _GAP_PERIODS * usual_period(stream.t)
     stale = max(_SHORTEST_GAP, fresh_for)
-    if signal is Signal.POSITION:
+    if signal in (Signal.POSITION, Signal.TRACKED):
         joined = (step > 0) & (step <= stale) & (t > since)
         joined &= np.searchsorted(reboots, since, "right") == np.searchsorted(
             reboots, stream.t[following], "right"

@@ -9,7 +9,7 @@ from typing import Literal, get_args
 from ..campaigns.runner import Runner
 from . import experiments
 
-Paper = Literal["xplorer", "dart", "tensegrity", "arq", "s-arq"]
+Paper = Literal["xplorer", "dart", "tensegrity", "arq", "s-arq", "carom"]
 PAPERS: tuple[Paper, ...] = get_args(Paper)
 
 

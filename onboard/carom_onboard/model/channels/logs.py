@@ -3,6 +3,7 @@
 from .channel import Channel, group
 
 LOGS = (
+    *group("tracked", "m", "world", "The motion capture that an autopilot was given."),
     Channel("throttle", "", "", "The autopilot's collective thrust command, 0 to 1."),
     Channel("armed", "", "", "1 while the autopilot is armed."),
     Channel("clipped", "", "", "1 where the accelerometer was at the end of its range."),

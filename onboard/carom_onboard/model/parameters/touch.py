@@ -11,7 +11,7 @@ class ForceParameters(Schema):
     force_estimator: Literal["fused", "paper"] = Field(
         "fused", description="`paper` is XPLORER's blend. It needs hinged arms."
     )
-    force_bandwidth: Number = quantity(18.0, "rad/s", "Of the estimate, in contact.", ge=2, le=30)
+    force_bandwidth: Number = quantity(16.0, "rad/s", "Of the estimate, in contact.", ge=2, le=30)
     force_averaging: Number = quantity(
         0.5, "s", "The longest that a steady force is averaged for.", ge=0.01, le=5
     )

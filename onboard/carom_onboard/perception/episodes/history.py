@@ -39,6 +39,7 @@ class History:
         self.change = ZERO  # m/s², body: the latest reading less the recent mean
         self.jolt = 0.0  # the size of `change`
         self.vibration = inf  # m/s², the mean jolt before this one; infinite until learned
+        self.last_fall = (-inf, 0.0)  # until when it fell freely, and the speed that it gained
         self._reading: Vec3 | None = None
         self._mean = ZERO
         self._mean_jolt = 0.0
@@ -51,8 +52,6 @@ class History:
         if time >= self._next_moment:
             self._next_moment = time + _MOMENT
             position, velocity = (state.position, state.velocity) if state.located else (None, None)
-            if velocity is None and self._fall > _SURE_FALL:
-                velocity = (0.0, 0.0, -self._fall)
             self.moments.append(Moment(time, position, velocity, state.attitude, self.vibration))
         if reading is self._reading:
             return
@@ -70,6 +69,8 @@ class History:
             self._fall += (GRAVITY - z) * min(elapsed, _MEAN_TIME) * (1.0 if self._fall else 0.5)
         else:
             self._fall = 0.0
+        if self._fall > _SURE_FALL:
+            self.last_fall = (time, self._fall)
         self._count += 1
         # The caps keep a slow log, or the reading after a gap, from wiping out the past.
         share = elapsed / _MEAN_TIME if elapsed < 0.3 * _MEAN_TIME else 0.3

@@ -110,6 +110,9 @@ class Impacts:
         if state.time - self._rising_since < _LONGEST_RISE:
             start = min(start, self._rising_since)
         before = self._history.at(start - _JUST_BEFORE).velocity
+        fell_until, speed = self._history.last_fall
+        if not state.located and start - fell_until < _FIRST_IMPULSE:
+            before = (0.0, 0.0, -speed)
         contact = Contact("impact", start, state.time, body_up(state.attitude), None, before)
         return _Impact(contact, state.position if state.located else None)
 

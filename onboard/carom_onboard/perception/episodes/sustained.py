@@ -20,6 +20,7 @@ _HELD = 0.3  # m/s along the normal, on average
 # In a log, it must also have come up to the surface, and then be held as no position loop could.
 _SURELY_HELD = 0.08  # m/s
 _SURE_LEAN = 1.5  # s
+_LAST_JOLT = 10.0  # s before a lean on a ceiling or a floor
 _SURE_APPROACH = 0.1  # m/s
 _CAME_FROM, _AT_THE_SURFACE = 0.06, 0.012  # m
 
@@ -108,6 +109,9 @@ class SustainedContacts:
             held = _SURELY_HELD * lean.pressed / (lean.travel + 1e-9)
             follows = contact.start - self._left_at < _NEXT_LEAN
             brief = lean.pressed < _SURE_LEAN and not follows
+            # A wrong scale of the throttle looks just like a ceiling, but gives no jolt.
+            upright = abs(contact.normal[2]) > LEVEL_NORMAL
+            brief = brief or (upright and last_impact < contact.start - _LAST_JOLT)
             if held < 1.0 or brief or not (lean.arrived or follows):
                 return None
             margin = min(margin, held)

@@ -12,6 +12,7 @@ from ..tracking import drop_lost_tracking
 
 _ARMED_STATE = 2
 _FIX_3D = 3
+_SAME_FRAME = 0.2  # m
 _FIRST_REAL_TIME = 1e9  # s since 1970; a receiver with no fix counts from zero
 
 
@@ -100,6 +101,8 @@ def add_px4_topics(log: Log, find: Callable[[str], Topic | None]) -> None:
             tracked |= taken and origin.signal is Signal.POSITION and origin.topic in _TRACKERS
     if tracked:
         drop_lost_tracking(log)
+    else:
+        _add_tracked(log, find)
     for name, fields, scales in _FIXES:
         topic = None if Signal.POSITION in log.streams else find(name)
         if topic and topic.has(*fields):
@@ -118,6 +121,19 @@ def add_px4_topics(log: Log, find: Callable[[str], Topic | None]) -> None:
         log.clipped = imu.order[imu.column("accelerometer_clipping") != 0]
     if estimate := find("vehicle_local_position"):
         log.warnings += _position_warnings(estimate)
+
+
+def _add_tracked(log: Log, find: Callable[[str], Topic | None]) -> None:
+    """The poses that the autopilot was given, if they share its frame. They make a truer map."""
+    estimate = log.streams.get(Signal.POSITION)
+    for origin in _ORIGINS:
+        wanted = estimate and origin.signal is Signal.POSITION and origin.topic in _TRACKERS
+        topic = find(origin.topic) if wanted else None
+        if estimate and topic and len(topic.t) and topic.has(*origin.fields):
+            values = origin.convert(np.array([topic.column(name) for name in origin.fields]))
+            beside = np.array([np.interp(topic.t, estimate.t, part) for part in estimate.values])
+            if np.mean(np.linalg.norm(values - beside, axis=0) < _SAME_FRAME) > 0.9:
+                log.offer(Signal.TRACKED, topic.t, values, topic.order)
 
 
 def _position_warnings(topic: Topic) -> list[str]:
