@@ -110,7 +110,7 @@ def track_of(samples: Block, airframe: Airframe, parameters: Parameters, thin: b
         read("velocity", at),
         read("attitude", at, "wxyz"),
     )
-    located = ~np.isnan(position + velocity).any(axis=0)
+    located = ~np.isnan((position + velocity).sum(axis=0))
     # A lean shows only against a known attitude, and is told from wind only by a known motion.
     judged = ~np.isnan(attitude[0]) & (located | has_accel)
     judged &= usual_period(t) < _SLOWEST_LEAN

@@ -7,6 +7,7 @@ update costs what the vehicle has just flown, however long the flight has been.
 import math
 
 import numpy as np
+import shapely
 from pydantic import ValidationError
 
 from ..model.airframes.airframe import Airframe
@@ -20,6 +21,7 @@ from .surfaces import SLOT, Surfaces
 from .sweep import Floats
 
 _STEEPEST_NORMAL = 0.9  # an upward normal beyond this is a floor
+_SPECK, _LONG_SLIDE, _BESIDE = 0.15, 0.6, 0.55  # m
 _GATHERING = 0.3  # s
 _POSES_AT_ONCE = 4096  # bounds the memory of one update
 
@@ -108,6 +110,7 @@ class Mapper:
 
     def outlines(self) -> list[Outline]:
         found = sorted(self._surfaces.outlines(), key=lambda o: (o.start, o.points[0]))
+        found = [outline for outline in found if not _is_speck(outline, found)]
         return [o.model_copy(update={"name": f"touched-{n}"}) for n, o in enumerate(found, 1)]
 
     def _take_queued(self) -> None:
@@ -121,6 +124,16 @@ class Mapper:
         self._impacts += [
             b for b in impacts if b.t < settled and not self._surfaces.touched_at(b.t)
         ]
+
+
+def _is_speck(outline: Outline, others: list[Outline]) -> bool:
+    """A force that outlasts its contact leaves specks beside a long slide. They stay as points."""
+    return outline.length < _SPECK and any(
+        other.length > _LONG_SLIDE
+        and other.start <= outline.start <= other.end
+        and shapely.LineString(other.points).distance(shapely.Point(outline.points[0])) < _BESIDE
+        for other in others
+    )
 
 
 def build_map(recording: Recording) -> MapDocument:

@@ -67,7 +67,8 @@ _SCALE_DRIFT, _SCALE_SETTLING = 0.1, 0.6  # of the gain in a second; s. A port f
 _ONSET = 0.45  # s for which a load may have acted before it is noticed
 _STEP_AGE = 0.06  # s for which a step of force has acted when it is noticed
 # The covariance of position, velocity and force after such a step, for 1 m/s².
-_STEP = np.outer(*[(_STEP_AGE**2 / 2, _STEP_AGE, 1.0)] * 2)
+_STEP_EFFECT = (_STEP_AGE**2 / 2, _STEP_AGE, 1.0)
+_STEP = np.outer(_STEP_EFFECT, _STEP_EFFECT)
 _SURPRISE = 4.0  # deviations of the accelerometer's mean innovation that show a step
 _CEILING_ERROR, _CEILING_DRIFT = 0.15, 0.1  # of the lift; and for each unit of nearness crossed
 _GAIN_IN_CONTACT = 3.0  # s in which the gain follows while a wall is touched

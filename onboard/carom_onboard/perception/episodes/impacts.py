@@ -4,6 +4,7 @@ An impact's direction is that of its first impulse, turned into the world frame.
 """
 
 from dataclasses import dataclass
+from functools import reduce
 from math import hypot, inf
 
 from carom_onboard.model.airframes.airframe import Airframe
@@ -13,11 +14,13 @@ from carom_onboard.model.vectors import (
     GRAVITY,
     ZERO,
     Vec3,
+    add,
     add_scaled,
     body_up,
     norm,
     rotate,
     rotate_back,
+    scale,
     unit,
 )
 
@@ -27,7 +30,7 @@ from .history import History
 
 _QUIET = 0.12  # s without a shock that ends an impact; a frame rings for about this long
 _FIRST_IMPULSE = 0.05  # s
-_JUST_BEFORE = 0.015  # s
+_NOISY_SPEEDS = (0.015, 0.04, 0.065, 0.09)  # s before it; a log's velocity needs all of them
 _RISING = 0.5  # of the threshold: an impact is dated from where its jolts rose above this
 _LONGEST_RISE = 0.03  # s
 _SMOOTH = 2.5  # m/s² of vibration, below which every hit that the agent feels is believed
@@ -45,7 +48,8 @@ class _Impact:
 
 
 class Impacts:
-    def __init__(self, airframe: Airframe, history: History) -> None:
+    def __init__(self, airframe: Airframe, history: History, from_log: bool) -> None:
+        self._averaged = _NOISY_SPEEDS if from_log else _NOISY_SPEEDS[:1]
         self._airframe, self._history = airframe, history
         self._most_thrust = max(_STRONGEST_ROTORS, 1.2 * airframe.max_thrust / airframe.mass)
         self._impact: _Impact | None = None
@@ -109,7 +113,8 @@ class Impacts:
         start = min(state.time, state.hit.time if state.hit else inf)
         if state.time - self._rising_since < _LONGEST_RISE:
             start = min(start, self._rising_since)
-        before = self._history.at(start - _JUST_BEFORE).velocity
+        known = [v for ago in self._averaged if (v := self._history.at(start - ago).velocity)]
+        before = scale(reduce(add, known), 1.0 / len(known)) if known else None
         fell_until, speed = self._history.last_fall
         if not state.located and start - fell_until < _FIRST_IMPULSE:
             before = (0.0, 0.0, -speed)

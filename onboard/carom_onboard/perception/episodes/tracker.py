@@ -74,7 +74,7 @@ class ContactEpisodes:
 
     def _reset(self) -> None:
         self._history = History()
-        self._impacts = Impacts(self._airframe, self._history)
+        self._impacts = Impacts(self._airframe, self._history, self._from_log)
         self._leans = SustainedContacts(self._airframe, self._history, self._from_log)
         self._lift_off = None
         self._recovering: Contact | None = None

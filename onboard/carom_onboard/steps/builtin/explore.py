@@ -25,6 +25,7 @@ from carom_onboard.control.touch.contour import Contour
 from carom_onboard.control.touch.follower import Ending
 from carom_onboard.control.touch.tour import Tour
 from carom_onboard.model.errors import RefusalError
+from carom_onboard.model.port import Setpoint
 from carom_onboard.model.prediction import Prediction
 from carom_onboard.model.schema import Degrees, Length, quantity
 from carom_onboard.model.vectors import Vec3, heading_vector
@@ -146,7 +147,7 @@ class ExploreStep(FeelingStep[Explore]):
         self.z = z
         return None
 
-    def _find_surface(self, z: float) -> Generator[Target, None, Tour | None]:
+    def _find_surface(self, z: float) -> Generator[Target | Setpoint, None, Tour | None]:
         flight, fields = self.flight, self.fields
         for heading, distance in self._ways_to_look():
             self.progress = "touched nothing"

@@ -13,6 +13,7 @@ from carom_onboard.control.touch.approach import Reached, feel_ahead, part, sear
 from carom_onboard.control.touch.leaning import lean, tare, touched_spot
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.errors import RefusalError
+from carom_onboard.model.port import Setpoint
 from carom_onboard.model.prediction import Prediction
 from carom_onboard.model.schema import Degrees, Number, quantity
 from carom_onboard.model.vectors import heading_vector
@@ -116,7 +117,7 @@ class PushStep(FeelingStep[Push]):
             yield from fly_to(flight, (*state.position[:2], self.z), _LEAVING_SPEED)
         return (yield from take_in(flight))
 
-    def _approach(self) -> Generator[Target, None, Reached]:
+    def _approach(self) -> Generator[Target | Setpoint, None, Reached]:
         flight, degrees = self.flight, self.fields.heading_deg
         speed, heading = flight.parameters.push_approach_speed, self.heading(degrees)
         here = resting_target(flight).position
