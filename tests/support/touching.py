@@ -22,7 +22,7 @@ def slide_round(solid, z=0.7, laps=1.1, start=0.0, inside=False):
     reach = shapely.union_all(
         [shapely.affinity.translate(grown, -x, -y) for x, y, _ in XPLORER.rotors.positions]
     )
-    path = reach.interiors[0] if inside else reach.exterior
+    path = max(reach.interiors, key=lambda ring: ring.length) if inside else reach.exterior
     t = np.arange(0, laps * path.length / 0.3, 0.01)
     xy = shapely.get_coordinates(shapely.line_interpolate_point(path, t * 0.3 % path.length))
     along = np.gradient(xy, axis=0)

@@ -6,6 +6,7 @@ from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.arena import Arena
 from carom_onboard.model.prediction import Prediction
 from carom_onboard.model.vectors import ZERO, Vec3
+from carom_onboard.planning.endurance import working_time
 from carom_onboard.planning.situation import Situation
 from carom_onboard.steps.checking import check_steps
 from carom_onboard.steps.mission import Mission
@@ -20,6 +21,8 @@ class MissionPlan(BaseModel):
     airframe: str
     start: Vec3
     duration: float | None = Field(description="Null if any step's is. It leaves out settling.")
+    estimate: float | None = Field(None, description="The duration, with rough ones counted in.")
+    battery_time: float | None = Field(None, description="From a full battery to its warning, s.")
     steps: list[StepPlan]
     warnings: list[str]
     unchecked: list[int] = Field(
@@ -44,12 +47,21 @@ def plan_from(mission: Mission, situation: Situation) -> MissionPlan:
         for fields, start in zip(mission.steps, checked.starts, strict=True)
     ]
     known = [step.duration for step in steps if step.duration is not None]
+    rough = [step.estimate for step in steps if step.duration is None and step.estimate is not None]
+    estimate = sum(known) + sum(rough) if len(known) + len(rough) == len(steps) else None
+    battery = working_time(situation.airframe, situation.parameters)
+    warnings = [*checked.warnings, *(_unchecked(mission, i) for i in checked.unchecked)]
+    if (least := sum(known) + sum(rough)) > battery > 0.0:
+        more = "; a survey goes home in time, and map_from continues it" * bool(rough)
+        warnings.append(f"it takes about {least:.0f} s, and a battery lasts {battery:.0f} s{more}")
     return MissionPlan(
         airframe=situation.airframe.name,
         start=situation.position,
         duration=sum(known) if len(known) == len(steps) else None,
         steps=steps,
-        warnings=[*checked.warnings, *(_unchecked(mission, i) for i in checked.unchecked)],
+        estimate=estimate,
+        battery_time=battery,
+        warnings=warnings,
         unchecked=[index + 1 for index in checked.unchecked],
     )
 

@@ -12,6 +12,8 @@ from carom_onboard.model.recording import Block
 from carom_onboard.model.shapes import Obstacle
 from carom_onboard.model.world import World
 
+from .map_errors import TOLERANCE, claims, distances, untouched
+
 NEAR = 0.15  # m; an outline that is mostly further than this from any surface is a phantom
 _SLICE = 0.05  # m above and below an outline, over which an obstacle counts as being there
 _SPACING = 0.02  # m between the points of an outline that are compared
@@ -29,6 +31,11 @@ class Score(BaseModel):
     worst_edge_error: float | None = Field(description="From an outline to a true surface, m.")
     missed_obstacles: int = Field(description="At a height that was flown, with no outline near.")
     phantom_obstacles: int = Field(description="Outlines with no true surface near them.")
+    worst_claim: float | None = Field(
+        None, description="From any outline or sure point to a true surface, in 3D, m."
+    )
+    false_claims: int = Field(0, description="Such places, 2 cm apart, that are over 5 cm off.")
+    untouched_obstacles: int = Field(0, description="At a height flown, with no point on them.")
     unknown_area: float | None = Field(description="Inside the fence: not free nor outlined, m².")
     force_error: float | None = Field(description="Rms of its 50 ms mean, while touching, N.")
 
@@ -84,14 +91,18 @@ def score(
     met = [o for o in solid if len(heights) and o.spans(heights.min(), heights.max() + _SLICE)]
     levels = {*(outline.z for outline in real), *([float(np.median(heights))] if met else [])}
     bodies = _bodies([obstacle.section(z) for obstacle in met for z in levels])
-    own = [[o for o in real if body.distance(_line(o)) <= NEAR] for body in bodies]
+    own = [[o for o in real if body.distance(o.line()) <= NEAR] for body in bodies]
     overlaps = [_body_overlap(body, its, met) for body, its in zip(bodies, own, strict=True)]
+    off = distances(claims(document), solid)
     return Score(
         overlap=float(np.mean(overlaps)) if overlaps else None,
         worst_edge_error=max(errors, default=None),
         missed_obstacles=sum(not its for its in own),
         phantom_obstacles=len(document.outlines) - len(real),
-        unknown_area=None if fence is None else _unknown_area(document, fence),
+        worst_claim=float(off.max()) if len(off) and solid else None,
+        false_claims=int((off > TOLERANCE).sum()),
+        untouched_obstacles=len(untouched(document, met)),
+        unknown_area=None if fence is None else unknown_area(document, fence),
         force_error=force_error(samples, estimate),
     )
 
@@ -105,12 +116,6 @@ def _aloft(samples: Block) -> np.typing.NDArray[np.bool_]:
 
 def _enclosed(outline: Outline) -> shapely.Polygon:
     return shapely.make_valid(shapely.Polygon(outline.points))
-
-
-def _line(outline: Outline) -> shapely.LineString:
-    """A first point is repeated, so that a single touch is a line too."""
-    points = outline.points
-    return shapely.LineString([points[0], *points, *points[:1] * outline.closed])
 
 
 def _bodies(sections: Sequence[shapely.Geometry]) -> list[shapely.Polygon]:
@@ -127,7 +132,7 @@ def _gaps(outline: Outline, obstacles: Sequence[Obstacle]) -> np.typing.NDArray[
     """From points all along it to the nearest true surface at its height."""
     if not (bodies := _bodies_at(outline.z, obstacles)):
         return np.array([np.inf])
-    line = _line(outline)
+    line = outline.line()
     points = shapely.line_interpolate_point(line, np.arange(0, line.length + _SPACING, _SPACING))
     points = np.append(points, shapely.points(outline.points))
     return np.asarray(shapely.distance(points, shapely.MultiPolygon(bodies).boundary))
@@ -146,7 +151,7 @@ def _body_overlap(
     return best
 
 
-def _unknown_area(document: MapDocument, fence: Fence) -> float:
+def unknown_area(document: MapDocument, fence: Fence) -> float:
     region, half = shapely.box(*fence.min[:2], *fence.max[:2]), document.cell_size / 2
     for outline in document.outlines:
         if outline.closed:

@@ -55,7 +55,8 @@ export function ArenaForm<T extends ArenaDraft>({ arena, problems, onChange }: P
     (flight) =>
       [flight.id, `${flightName(flight)}, ${dateTime(flight.started_at ?? flight.created_at)}`] as const,
   );
-  const unlisted = arena.map_from && !flights.some(({ id }) => id === arena.map_from) ? [arena.map_from] : [];
+  const mapFrom = [arena.map_from ?? []].flat().join(", ");
+  const unlisted = mapFrom && !flights.some(({ id }) => id === mapFrom) ? [mapFrom] : [];
   const loose = [
     ...under(problems, "obstacles").filter(({ path }) => path.length === 0),
     ...under(problems, "map_from"),
@@ -122,7 +123,7 @@ export function ArenaForm<T extends ArenaDraft>({ arena, problems, onChange }: P
       <MeshUpload onRead={(mesh) => latestAdd.current(mesh)} />
       <Select
         label="Map of an earlier flight"
-        value={arena.map_from ?? ""}
+        value={mapFrom}
         options={[["", "None"], ...unlisted, ...maps]}
         onChange={(id) => set("map_from", id || undefined)}
       />

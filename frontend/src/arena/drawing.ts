@@ -7,7 +7,7 @@ import { centreOf, footprintOf, heightsOf, type Obstacle } from "../data/obstacl
 export interface ArenaDraft {
   fence?: Fence | null;
   obstacles?: Obstacle[];
-  map_from?: string | null;
+  map_from?: string | string[] | null;
 }
 
 export const SHAPE_TOOLS = {

@@ -26,6 +26,7 @@ export const EMPTY_MAP: MapDocument = {
   outlines: [],
   points: [],
   free: [],
+  swaths: [],
   stamps: [],
 };
 

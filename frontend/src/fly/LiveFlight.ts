@@ -206,12 +206,14 @@ function united<T>(first: readonly T[], second: readonly T[], keyOf: (item: T) =
 }
 
 /** Lists that have not grown stay the same objects, so their figures are not built again. */
-function changed(map: MapDocument, { outlines, points, free, stamps }: MapChanges): MapDocument {
+function changed(map: MapDocument, { outlines, withdrawn, points, free, stamps }: MapChanges): MapDocument {
   const grown = <T>(old: T[], added: T[]) => (added.length > 0 ? [...old, ...added] : old);
+  const gone = new Set(withdrawn.map((position) => position.join()));
+  const kept = gone.size > 0 ? map.points.filter(({ position }) => !gone.has(position.join())) : map.points;
   return {
     ...map,
     outlines: outlines ?? map.outlines,
-    points: grown(map.points, points),
+    points: grown(kept, points),
     free: grown(map.free, free),
     stamps: grown(map.stamps, stamps),
   };

@@ -236,6 +236,7 @@ export function FlightScene({
         shown={{
           trail: !!trail,
           planned: !!plan || waypointsOf(step?.data.step).length > 1,
+          outline: map.outlines.length > 0,
           free: map.free.length > 0,
           fence: !!fence,
           known: known.length > 0,

@@ -6,6 +6,8 @@ const ENTRIES = [
   ["planned", "Planned", "dashed"],
   ["predicted", "Predicted", "dashed"],
   ["fence", "Fence", "dashed"],
+  ["outline", "Touched surface", "line"],
+  ["outline", "Inferred surface", "dashed"],
   ["free", "Free", "area"],
   ["unknown", "Unknown", "area"],
   ["known", "Known obstacle", "area"],
@@ -23,7 +25,7 @@ export function Legend({ forceScale, shown }: Props) {
   return (
     <ul class="legend floating" aria-label="Legend">
       {entries.map(([key, text, kind]) => (
-        <li key={key}>
+        <li key={text}>
           <i class={`swatch ${kind}`} style={{ color: palette.value[key] }} />
           {text}
         </li>

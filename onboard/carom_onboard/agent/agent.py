@@ -9,7 +9,7 @@ from ..control.moves import resting_target
 from ..control.steering import Steering
 from ..control.target import Target
 from ..model.airframes.airframe import Airframe
-from ..model.events import Armed, Disarmed, Event, Outcome
+from ..model.events import Armed, Decision, Disarmed, Event, Outcome
 from ..model.jobs import Job
 from ..model.plugins import LOADED
 from ..model.port import Request, Setpoint
@@ -184,12 +184,14 @@ class Agent:
         else:
             intent.stance = flight.stance
         state = self._perception.update(readings, intent)
+        flight.touched.update(state, flight.t, flight.submit)
         if not self.armed:
             return self._sampler.watch(readings)
         if not authority.in_control:  # so that the agent can take over as things stand
             flight.stance = Stance.AIRBORNE if state.airborne else Stance.GROUNDED
-        self._report_contacts()
-        return flight.touched.update(state, flight.submit)
+        if carried := flight.touched.take_news():
+            flight.report(Decision(carried=carried), "carries in the map of earlier flights")
+        return self._report_contacts()
 
     def _break_down(self, name: str, text: str) -> None:
         self._fault = (self._time, text)
@@ -343,6 +345,7 @@ class Agent:
         flight.controller.floor, self._supervisor.outcome = flight.home[2], "completed"
         parameters = flight.parameters.model_dump(mode="json")
         flight.report(Armed(parameters, state.time, self._sampler.take_lead_in(state.time)))
+        flight.touched.begin_flight()
         self._orders.enter_arena(flight.arena)
 
     def _end_steps(self) -> None:
@@ -357,6 +360,7 @@ class Agent:
         self._failsafes.alarms.reset()
         self._perception.plugins.restore()
         self.armed = False
+        flight.touched.conclude()
         flight.reset()
         self._orders.enter_arena(self._orders.arena)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..control.flight import Flight
+from ..mapping.memory import TouchMemory
 from ..model.arena import Arena
 from ..model.errors import InputError, RefusalError
 from ..model.events import ArenaEntered, CommandState, ParametersChanged
@@ -107,6 +108,7 @@ class CommandQueue:
         self._flight.controller.fence.enter(arena)
         if self._flight.start_time is not None:
             self._flight.report(ArenaEntered(**arena.document))
+            self._flight.touched.bring(arena.carried or ())
 
     def _obey(self, command: Command) -> None:
         flight, order = self._flight, command.order
@@ -132,7 +134,7 @@ class CommandQueue:
             return self._check(command, (order,))
         return report_command(flight, command, "done")
 
-    def _set_arena(self, arena: Arena) -> None:
+    def _set_arena(self, arena: SetArena) -> None:
         flight = self._flight
         if flight.real and self._authority.in_control and arena.fence is None:
             raise RefusalError("a real vehicle needs a fence while it is armed")
@@ -140,6 +142,10 @@ class CommandQueue:
         fence = arena.fence if flight.state.airborne and self._authority.in_control else None
         if fence is not None and not fence.contains((x, y, max(z, fence.min[2]))):
             raise RefusalError("the vehicle is flying outside that fence")
+        if arena.forget_map:
+            if flight.start_time is not None:
+                raise RefusalError("the map can be forgotten only between flights")
+            flight.touched = TouchMemory(flight.airframe)
         self.arena, program, pending = arena, self._supervisor.program, self._pending
         if pending is not None:
             pending.checks.cancelled = True
@@ -163,8 +169,9 @@ class CommandQueue:
     def _request_checks(self, command: Command, steps: tuple[StepFields, ...]) -> Job[Approval]:
         flight, own = self._flight, None
         if isinstance(order := command.order, RunMission):
+            mission = order.mission
             own = Arena.model_construct(
-                fence=order.mission.fence, obstacles=order.mission.obstacles
+                fence=mission.fence, obstacles=mission.obstacles, carried=mission.carried
             )
         situation = flight.situation()
         return flight.submit(
@@ -272,7 +279,7 @@ class CommandQueue:
             flight.warn(warning)
         arena = approval.arena or self.arena
         if arena is not flight.arena and (
-            arena.obstacles or arena.document != flight.arena.document
+            arena.obstacles or arena.carried or arena.document != flight.arena.document
         ):
             self.enter_arena(arena)
         program = Program(flight, pending.command, pending.steps, approval.unchecked)

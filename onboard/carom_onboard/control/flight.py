@@ -34,6 +34,7 @@ class Flight:
         # These outlast a flight, however it ends, as do the parameters.
         self.arena = Arena()
         self.wants_lock = False
+        self.touched = TouchMemory(airframe)
         self.reset()
         self.events: list[Event] = []
         self.jobs: list[Job[Any]] = []
@@ -42,7 +43,6 @@ class Flight:
     def reset(self) -> None:
         """All that a flight's end wipes."""
         self.controller = PositionController(self.airframe)
-        self.touched = TouchMemory(self.airframe)  # the surfaces that it has slid along or leant on
         self.hits: list[Hit] = []
         self.home: Vec3 = ZERO  # where the vehicle stood when it was armed
         self.target: Target | None = None  # the last one flown

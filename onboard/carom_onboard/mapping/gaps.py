@@ -1,51 +1,77 @@
-"""The likeliest surface across a stretch of the swept space's edge that nothing touched.
+"""The surface across a stretch of the swept space's edge that nothing touched, where it is implied.
 
-The solid lies on the edge's left, so a guess may move the outline only that way. Two straight
-faces are carried on to their corner, and a round one along its circle. Otherwise the outline is
-pulled taut between the touches.
+The solid lies on the edge's left. Two straight faces are carried on to their corner, a round one
+along its circle, and a straight one across a gap that the vehicle skimmed. Other gaps are unknown.
 """
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from .sweep import Floats
 
 _SHORTEST_GAP = 0.04  # m; a shorter one is only pulled taut
-_FACE_SKIP, _FACE_POINTS = 4, 18  # of the touched points next to a gap, about 1 cm apart
-_FACE_FLATNESS = 0.002  # m rms from a straight line; a 0.3 m pipe gives 0.005
+_NEAR_A_TOUCH = 0.045  # m within which no guess can be far wrong
+_ANY_SHAPE = 0.2  # m across which a surface that was passed closely is drawn as passed
+_LONGEST_SKIP = 0.3  # m of a face that the vehicle may have bounced over
+_LONGEST_SKIM = 0.8  # m of a face that it flew along with too light a touch
+_SKIPPED, _SKIMMED = 0.05, 0.03  # m by which it stood off the face in each
+_LONGEST_LEG = 0.45  # m that a face is carried on to a corner
+_FACE_SKIPS, _FACE_POINTS = (2, 7, 12), 18  # of the touched points next to a gap, about 1 cm apart
+_NEARBY = _FACE_SKIPS[-1] + _FACE_POINTS
+_FACE_FLATNESS = 0.0025  # m rms from a straight line; a 0.3 m pipe gives 0.005
 _ARC_POINTS = 25
 _LEAST_TURN = 0.3  # the sine of the angle between two faces that make a corner
-_INTO_SWEPT = 0.01  # m by which noise may put a corner inside the swept space
+_INTO_SWEPT = 0.012  # m by which noise may put a surface inside the swept space
 
 _Line = tuple[Floats, Floats]  # a point, and the unit direction of travel
 
 
-def bridge(points: Floats, before: NDArray[np.int64], after: NDArray[np.int64]) -> Floats:
-    """The points between two touches. `before` and `after` index the touched ones."""
+def bridge(points: Floats, before: NDArray[np.int64], after: NDArray[np.int64]) -> Floats | None:
+    """The points between two touches, if any are implied. The indices are of touched points."""
     chain = points[before[-1] : after[0] + 1]
-    if np.hypot(*(chain[-1] - chain[0])) > _SHORTEST_GAP:
-        arriving = _face(points[before[-_FACE_POINTS - _FACE_SKIP : -_FACE_SKIP]])
-        leaving = _face(points[after[_FACE_SKIP : _FACE_POINTS + _FACE_SKIP]])
+    chord = chain[-1] - chain[0]
+    width = float(np.hypot(*chord))
+    if width > 2.0 * _LONGEST_LEG:
+        return None
+    if width > _SHORTEST_GAP:
+        arriving = _face(points[before[-_NEARBY:][::-1]], -1.0)
+        leaving = _face(points[after[:_NEARBY]], 1.0)
         if arriving and leaving and (corner := _corner(arriving, leaving, chain)) is not None:
             return corner[None]
         beside = np.concatenate([before[-_ARC_POINTS:], after[:_ARC_POINTS]])
         if (arc := _arc(points[beside], chain[1:-1])) is not None:
             return arc
-    return _taut(chain)
+        left = _cross(chord / width, chain - chain[0])
+        in_line = any(face and face[1] @ chord > 0.98 * width for face in (arriving, leaving))
+        skipped = width < _LONGEST_SKIP and left.min() > -_SKIPPED
+        skimmed = width < _LONGEST_SKIM and left.min() > -_SKIMMED and left.max() < _INTO_SWEPT / 2
+        if left.max() < 1.5 * _INTO_SWEPT and in_line and (skipped or skimmed):
+            return chain[:0]
+        if left.max() < _INTO_SWEPT and width < _ANY_SHAPE and left.min() > -_SKIPPED - _INTO_SWEPT:
+            return chain[[left.argmin()]]
+    taut = _taut(chain)
+    length = shapely.length(shapely.linestrings(np.vstack([chain[:1], taut, chain[-1:]])))
+    return taut if length < 2.0 * _NEAR_A_TOUCH + _SHORTEST_GAP else None
 
 
 def _cross(a: Floats, b: Floats) -> Floats:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
-def _face(points: Floats) -> _Line | None:
-    if len(points) < _FACE_POINTS // 2:
-        return None
-    middle = points.mean(axis=0)
-    _, spread, axes = np.linalg.svd(points - middle, full_matrices=False)
-    if spread[1] > _FACE_FLATNESS * len(points) ** 0.5:
-        return None
-    return middle, axes[0] * np.sign(axes[0] @ (points[-1] - points[0]))
+def _face(away: Floats, sense: float) -> _Line | None:
+    """The points lead away from the gap. The nearest may be dented by an impact's sweep."""
+    for skip in _FACE_SKIPS:
+        points = away[skip : skip + _FACE_POINTS]
+        if len(points) < _FACE_POINTS // 2:
+            break
+        middle = points.mean(axis=0)
+        _, spread, axes = np.linalg.svd(points - middle, full_matrices=False)
+        way = axes[0] * np.sign(axes[0] @ (points[-1] - points[0]))
+        dent = np.abs(_cross(way, away[:skip] - middle)).max()
+        if spread[1] < _FACE_FLATNESS * len(points) ** 0.5 and dent < 2.0 * _INTO_SWEPT:
+            return middle, sense * way
+    return None
 
 
 def _corner(arriving: _Line, leaving: _Line, chain: Floats) -> Floats | None:
@@ -55,12 +81,12 @@ def _corner(arriving: _Line, leaving: _Line, chain: Floats) -> Floats | None:
         return None
     corner: Floats = p + u * _cross(q - p, v) / turn
     legs = (corner - chain[0]) @ u, (chain[-1] - corner) @ v
-    if min(legs) < -_SHORTEST_GAP or max(legs) > 2.0 * np.hypot(*(chain[-1] - chain[0])):
+    if min(legs) < -2.0 * _SHORTEST_GAP or max(legs) > _LONGEST_LEG:
         return None
     # The solid is behind both faces at an outside corner, and behind either at an inside one.
     depths = np.array([_cross(u, chain - p), _cross(v, chain - q)])
     swept_behind = depths.min(axis=0) if turn > 0 else depths.max(axis=0)
-    return corner if swept_behind.max() < _INTO_SWEPT else None
+    return corner if swept_behind.max() < 2.0 * _INTO_SWEPT else None
 
 
 def _arc(beside: Floats, inside: Floats) -> Floats | None:
@@ -71,11 +97,13 @@ def _arc(beside: Floats, inside: Floats) -> Floats | None:
     centre = middle + np.linalg.lstsq(terms, ((beside - middle) ** 2).sum(axis=1))[0][:2]
     radii, spokes = np.hypot(*(beside - centre).T), inside - centre
     lengths = np.hypot(*spokes.T)
-    solid_inside = _cross(beside[0] - centre, beside[1] - centre) > 0
-    if radii.std() > _FACE_FLATNESS or not solid_inside or lengths.min() < 0.5 * radii.mean():
+    solid_inside = _cross(beside[0] - centre, beside[-1] - beside[0]) > 0
+    off = lengths - radii.mean()
+    hugged = off.min() > -_INTO_SWEPT and off.max() < _SKIPPED
+    if radii.std() > _FACE_FLATNESS or not solid_inside or not hugged:
         return None
     arc: Floats = centre + spokes * np.minimum(radii.mean() / lengths, 1.0)[:, None]
-    return arc
+    return arc if shapely.length(shapely.linestrings([arc[0], *arc])) < _LONGEST_SKIP else None
 
 
 def _taut(chain: Floats) -> Floats:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 
@@ -13,14 +12,12 @@ from .sweep import Floats, Sweep, Tile, TileField, tile_of, tiles_around
 
 HALF_THICKNESS = 0.07  # m above and below a layer within which the vehicle counts as at its height
 CONTACT_REACH = 0.015  # m from a contact within which the swept space's edge is a surface
-DISPROVED_DEPTH = 0.012  # m inside swept space at which a contact cannot have been a surface
 
 
 @dataclass(frozen=True)
 class _Piece:
     """A strand with what touched it, in the rows that `touched_outlines` reads."""
 
-    serial: int
     last: Edge
     rows: Floats
 
@@ -32,12 +29,13 @@ class Layer:
         self._fields: dict[Tile, TileField] = {}
         self._contacts: dict[Tile, list[tuple[float, ...]]] = defaultdict(list)
         self._strands: dict[Tile, list[Strand]] = {}
-        self._pieces: dict[Tile, dict[Edge, _Piece]] = {}
-        self._outlines: dict[tuple[int, ...], list[Outline]] = {}
+        self._pieces: dict[Edge, _Piece] = {}  # by their first edge
+        self._in_tile: dict[Tile, list[Edge]] = {}
+        self._path_at: dict[Edge, list[Edge]] = {}  # the joined pieces that each edge is part of
+        self._outlines: dict[Edge, list[Outline]] = {}  # by their path's first edge
         self._swept: set[Tile] = set()
         self._reshaped: set[Tile] = set()
         self._touched: set[Tile] = set()
-        self._serials = count()
 
     def add_contact(self, row: tuple[float, ...]) -> None:
         """Takes a contact in the columns that `touched_outlines` reads."""
@@ -51,17 +49,6 @@ class Layer:
 
     def note_sweep(self, tiles: set[Tile]) -> None:
         self._swept.update(tile for tile in tiles if tile in self._fields)
-
-    def is_near(self, x: float, y: float, z: float) -> bool:
-        """Whether a vehicle here could change this layer."""
-        return abs(z - self.z) < HALF_THICKNESS and tile_of(x, y) in self._fields
-
-    def disproves(self, x: float, y: float) -> bool:
-        """Whether the vehicle has flown through this spot."""
-        tile = tile_of(x, y)
-        self._open(tile)
-        self._catch_up(tile)
-        return self._fields[tile].at(x, y) < -DISPROVED_DEPTH
 
     def outlines(self) -> list[Outline]:
         self._refresh()
@@ -88,29 +75,35 @@ class Layer:
         self._reshaped.clear()
         if not self._touched:
             return
+        changed: set[Edge] = set()
         for tile in self._touched:
-            contacts = np.array(self._contacts.get(tile, []))
-            self._pieces[tile] = {
-                strand.first: _Piece(next(self._serials), strand.last, _label(strand, contacts))
-                for strand in self._strands.get(tile, [])
-            }
+            for first in self._in_tile.pop(tile, ()):
+                changed |= {first, self._pieces.pop(first).last}
+        for tile in self._touched:
+            contacts, found = np.array(self._contacts.get(tile, [])), self._strands.get(tile, [])
+            self._in_tile[tile] = [strand.first for strand in found]
+            for strand in found:
+                self._pieces[strand.first] = _Piece(strand.last, _label(strand, contacts))
+                changed |= {strand.first, strand.last}
         self._touched.clear()
-        self._join_pieces()
+        self._rejoin(changed)
 
-    def _join_pieces(self) -> None:
-        pieces = {
-            first: piece
-            for tile in sorted(self._pieces)
-            for first, piece in self._pieces[tile].items()
-        }
-        known, self._outlines = self._outlines, {}
-        for path in link({first: piece.last for first, piece in pieces.items()}):
-            parts = [pieces[first] for first in path[:-1]]
-            key = tuple(part.serial for part in parts)
-            if key not in known:
-                edge = np.vstack([part.rows for part in parts])
-                known[key] = touched_outlines(edge, is_ring=path[0] == path[-1])
-            self._outlines[key] = known[key]
+    def _rejoin(self, changed: set[Edge]) -> None:
+        """Traces anew only the paths that run through these edges."""
+        for edge in list(changed):
+            if path := self._path_at.get(edge):
+                self._outlines.pop(path[0], None)
+                changed.update(path)
+                for each in path:
+                    self._path_at.pop(each, None)
+        pieces = self._pieces
+        for path in link(
+            {first: pieces[first].last for first in sorted(changed) if first in pieces}
+        ):
+            self._path_at.update(dict.fromkeys(path, path))
+            rows = np.vstack([pieces[first].rows for first in path[:-1]])
+            if outlines := touched_outlines(rows, is_ring=path[0] == path[-1]):
+                self._outlines[path[0]] = outlines
 
 
 def _label(strand: Strand, contacts: Floats) -> Floats:

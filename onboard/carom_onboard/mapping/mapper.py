@@ -11,17 +11,23 @@ import shapely
 from pydantic import ValidationError
 
 from ..model.airframes.airframe import Airframe
+from ..model.errors import InputError
 from ..model.events import Event, EventKind
 from ..model.recording import Block, FlightHeader, Recording
+from .bearing import ROUGH
+from .carrying import unpack
 from .document import MapChanges, MapDocument, MapPoint, Outline, Stamp
 from .free import FreeSpace
 from .hull import Hull
-from .poses import ARMS, ATTITUDE, NO_POSES, POSITION, PoseThinner, T
+from .poses import NO_POSES, PoseThinner
 from .surfaces import SLOT, Surfaces
 from .sweep import Floats
+from .tops import with_tops
 
 _STEEPEST_NORMAL = 0.9  # an upward normal beyond this is a floor
-_SPECK, _LONG_SLIDE, _BESIDE = 0.15, 0.6, 0.55  # m
+_FOOT_DEPTH = 0.15  # m under the guards at which a foot may be what slid
+_SAME_FACE = 0.03  # m
+_FAINTEST_IMPACT = 3.0  # m/s²; a sharp manoeuvre can pass for less
 _GATHERING = 0.3  # s
 _POSES_AT_ONCE = 4096  # bounds the memory of one update
 
@@ -34,13 +40,12 @@ class Mapper:
         self._thinner = PoseThinner()
         self._queued: list[Floats] = []
         self._taken_at = -math.inf
-        self._free = FreeSpace()
+        self._free = FreeSpace(self._hull)
         self._surfaces = Surfaces(self._hull)
-        self._impacts: list[MapPoint] = []
         self._new_impacts: list[MapPoint] = []
         self._stamps: list[Stamp] = []
         self._told: list[Outline] = []
-        self._counts = (0, 0, 0, 0)
+        self._counts = (0, 0)
 
     @classmethod
     def for_flight(cls, header: FlightHeader) -> "Mapper":
@@ -56,10 +61,15 @@ class Mapper:
     def add_poses(self, poses: Floats) -> None:
         for start in range(0, len(poses), _POSES_AT_ONCE):
             part = poses[start : start + _POSES_AT_ONCE]
-            if not self._free.full:
-                discs = self._hull.discs(part[:, POSITION], part[:, ATTITUDE], part[:, ARMS])
-                self._free.add(part[:, T], discs)
+            self._free.add(part)
             self._surfaces.add(part)
+
+    def carry(self, document: MapDocument) -> None:
+        """Takes in an earlier map. This flight joins or corrects the outlines that it meets."""
+        self._free.carry(document.free, document.swaths)
+        self._surfaces.carry(document.outlines)
+        for point in document.points:
+            self._surfaces.add_point(point)
 
     def add_event(self, event: Event) -> None:
         """An impact gives a point, even one too brief to show in the samples."""
@@ -67,13 +77,17 @@ class Mapper:
         try:
             if event.kind == EventKind.DECISION:
                 self._stamps += [Stamp.model_validate(stamp) for stamp in data.get("stamps", ())]
+                for packed in data.get("carried", ()):
+                    self.carry(unpack(packed))
             elif event.kind == EventKind.CONTACT and data.get("kind") == "impact":
+                if (data.get("peak_accel") or math.inf) < _FAINTEST_IMPACT:
+                    return
                 point = MapPoint.model_validate(
-                    {**data, "t": event.t, "force": data.get("peak_force")}
+                    {**data, "t": event.t, "force": data.get("peak_force"), "sigma": ROUGH}
                 )
                 if point.normal[2] < _STEEPEST_NORMAL and math.hypot(*point.normal) > 0.5:
                     self._new_impacts.append(point)
-        except (ValidationError, TypeError):
+        except (ValidationError, TypeError, InputError):
             return  # a log without positions has contacts that can't be placed
 
     def finish(self) -> None:
@@ -83,57 +97,63 @@ class Mapper:
 
     def changes(self) -> MapChanges | None:
         """What is new since the last call, or None when nothing is."""
-        self._sift_impacts()
-        lists = (self._surfaces.points, self._impacts, self._free.cells, self._stamps)
-        points, impacts, free, stamps = self._counts
-        self._counts = (len(lists[0]), len(lists[1]), len(lists[2]), len(lists[3]))
-        outlines = self.outlines()
+        self._settle()
+        surfaces, (free, stamps), outlines = self._surfaces, self._counts, self.outlines()
+        self._counts = (len(self._free.cells), len(self._stamps))
         changes = MapChanges.model_construct(
             outlines=None if outlines == self._told else outlines,
-            points=self._surfaces.points[points:] + self._impacts[impacts:],
+            withdrawn=surfaces.withdrawn,
+            points=[point for point in surfaces.added if point.position in surfaces.points],
             free=self._free.cells[free:],
             stamps=self._stamps[stamps:],
         )
-        self._told = outlines
-        news = changes.points or changes.free or changes.stamps or changes.outlines is not None
-        return changes if news else None
+        self._told, surfaces.added, surfaces.withdrawn = outlines, [], []
+        grown = changes.points or changes.withdrawn or changes.free or changes.stamps
+        return changes if grown or changes.outlines is not None else None
 
     def document(self) -> MapDocument:
         """The whole map so far. It does not disturb `changes`."""
-        self._sift_impacts()
+        self._settle()
         return MapDocument(
             outlines=self.outlines(),
-            points=sorted(self._surfaces.points + self._impacts, key=lambda point: point.t),
+            points=sorted(self._surfaces.points.values(), key=lambda point: point.t),
             free=self._free.cells,
+            swaths=self._free.swaths(),
             stamps=self._stamps,
         )
 
     def outlines(self) -> list[Outline]:
-        found = sorted(self._surfaces.outlines(), key=lambda o: (o.start, o.points[0]))
-        found = [outline for outline in found if not _is_speck(outline, found)]
-        return [o.model_copy(update={"name": f"touched-{n}"}) for n, o in enumerate(found, 1)]
+        found = sorted(
+            _without_scraps(self._surfaces.outlines()), key=lambda o: (o.start, o.points[0])
+        )
+        named = [o.model_copy(update={"name": f"touched-{n}"}) for n, o in enumerate(found, 1)]
+        return with_tops(named, self._surfaces.supports)
 
     def _take_queued(self) -> None:
         poses, self._queued = np.vstack([NO_POSES, *self._queued]), []
         self.add_poses(poses)
 
-    def _sift_impacts(self) -> None:
+    def _settle(self) -> None:
         """An event's point is rough, so it is kept only where the samples gave none."""
         impacts, settled = self._new_impacts, self._surfaces.settled_until - SLOT
         self._new_impacts = [impact for impact in impacts if impact.t >= settled]
-        self._impacts += [
-            b for b in impacts if b.t < settled and not self._surfaces.touched_at(b.t)
-        ]
+        for impact in impacts:
+            if impact.t < settled and not self._surfaces.touched_at(impact.t):
+                self._surfaces.add_point(impact)
+        self._surfaces.withdraw_disproved()
 
 
-def _is_speck(outline: Outline, others: list[Outline]) -> bool:
-    """A force that outlasts its contact leaves specks beside a long slide. They stay as points."""
-    return outline.length < _SPECK and any(
-        other.length > _LONG_SLIDE
-        and other.start <= outline.start <= other.end
-        and shapely.LineString(other.points).distance(shapely.Point(outline.points[0])) < _BESIDE
-        for other in others
-    )
+def _without_scraps(outlines: list[Outline]) -> list[Outline]:
+    closed = [outline for outline in outlines if outline.closed]
+    return [o for o in outlines if o.closed or not any(_explains(whole, o) for whole in closed)]
+
+
+def _explains(whole: Outline, scrap: Outline) -> bool:
+    """A scrap along it is the same face. One just over it is from a foot sliding along its rim."""
+    if abs(rise := scrap.z - whole.z) > _FOOT_DEPTH:
+        return False
+    shape = shapely.Polygon(whole.points) if rise > 0.0 and not whole.room else whole.line()
+    return bool(shape.buffer(_SAME_FACE, 2).contains(scrap.line()))
 
 
 def build_map(recording: Recording) -> MapDocument:

@@ -1,10 +1,12 @@
 """A tactile map as obstacles that planners can use.
 
 Touch shows a surface only at the height flown, so each is taken to stand on the floor and to rise
-well above it. Where one object was mapped at several heights, each outline holds for its own slab.
+well above it, unless its top was felt. Where one object was mapped at several heights, each outline
+holds for its own slab.
 """
 
 from itertools import pairwise
+from math import hypot, radians, tan
 
 import numpy as np
 import shapely
@@ -38,8 +40,7 @@ def _struck(document: MapDocument) -> list[Obstacle]:
     spots = np.array([point.position[:2] for point in points]).reshape(-1, 2)
     lone = np.ones(len(spots), dtype=bool)
     for outline in document.outlines:
-        line = shapely.LineString(outline.points + outline.points[: int(outline.closed)])
-        lone &= ~shapely.dwithin(shapely.points(spots), line, _PART_OF_AN_OUTLINE)
+        lone &= ~shapely.dwithin(shapely.points(spots), outline.line(), _PART_OF_AN_OUTLINE)
     walls: list[Obstacle] = []
     while lone.any() and len(walls) < _MOST_STRUCK:
         first = int(lone.argmax())
@@ -72,7 +73,11 @@ def slab(outline: Outline, outlines: list[Outline], rise: float) -> tuple[float,
     ]
     below = [(z + outline.z) / 2 for z in others if z < outline.z]
     above = [(z + outline.z) / 2 for z in others if z > outline.z]
-    return max(below, default=min(0.0, outline.z)), min(above, default=outline.z + rise)
+    top = outline.z + rise
+    if outline.top is not None and outline.slope_deg is not None and not above:
+        size = outline.dimensions
+        top = outline.top + tan(radians(outline.slope_deg)) * hypot(size.length, size.width) / 2
+    return max(below, default=min(0.0, outline.z)), min(above, default=top)
 
 
 def _shapes(outline: Outline, base: float, height: float) -> list[Obstacle]:

@@ -13,10 +13,8 @@ from .document import Outline
 from .gaps import bridge
 from .sweep import Floats
 
-# An outline spans a gap between touches as wide as the inside corners that a vehicle can't enter.
-WIDEST_GAP = 0.55  # m, straight across
-LONGEST_GAP = 1.1  # m, along the edge
-LEAST_TOUCHED = 0.3  # the share of a closed outline's length that must have been touched
+SHORTEST_OUTLINE = 0.3  # m; less that is open stays as points
+_TOUCHED = 0.03  # m; a side whose middle is further than this from a touch is inferred
 _STRAY = 6  # points of the edge, about 1 cm apart
 _BEND_SPAN, _OWN_BEND = 6, 0.22  # points to each side; rad of inward bend that no wall shows
 _SLIVER = 3e-4  # m²; a smaller island was only missed between two passes of the guards
@@ -32,21 +30,18 @@ def touched_outlines(edge: Floats, is_ring: bool) -> list[Outline]:
     if len(touched) < 2:
         return []
     if is_ring:
-        ring = np.roll(edge, -_middle_of_a_face(touched), axis=0)
-        ring = np.vstack([ring, ring[:1]])
-        runs = _runs(ring)
-        if len(runs) > 1:
-            runs = [np.vstack([runs[-1][:-1], runs[0]]), *runs[1:-1]]
-        elif len(touched) >= LEAST_TOUCHED * len(edge):
-            closed = _straightened(ring)[:-1]
-            solid = len(closed) >= 3 and abs(_signed_area(closed[:, :2])) > _SLIVER
-            return [_outline(closed, closed=True)] if solid else []
-        else:
-            longest = np.diff(touched, append=len(edge) + touched[0]).argmax()
-            runs = _runs(np.roll(edge, -touched[(longest + 1) % len(touched)], axis=0))
-    else:
-        runs = _runs(edge)
-    return [_outline(_straightened(run), closed=False) for run in runs if len(run) >= 2]
+        edge = np.roll(edge, -_middle_of_a_face(touched), axis=0)
+        edge = np.vstack([edge, edge[:1]])
+    runs = _runs(edge)
+    if is_ring and len(runs) == 1:
+        closed = runs[0][:-1]
+        solid = len(closed) >= 3 and abs(_signed_area(closed[:, :2])) > _SLIVER
+        return [_outline(closed, closed=True)] if solid else []
+    if is_ring:
+        runs = [np.vstack([runs[-1][:-1], runs[0]]), *runs[1:-1]]
+    lengths = [np.hypot(*np.diff(run[:, :2], axis=0).T).sum() for run in runs]
+    kept = [run for run, length in zip(runs, lengths, strict=True) if length > SHORTEST_OUTLINE]
+    return [_outline(run, closed=False) for run in kept]
 
 
 def _middle_of_a_face(touched: NDArray[np.int64]) -> int:
@@ -56,37 +51,20 @@ def _middle_of_a_face(touched: NDArray[np.int64]) -> int:
 
 
 def _runs(edge: Floats) -> list[Floats]:
-    """The stretches of an edge between the gaps that are too large to span."""
-    touched = np.flatnonzero(~np.isnan(edge[:, TIME]))
-    along = np.cumsum(np.hypot(*np.diff(edge[:, :2], axis=0, prepend=edge[:1, :2]).T))
-    across = np.hypot(*np.diff(edge[touched, :2], axis=0).T)
-    breaks = np.flatnonzero((np.diff(along[touched]) > LONGEST_GAP) | (across > WIDEST_GAP)) + 1
-    return [edge[run[0] : run[-1] + 1] for run in np.split(touched, breaks)]
-
-
-def _straightened(edge: Floats) -> Floats:
-    """Redraws each gap between two touches: the edge there is only the vehicle's own."""
-    touched = np.flatnonzero(~np.isnan(edge[:, TIME]))
-    touched = _without_strays(_without_own_arcs(edge[:, :2], touched))
-    parts, start = [], 0
+    """Between touches the edge is only the vehicle's own, so it is redrawn there, or broken."""
+    touched = _without_strays(np.flatnonzero(~np.isnan(edge[:, TIME])))
+    runs: list[list[Floats]] = [[]]
+    start = touched[0]
     for gap in np.flatnonzero(np.diff(touched) > 1):
+        runs[-1].append(edge[start : touched[gap] + 1])
         inside = bridge(edge[:, :2], touched[: gap + 1], touched[gap + 1 :])
-        parts += [
-            edge[start : touched[gap] + 1],
-            np.pad(inside, ((0, 0), (0, 2)), constant_values=np.nan),
-        ]
+        if inside is None:
+            runs.append([])
+        else:
+            runs[-1].append(np.pad(inside, ((0, 0), (0, 2)), constant_values=np.nan))
         start = touched[gap + 1]
-    return np.vstack([*parts, edge[start:]])
-
-
-def _without_own_arcs(points: Floats, touched: NDArray[np.int64]) -> NDArray[np.int64]:
-    """In an inside corner the edge bends round a guard, and two forces seem one that is on it."""
-    inner = touched[(touched >= _BEND_SPAN) & (touched < len(points) - _BEND_SPAN)][1:-1]
-    (ax, ay), (bx, by) = (
-        (points[inner + step] - points[inner]).T for step in (-_BEND_SPAN, _BEND_SPAN)
-    )
-    bend = np.arctan2(ax * by - ay * bx, -ax * bx - ay * by)
-    return np.setdiff1d(touched, inner[bend > _OWN_BEND])
+    runs[-1].append(edge[start : touched[-1] + 1])
+    return [np.vstack(parts) for parts in runs]
 
 
 def _without_strays(touched: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -119,10 +97,27 @@ def _signed_area(ring: Floats) -> float:
     return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
 
 
+def _thinned(points: Floats) -> Floats:
+    if len(points) < 3:
+        return points
+    kept: Floats = shapely.get_coordinates(shapely.LineString(points).simplify(TOLERANCE))
+    return kept
+
+
 def _outline(edge: Floats, closed: bool) -> Outline:
     points = edge[:, :2]
-    line = shapely.LinearRing(points) if closed else shapely.LineString(points)
-    thinned = shapely.get_coordinates(line.simplify(TOLERANCE)).round(4)
+    path = np.vstack([points, points[:1]]) if closed else points
+    # Thinning keeps the ends of each long step, so that a side is touched or inferred as a whole.
+    stretches = np.split(
+        path, np.flatnonzero(np.hypot(*np.diff(path, axis=0).T) > 2 * _TOUCHED) + 1
+    )
+    thinned = np.vstack([_thinned(stretch) for stretch in stretches]).round(4)
+    corners = (
+        _untangled(thinned[:-1]) if closed and len(thinned) > 3 else points if closed else thinned
+    )
+    middles = (corners + np.roll(corners, -1, axis=0))[: len(corners) - (not closed)] / 2
+    touches = shapely.STRtree(shapely.points(points[~np.isnan(edge[:, TIME])]))
+    borne_out = touches.query(shapely.points(middles), "dwithin", distance=_TOUCHED)[0]
     area = _signed_area(points)
     return Outline(
         name="",
@@ -130,9 +125,10 @@ def _outline(edge: Floats, closed: bool) -> Outline:
         room=closed and area < 0,
         z=round(float(np.nanmedian(edge[:, HEIGHT])), 3),
         area=round(abs(area), 5) if closed else None,
-        length=round(line.length, 3),
+        length=round(shapely.LineString(path).length, 3),
         dimensions=measure(points, closed),
-        points=(_untangled(thinned[:-1]) if closed else thinned).tolist(),
+        points=corners.tolist(),
+        inferred=np.setdiff1d(np.arange(len(middles)), borne_out).tolist(),
         start=float(np.nanmin(edge[:, TIME])),
         end=float(np.nanmax(edge[:, TIME])),
     )

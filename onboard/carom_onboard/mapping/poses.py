@@ -1,4 +1,4 @@
-"""The samples that mapping needs, thinned to one rate whatever the blocks' boundaries."""
+"""The table of poses and contacts that a map is a function of, thinned to one rate."""
 
 from functools import lru_cache
 
@@ -7,26 +7,35 @@ from numpy.typing import NDArray
 
 from ..model.recording import Block
 from ..model.schema import FARTHEST
-from ..perception.estimate import LEVEL_NORMAL
+from ..perception.estimate import Estimate
 from .sweep import Floats
 
 POSE_RATE = 50.0  # Hz
 
-# Columns of a table of poses. Those after TOUCHING mean nothing without it; ARM is 0 if unknown.
-T, TOUCHING, FORCE, ARM = 0, 12, 15, 16
-POSITION, ATTITUDE, ARMS, NORMAL = slice(1, 4), slice(4, 8), slice(8, 12), slice(13, 15)
-NO_POSES: Floats = np.empty((0, 17))
-
-# The channel that fills each column, then those that are only read on the way.
+# The channel that fills each column. Those after TOUCHING mean nothing without it.
 _SOURCES = (
     "",
     *(f"position.{axis}" for axis in "xyz"),
     *(f"attitude.{axis}" for axis in "wxyz"),
     *(f"arm.{number}" for number in "1234"),
-    *("contact", "touch.normal.x", "touch.normal.y", "", "touch.arm"),
-    *("force.x", "force.y", "force.z", "airborne", "touch.normal.z"),
+    *("contact", "touch.arm"),
+    *(f"{group}.{axis}" for group in ("touch.normal", "force", "torque") for axis in "xyz"),
+    "airborne",
 )
-_FORCE_PARTS, _AIRBORNE, _NORMAL_Z = slice(17, 20), 20, 21
+T, TOUCHING, ARM, _AIRBORNE = 0, 12, 13, 23  # ARM is 0 if unknown
+POSITION, ATTITUDE, ARMS = slice(1, 4), slice(4, 8), slice(8, 12)
+NORMAL, FORCE, TORQUE = slice(14, 17), slice(17, 20), slice(20, 23)  # the torque is in the body
+NO_POSES: Floats = np.empty((0, _AIRBORNE))
+
+
+def period_of(t: float) -> int:
+    return int(t * POSE_RATE + 1e-6)
+
+
+def pose_row(state: Estimate, t: float) -> tuple[float, ...]:
+    place = (t, *state.position, *state.attitude, *state.arms)
+    contact = (state.contact, state.contact_arm, *state.contact_normal)
+    return (*place, *contact, *state.force, *state.torque)
 
 
 class PoseThinner:
@@ -63,14 +72,14 @@ def _completed(table: Floats) -> Floats:
     attitude = _unit(table[:, ATTITUDE])
     known = np.isfinite(attitude).all(axis=1, keepdims=True)
     table[:, ATTITUDE] = np.where(known, attitude, (1.0, 0.0, 0.0, 0.0))
-    table[:, TOUCHING] = (table[:, TOUCHING] > 0.5) & ~(np.abs(table[:, _NORMAL_Z]) > LEVEL_NORMAL)
+    table[:, TOUCHING] = table[:, TOUCHING] > 0.5
     if table[:, TOUCHING].any():
-        normal, force = table[:, NORMAL], table[:, _FORCE_PARTS]
-        table[:, NORMAL] = _unit(np.where(np.isfinite(normal), normal, force[:, :2]))
+        normal = np.where(np.isfinite(table[:, NORMAL]), table[:, NORMAL], table[:, FORCE])
+        normal[~np.isfinite(normal[:, 2]), 2] = 0.0
+        table[:, NORMAL] = _unit(normal)
         table[:, TOUCHING] *= np.isfinite(table[:, NORMAL]).all(axis=1)
-        table[:, FORCE] = np.linalg.norm(force, axis=1)
         table[~np.isfinite(table[:, ARM]), ARM] = 0.0
-    poses: Floats = table[:, : NO_POSES.shape[1]]
+    poses: Floats = table[:, :_AIRBORNE]
     return poses
 
 

@@ -1,122 +1,184 @@
 """Touched spots and outlines at every height, from a table of poses.
 
 Poses are taken in fixed slots of time. A slot's contacts wait for the slot after it, because a
-force estimate outlasts its contact, and a spot that the vehicle then flies through was no surface.
+force estimate outlasts its contact. A spot that the vehicle ever flies through was no surface.
 """
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
-from .document import MapPoint, Outline
+from ..model.vectors import Vec3
+from ..perception.estimate import LEVEL_NORMAL
+from .bearing import Contact, place
+from .carrying import CarriedOutlines, seeds
+from .document import FREE_CELL_SIZE, MapPoint, Outline
+from .free import cell_of
 from .hull import Hull
 from .layer import HALF_THICKNESS, Layer
-from .poses import ARM, ARMS, ATTITUDE, FORCE, NO_POSES, NORMAL, POSITION, TOUCHING, T
-from .sweep import Floats, Sweep
+from .poses import ARM, NO_POSES, POSITION, TOUCHING, T
+from .sweep import Floats, Sweep, Tile, tile_of
 
-SLOT = 0.25  # s
-MEMORY = 3.0  # s before and after a contact in which the sweep is filed
+SLOT = 0.35  # s
 POINT_SPACING = 0.015  # m, between points of the cloud, seen from above
-_ESTIMATE_DELAY = 0.18  # s by which a force estimate can outlast its contact
+_DELAYS = (0.08, 0.18, 0.33)  # s by which a force estimate trails its contact; outlasts it; at most
+_FAST = 0.5  # m/s, at which that most would draw a surface too far
+_STUCK = 3.0  # s after sliding in which a stop is in a corner, where two guards bear it
+_FIRST_LOAD = 0.5  # s
+_STANDING = 0.25  # m/s
+_APART = 0.1  # m in height, between points that were not slid on
 _BRIEF = 3  # poses; a contact this short may have left no spot
-_ABREAST = 0.008  # m; a second guard this near the touching one's plane touches too
+_NEAR = 0.03  # m from a contact within which a carried outline is traced anew
 
 
 class Surfaces:
     def __init__(self, hull: Hull) -> None:
-        self.points: list[MapPoint] = []
+        self.points: dict[Vec3, MapPoint] = {}
+        self.supports: list[MapPoint] = []  # the points that bore the vehicle from below
+        self.added: list[MapPoint] = []  # since its owner last emptied it
+        self.withdrawn: list[Vec3] = []  # likewise
         self.settled_until = -math.inf  # no spot from before this time is still to come
         self._hull = hull
         self._touched_slots: set[int] = set()
         self._sweep = Sweep()
         self._layers: list[Layer] = []
+        self._carried = CarriedOutlines()
         self._open = NO_POSES  # of the slot that is still filling
-        self._unfiled = NO_POSES
         self._waiting = NO_POSES  # the last slot, if it had contacts
-        self._last_contact = -math.inf
-        self._spots: set[tuple[int, ...]] = set()
+        self._earlier = NO_POSES  # the one before that
+        self._spots: set[tuple[object, ...]] = set()
+        self._by_tile: dict[Tile, list[Vec3]] = defaultdict(list)
+        self._swept: set[Tile] = set()
+        self._checked: dict[Tile, int] = {}  # the discs that a tile's points have been set against
+        self._slid_at = -math.inf
+        self._loaded = (-math.inf, -math.inf)  # the first and last time of a vertical load
 
     def add(self, poses: Floats, last: bool = False) -> None:
         poses = np.vstack([self._open, poses])
         slots = np.floor(poses[:, T] / SLOT)
         whole = len(poses) if last or not len(poses) else int(np.searchsorted(slots, slots[-1]))
-        poses, self._open = poses[:whole], poses[whole:]
+        poses, self._open, slots = poses[:whole], poses[whole:], slots[:whole]
         if last or len(self._open):
-            self.settled_until = math.inf if last else (slots[-1] - 2) * SLOT
-        if not self._layers and not len(self._waiting) and not poses[:, TOUCHING].any():
-            self._remember(poses)
-            return
-        for slot in np.split(poses, np.flatnonzero(np.diff(slots[:whole])) + 1):
-            if len(slot):
-                self._take(slot)
+            self.settled_until = math.inf if last else (self._open[0, T] // SLOT - 2) * SLOT
+        if len(self._waiting) or poses[:, TOUCHING].any():
+            for slot in np.split(poses, np.flatnonzero(np.diff(slots)) + 1) if whole else ():
+                self._file(slot)
+                self._place_waiting(slot)
+                self._waiting = slot if slot[:, TOUCHING].any() else NO_POSES
+        elif whole:
+            self._file(poses)
         if last:
             self._place_waiting(NO_POSES)
 
+    def add_point(self, point: MapPoint) -> None:
+        if point.position in self.points:
+            return
+        self.points[point.position] = point
+        self.added.append(point)
+        if abs(point.normal[2]) < LEVEL_NORMAL:
+            self._by_tile[tile := tile_of(*point.position[:2])].append(point.position)
+            self._swept.add(tile)
+            self._checked[tile] = 0
+        elif point.part == "foot":
+            self.supports.append(point)
+
+    def carry(self, outlines: list[Outline]) -> None:
+        self._seed(self._carried.add(outlines))
+
     def outlines(self) -> list[Outline]:
-        return [outline for layer in self._layers for outline in layer.outlines()]
+        traced = [outline for layer in self._layers for outline in layer.outlines()]
+        return [*self._carried.resting.values(), *traced]
+
+    def withdraw_disproved(self) -> None:
+        for tile in self._swept & self._by_tile.keys():
+            places = self._by_tile[tile]
+            gone = self._sweep.covers(
+                tile, self._checked[tile], np.reshape(places, (-1, 3)), self._hull.half_height
+            )
+            self._checked[tile] = self._sweep.count(tile)
+            self._by_tile[tile] = [p for p, out in zip(places, gone, strict=True) if not out]
+            for index in np.flatnonzero(gone):
+                self.withdrawn.append(self.points.pop(places[index]).position)
+        self._swept = set()
 
     def touched_at(self, t: float) -> bool:
         """Whether the samples show a lasting contact at about this time."""
         slot = math.floor(t / SLOT)
         return slot in self._touched_slots or slot + 1 in self._touched_slots
 
-    def _remember(self, poses: Floats) -> None:
-        if len(poses):
-            unfiled = np.vstack([self._unfiled, poses])
-            self._unfiled = unfiled[unfiled[:, T] > poses[-1, T] - MEMORY]
+    def _file(self, poses: Floats) -> None:
+        discs = self._hull.discs_of(poses)
+        self._swept |= self._note_sweep(discs.reshape(-1, 4))
+        cells = np.floor(poses[:, POSITION] / FREE_CELL_SIZE + (0.0, 0.0, 0.5)).astype(np.int64)
+        self._seed(self._carried.visit(set(map(tuple, cells.tolist()))))
 
-    def _take(self, slot: Floats) -> None:
-        touched = bool(slot[:, TOUCHING].any())
-        if touched:
-            self._last_contact = slot[-1, T]
-        self._remember(slot)
-        x, y, z = slot[-1, POSITION]
-        if slot[0, T] - self._last_contact < MEMORY or any(
-            layer.is_near(x, y, z) for layer in self._layers
-        ):
-            tiles = self._sweep.add(self._discs(self._unfiled).reshape(-1, 4))
-            self._unfiled = NO_POSES
-            for layer in self._layers:
-                layer.note_sweep(tiles)
-        self._place_waiting(slot)
-        self._waiting = slot if touched else NO_POSES
+    def _note_sweep(self, discs: Floats) -> set[Tile]:
+        tiles = self._sweep.add(discs)
+        for layer in self._layers:
+            layer.note_sweep(tiles)
+        return tiles
 
-    def _discs(self, poses: Floats) -> Floats:
-        return self._hull.discs(poses[:, POSITION], poses[:, ATTITUDE], poses[:, ARMS])
+    def _seed(self, outlines: list[Outline]) -> None:
+        """Lays carried outlines down as if they had just been slid along."""
+        for outline in outlines:
+            discs, spots = seeds(outline)
+            layer = self._layer_at(outline.z)
+            self._note_sweep(discs)
+            times = np.linspace(outline.start, outline.end, len(spots)).tolist()
+            for (x, y), t in zip(spots.tolist(), times, strict=True):
+                layer.add_contact((x, y, t, outline.z))
 
     def _place_waiting(self, following: Floats) -> None:
-        waiting, self._waiting = self._waiting, NO_POSES
+        waiting, earlier = self._waiting, self._earlier
+        self._waiting, self._earlier = NO_POSES, waiting
         if not len(waiting):
             return
-        poses = _confirmed(waiting, following)
+        poses, velocities, steady = _confirmed(waiting, following)
         if len(poses) > _BRIEF:
             self._touched_slots.add(math.floor(poses[0, T] / SLOT))
-        discs, normals = self._discs(poses)[:, : self._hull.outer], poses[:, None, NORMAL]
-        rims = discs[:, :, :2] - discs[:, :, 3:] * normals
-        depths = -(rims * normals).sum(axis=2)
-        for pose, rim, depth in zip(poses.tolist(), rims.tolist(), depths.tolist(), strict=True):
-            named = int(pose[ARM]) - 1
-            first = named if self._hull.guarded and 0 <= named < 4 else depth.index(max(depth))
-            for index, (x, y) in enumerate(rim):
-                if abs(depth[index] - depth[first]) < _ABREAST:
-                    self._place(x, y, pose, in_cloud=index == first and pose[-1] > 0)
+        around = np.vstack([earlier, waiting, following])
+        contacts = place(self._hull, poses, velocities, around[around[:, TOUCHING] > 0])
+        for contact, in_cloud in zip(contacts, steady.tolist(), strict=True):
+            self._place(contact, in_cloud)
 
-    def _place(self, x: float, y: float, pose: list[float], in_cloud: bool) -> None:
-        z, (nx, ny) = pose[POSITION][2], pose[NORMAL]
-        layer = self._layer_at(z)
-        spot = (round(x / POINT_SPACING), round(y / POINT_SPACING), id(layer), in_cloud)
-        if spot in self._spots or layer.disproves(x, y):
+    def _place(self, contact: Contact, in_cloud: bool) -> None:
+        (x, y, z), t = contact.position, round(contact.t, 3)
+        if abs(contact.normal[2]) >= LEVEL_NORMAL:
+            # The lift changes near surfaces, and can pass for a load that lasts.
+            self._loaded = (self._loaded[0] if t - self._loaded[1] < _STUCK / 2 else t, t)
+            if t - self._loaded[0] > _FIRST_LOAD or contact.speed > _STANDING:
+                return
+        elif contact.slid:
+            self._slid_at = t
+            self._label(contact.position, t, self._layer_at(contact.height))
+        elif t - self._slid_at < _STUCK or contact.speed > _STANDING / 2:
             return
-        self._spots.add(spot)
-        layer.add_contact((x, y, round(pose[T], 3), z))
-        if in_cloud:
+        if in_cloud and self._is_new(
+            x, y, self._layer_at(contact.height) if contact.slid else round(z / _APART)
+        ):
+            nx, ny, nz = contact.normal
             point = MapPoint(
-                t=round(pose[T], 3),
+                t=t,
                 position=(round(x, 4), round(y, 4), round(z, 4)),
-                normal=(round(nx, 3), round(ny, 3), 0.0),
-                force=round(pose[FORCE], 3) if math.isfinite(pose[FORCE]) else None,
+                normal=(round(nx, 3), round(ny, 3), round(nz, 3)),
+                force=round(contact.force, 3) if math.isfinite(contact.force) else None,
+                part=contact.part,
+                sigma=contact.sigma,
             )
-            self.points.append(point)
+            self.add_point(point)
+
+    def _label(self, spot: Vec3, t: float, layer: Layer) -> None:
+        x, y, z = spot
+        if self._is_new(x, y, (layer,)):
+            near = {cell_of(x + i, y + j, z) for i in (-_NEAR, _NEAR) for j in (-_NEAR, _NEAR)}
+            self._seed(self._carried.visit(near))
+            layer.add_contact((x, y, t, z))
+
+    def _is_new(self, x: float, y: float, group: object) -> bool:
+        count = len(self._spots)
+        self._spots.add((round(x / POINT_SPACING), round(y / POINT_SPACING), group))
+        return len(self._spots) > count
 
     def _layer_at(self, z: float) -> Layer:
         nearest = min(self._layers, key=lambda layer: abs(layer.z - z), default=None)
@@ -126,15 +188,21 @@ class Surfaces:
         return nearest
 
 
-def _confirmed(poses: Floats, following: Floats) -> Floats:
+def _confirmed(poses: Floats, following: Floats) -> tuple[Floats, Floats, Floats]:
     """The contacts that are still sensed a moment later, each with what is sensed then.
 
-    A last column says whether the same guard was named throughout.
+    Beside them: the velocity over that moment, and whether one guard was named throughout.
     """
     both = np.vstack([poses, following])
-    later = both[np.searchsorted(both[:-1, T], poses[:, T] + _ESTIMATE_DELAY)]
-    between = both[np.searchsorted(both[:-1, T], poses[:, T] + _ESTIMATE_DELAY / 2)]
+    times = both[:-1, T]
+    soon, later, last = (both[np.searchsorted(times, poses[:, T] + delay)] for delay in _DELAYS)
     confirmed = (poses[:, TOUCHING] > 0) & (later[:, TOUCHING] > 0)
     # A jolt can name the wrong guard, but not for long.
-    steady = (poses[:, ARM] == later[:, ARM]) & (between[:, ARM] == later[:, ARM])
-    return np.hstack([poses[:, :TOUCHING], later[:, TOUCHING:], steady[:, None]])[confirmed]
+    steady = (poses[:, ARM] == soon[:, ARM]) & (soon[:, ARM] == later[:, ARM])
+    moved = soon[:, : POSITION.stop] - poses[:, : POSITION.stop]
+    velocities = moved[:, POSITION] / np.maximum(moved[:, :1], _DELAYS[0] / 2)
+    confirmed &= (last[:, TOUCHING] > 0) | (np.linalg.norm(velocities, axis=1) < _FAST)
+    sensed = np.hstack(
+        [poses[:, :TOUCHING], np.where(soon[:, [TOUCHING]] > 0, soon, later)[:, TOUCHING:]]
+    )
+    return sensed[confirmed], velocities[confirmed], steady[confirmed]

@@ -13,8 +13,10 @@ Tile = tuple[int, int]
 NODE_SPACING = 0.01  # m between the nodes of the distance field
 TILE_NODES = 32
 TILE_SIZE = NODE_SPACING * TILE_NODES
+DISPROVED_DEPTH = 0.02  # m inside swept space at which a contact cannot have been a surface
 # The field must be exact this far outside a disc, or its zero crossing could not be interpolated.
 FIELD_MARGIN = 2 * NODE_SPACING
+_SLACK = 0.01  # m, of a contact's height
 
 
 def tile_of(x: float, y: float) -> Tile:
@@ -56,6 +58,18 @@ class Sweep:
             changed.add(tile)
         return changed
 
+    def count(self, tile: Tile) -> int:
+        return len(self._discs.get(tile, ())) // 4
+
+    def covers(
+        self, tile: Tile, count: int, places: Floats, half_height: float
+    ) -> NDArray[np.bool_]:
+        """Whether each place in the tile lies well inside a disc after its first `count`."""
+        discs = self.since(tile, count)
+        apart = places[:, None] - discs[:, :3]
+        inside = np.hypot(apart[:, :, 0], apart[:, :, 1]) < discs[:, 3] - DISPROVED_DEPTH
+        return np.asarray((inside & (np.abs(apart[:, :, 2]) < half_height + _SLACK)).any(axis=1))
+
     def since(self, tile: Tile, count: int) -> Floats:
         """The tile's discs after its first `count`."""
         return np.array(self._discs.get(tile, array("d"))[4 * count :]).reshape(-1, 4)
@@ -86,9 +100,3 @@ class TileField:
             to_rims = np.sqrt(across[:, :, None] + along[:, None, :]) - part[:, 3, None, None]
             self.distance = np.minimum(self.distance, to_rims.min(axis=0))
         return not np.array_equal(before, self.distance)
-
-    def at(self, x: float, y: float) -> float:
-        """The distance at the node nearest to a point of this tile."""
-        i = round(x / NODE_SPACING) - self.tile[0] * TILE_NODES
-        j = round(y / NODE_SPACING) - self.tile[1] * TILE_NODES
-        return float(self.distance[i, j])

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 import shapely
 from pydantic import AfterValidator, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from .errors import RefusalError
 from .schema import Name, Point3, Schema, long_list
@@ -12,6 +13,7 @@ from .shapes import Obstacle, upright_parts
 from .vectors import Vec3, add_scaled, clamp, subtract, unit
 
 MOST_OBSTACLES = 2000
+MOST_MAPS = 50
 
 
 def _names_differ(obstacles: tuple[Obstacle, ...]) -> tuple[Obstacle, ...]:
@@ -75,7 +77,19 @@ class Arena(Schema):
 
     fence: Fence | None = None
     obstacles: Obstacles = ()
-    map_from: Name | None = Field(None, description="A flight whose tactile map is known too.")
+    map_from: Name | Annotated[tuple[Name, ...], Field(max_length=MOST_MAPS)] | None = Field(
+        None, description="A flight, or a list of flights, whose tactile maps are known too."
+    )
+    # The station packs those maps in here.
+    carried: SkipJsonSchema[Annotated[tuple[str, ...], Field(max_length=MOST_MAPS)] | None] = None
+
+    @property
+    def map_sources(self) -> tuple[str, ...]:
+        return (self.map_from,) if isinstance(self.map_from, str) else self.map_from or ()
+
+    @cached_property
+    def _mapped(self) -> frozenset[Obstacle]:
+        return frozenset(self.obstacles if self.carried else ())
 
     @cached_property
     def zones(self) -> Any:
@@ -97,7 +111,7 @@ class Arena(Schema):
 
     def prepared(self) -> Self:
         """Works out now what would be too slow in a tick."""
-        _ = self.zones, self.document, self.upright
+        _ = self.zones, self.document, self._mapped
         return self
 
     def nearest_allowed(self, point: Vec3, margin: float = 0.0) -> Vec3:
@@ -109,7 +123,9 @@ class Arena(Schema):
         return self.fence.nearest_inside(point, margin) if self.fence else point
 
     def with_obstacles(self, more: tuple[Obstacle, ...]) -> "Arena":
-        """Unlike `within`, it looks at no obstacle, so it is quick enough for a tick."""
+        """Unlike `within`, it looks only at `more`, so it is quick enough for a tick."""
+        if self.carried:
+            more = tuple(obstacle for obstacle in more if obstacle not in self._mapped)
         if not more:
             return self
         arena = Arena.model_construct(fence=self.fence, obstacles=self.obstacles + more)
@@ -128,4 +144,5 @@ class Arena(Schema):
             for o in outer.obstacles
             if o not in own
         )
-        return Arena.model_construct(fence=fence, obstacles=self.obstacles + kept, map_from=None)
+        carried = (*(self.carried or ()), *(outer.carried or ())) or None
+        return Arena.model_construct(fence=fence, obstacles=self.obstacles + kept, carried=carried)

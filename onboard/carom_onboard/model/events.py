@@ -149,6 +149,7 @@ class Decision(Facts, kind=EventKind.DECISION):
     direct_time: float | None = None
     ricochet_time: float | None = None
     stamps: list[Json] = field(default_factory=list)  # blocks of the XPLORER paper's map
+    carried: list[str] = field(default_factory=list)  # packed maps of earlier flights
 
 
 @dataclass

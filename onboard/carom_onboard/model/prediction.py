@@ -31,5 +31,6 @@ class Prediction(BaseModel):
 
     path: list[Vec3] = []
     duration: float | None = None
+    estimate: float | None = Field(None, description="A rough duration, s, where that is null.")
     impacts: list[PredictedImpact] = []
     reason: str = Field("", description="Why this plan was chosen.")

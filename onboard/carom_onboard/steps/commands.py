@@ -33,6 +33,7 @@ class SetArena(Arena):
     """Replace the fence and the known obstacles."""
 
     type: Literal["set_arena"] = "set_arena"
+    forget_map: bool = Field(False, description="Also forget all that the vehicle has touched.")
 
 
 class SetParameters(Schema):

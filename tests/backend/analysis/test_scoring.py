@@ -47,8 +47,12 @@ def scored(obstacles, outlines, fence=None, free=()):
 def test_each_figure_of_a_map_with_known_faults():
     world = [box(0, 0), box(3, 0), box(0, 3, base=1.5), box(3, 3, no_fly=True)]
     fence, free = Fence(min=(-5, -5, 0), max=(5, 5, 2)), [(2, 2, 0.7), (2, 2, 0.8), (2.1, 2, 0.7)]
-    assert dict(scored(world, [square(0.1, 0), square(-3, 0)], fence, free)) == pytest.approx(
+    figures = dict(scored(world, [square(0.1, 0), square(-3, 0)], fence, free))
+    assert 280 < figures.pop("false_claims") < 310  # the phantom, and two sides of the other
+    assert figures == pytest.approx(
         {
+            "worst_claim": 3.0,
+            "untouched_obstacles": 1,
             "overlap": (0.9 / 1.1 + 0) / 2,
             "worst_edge_error": 0.1,
             "missed_obstacles": 1,

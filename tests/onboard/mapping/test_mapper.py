@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 import shapely
 
-from carom_onboard.mapping import free, sweep
+from carom_onboard.mapping import sweep
+from carom_onboard.mapping.carrying import pack, unpack
+from carom_onboard.mapping.document import MapDocument
 from carom_onboard.mapping.mapper import Mapper
 from carom_onboard.mapping.obstacles import map_obstacles
 from carom_onboard.mapping.outlines import touched_outlines
@@ -72,6 +74,7 @@ def test_live_changes_add_up_to_the_same_map_for_any_blocks(size):
     for start in [*range(0, len(block), size), None]:
         mapper.finish() if start is None else mapper.add(part(block, slice(start, start + size)))
         if changes := mapper.changes():
+            points = [point for point in points if point.position not in changes.withdrawn]
             points, cells = points + changes.points, cells + changes.free
             outlines = outlines if changes.outlines is None else changes.outlines
     whole = mapped(block, events=impacts)
@@ -123,9 +126,70 @@ def test_missing_and_wild_samples_are_passed_over():
     assert mapped(block).outlines[0].area == pytest.approx(1.22, rel=0.002)
 
 
-def test_free_cells_are_bounded_on_a_long_flight(monkeypatch):
-    monkeypatch.setattr(free, "MOST_FREE_CELLS", 50)
-    assert len(mapped(slide_round(BOX)).free) == 50
+def test_free_cells_have_no_cap_and_lie_where_the_body_was():
+    t = np.arange(0, 1300, 0.02)
+    zero = np.zeros(len(t))
+    free = mapped(Block(CHANNELS, t, np.float32([t, zero, zero + 0.74, *[zero] * 4]))).free
+    assert len(free) > 50_000 and {cell.position[2] for cell in free} == {0.72}
+
+
+def test_inside_corners_are_marked_as_inferred():
+    floor = shapely.box(-1, -1, 1, 0.6)
+    (outline,) = mapped(slide_round(floor.buffer(0.1) - floor, inside=True)).outlines
+    corners = shapely.MultiPoint(floor.exterior.coords)
+    sides = [shapely.LineString(outline.line().coords[i : i + 2]) for i in outline.inferred]
+    assert len(sides) == 8 and all(side.distance(corners) < 0.01 for side in sides)
+
+
+def test_a_gap_that_the_guards_reached_into_stays_unknown():
+    floor = shapely.box(-1, -1, 1, 1)
+    walls = floor.buffer(0.05, join_style="mitre") - floor - shapely.box(0.9, -0.17, 1.1, 0.17)
+    lap = slide_round(walls, inside=True)
+    guards = lap.vectors("position")[:, None] + np.array(XPLORER.rotors.positions)
+    arms = shapely.distance(shapely.points(guards[:, :, :2]), walls).argmin(axis=1) + 1
+    named = Block((*CHANNELS, "touch.arm"), lap.t, np.float32([*lap.values, arms]))
+    (outline,) = mapped(named).outlines
+    assert not outline.closed and walls.buffer(0.05).contains(outline.line())
+
+
+def carried_into(*documents, blocks=()):
+    packed = {"carried": [pack(document) for document in documents]}
+    return mapped(*blocks, events=[Event(0.0, EventKind.DECISION, "", packed)])
+
+
+def test_two_halves_of_an_outline_join_whether_carried_or_flown():
+    lap = slide_round(BOX, laps=1.2)
+    cut = len(lap) // 2
+    first, second = part(lap, slice(cut + 100)), part(lap, slice(cut - 100, None))
+    for joined in (
+        carried_into(mapped(first), mapped(second)),
+        carried_into(mapped(first), blocks=[second]),
+    ):
+        assert [outline.area for outline in joined.outlines] == [pytest.approx(1.22, rel=0.005)]
+        assert len(joined.free) == pytest.approx(len(mapped(lap).free), rel=0.03)
+
+
+def test_a_carried_map_stays_as_it_was_until_the_vehicle_flies_through_it():
+    earlier = mapped(slide_round(BOX))
+    assert [o.points for o in carried_into(earlier, earlier).outlines] == [
+        earlier.outlines[0].points
+    ]
+    t = np.arange(0, 6, 0.02)
+    zero = np.zeros(len(t))
+    through = Block(CHANNELS, t, np.float32([0.5 * t, zero, zero + 0.7, *[zero] * 4]))
+    later = carried_into(earlier, blocks=[through])
+    assert later.outlines and not any(outline.closed for outline in later.outlines)
+    assert not any(0.06 < abs(point.position[1]) < 0.17 for point in later.points)
+    assert any(0.06 < abs(point.position[1]) < 0.17 for point in earlier.points)
+
+
+def test_a_map_of_the_first_release_is_carried_with_its_free_space():
+    old = mapped(slide_round(BOX)).model_dump(exclude={"swaths"})
+    for item in (*old["points"], *old["outlines"]):
+        for name in ("part", "sigma", "inferred", "top", "slope_deg"):
+            item.pop(name, None)
+    carried = unpack(pack(MapDocument.model_validate(old)))
+    assert len(carried.free) == len(old["free"]) and carried.swaths and carried.outlines[0].closed
 
 
 def test_faces_that_cross_at_a_corner_still_give_a_valid_solid():

@@ -41,13 +41,15 @@ def command(
 def _print(plan: MissionPlan) -> None:
     numbered = list(enumerate(plan.steps, 1))
     total = "" if plan.duration is None else f": {plan.duration:.1f} s"
+    if plan.duration is None and plan.estimate is not None:
+        total = f": about {plan.estimate:.0f} s, of a battery's {plan.battery_time:.0f} s"
     print_table(
         ("Step", "Type", "Seconds", "Ends at", "Why"),
         (
             (
                 str(number),
                 step.type,
-                _figure(step.duration),
+                f"about {step.estimate:.0f}" if step.estimate else _figure(step.duration),
                 describe_point(step.path[-1]) if step.path else "",
                 step.reason,
             )

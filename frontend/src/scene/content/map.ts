@@ -10,6 +10,7 @@ import { closed, type Figure, raised } from "../figures";
 /** Lightness rises along it, so it reads the same with any colour vision. */
 export const FORCE_RAMP = ["#7e3fd1", "#a83fb8", "#cc4778", "#e66c5c", "#f89540", "#f7c52b"];
 const OUTLINE_SPACING = 0.04; // m
+const ROUGH = 0.04; // m of a point's sigma
 const TOUCH_REACH = 0.12; // m
 
 /** The force at the ramp's end. It leaves out the strongest few, so that one blow does not wash out the rest. */
@@ -25,12 +26,15 @@ function inTimeOrder<T extends { t: number; position: Vec3 }>(items: readonly T[
 }
 
 export function touchFigures(map: MapDocument, colours: Palette): Figure[] {
-  const { sorted, points, times } = inTimeOrder(map.points);
   const scale = forceScale(map) ?? 1;
   const shade = (force: number) =>
     FORCE_RAMP[clamp(Math.floor((force / scale) * FORCE_RAMP.length), 0, FORCE_RAMP.length - 1)];
-  const shades = sorted.map(({ force }) => (force === null ? undefined : shade(force)) ?? colours.text);
-  return [{ kind: "dots", points, times, colours: shades, size: 7 }];
+  // A point whose place is only roughly known is drawn small.
+  return [false, true].map((rough) => {
+    const { sorted, points, times } = inTimeOrder(map.points.filter(({ sigma }) => (sigma ?? 0) > ROUGH === rough));
+    const shades = sorted.map(({ force }) => (force === null ? undefined : shade(force)) ?? colours.text);
+    return { kind: "dots", points, times, colours: shades, size: rough ? 4 : 7 };
+  });
 }
 
 export function freeFigures(map: MapDocument, colours: Palette): Figure[] {
@@ -49,24 +53,37 @@ export function stampFigures(stamps: MapDocument["stamps"], colours: Palette): F
   }));
 }
 
-/** The outline as far as it had been touched at `time`. */
+/** The outline as far as it had been touched at `time`. Inferred sides are dashed, and unknown ones left out. */
 export function outlineFigures(outline: Outline, map: MapDocument, time: number, colours: Palette): Figure[] {
   const whole = raised(outline.closed ? closed(outline.points) : outline.points, outline.z);
   const finished = time >= outline.end;
-  const figures = (finished ? [whole] : touchedRuns(whole, map, time)).flatMap((points): Figure[] => [
+  const figures = (finished ? sides(whole, outline.inferred, false) : touchedRuns(whole, map, time)).flatMap((points): Figure[] => [
     { kind: "curtain", points, colour: colours.outline },
     { kind: "line", points, colour: colours.outline, width: 1.5 },
   ]);
+  for (const points of finished ? sides(whole, outline.inferred, true) : [])
+    figures.push({ kind: "line", points, colour: colours.outline, width: 1.5, dashed: true });
   if (!finished || !outline.closed || outline.room) return figures;
   const solid: Figure = {
     kind: "prism",
     footprint: outline.points,
     base: 0,
-    top: outline.z,
+    top: outline.top ?? outline.z,
     colour: colours.known,
     opacity: 0.2,
   };
   return [...figures, solid];
+}
+
+/** The stretches of a line whose sides are all inferred, or all touched. */
+function sides(line: Vec3[], inferred: readonly number[], wanted: boolean): Vec3[][] {
+  const [runs, marked]: [Vec3[][], Set<number>] = [[], new Set(inferred)];
+  line.slice(1).forEach((to, side) => {
+    if (marked.has(side) !== wanted) return;
+    if (side > 0 && marked.has(side - 1) === wanted) runs.at(-1)?.push(to);
+    else runs.push([line[side] ?? to, to]);
+  });
+  return runs;
 }
 
 function touchedRuns(line: Vec3[], map: MapDocument, time: number): Vec3[][] {

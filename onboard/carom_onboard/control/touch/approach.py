@@ -4,24 +4,31 @@ from collections.abc import Generator
 from enum import Enum, auto
 from math import atan2, dist, inf, pi, radians, sqrt
 
+from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.arena import Fence
+from carom_onboard.model.parameters.table import Parameters
 from carom_onboard.model.vectors import (
     Vec3,
+    add,
     add_scaled,
+    blend,
     clamp,
     dot,
+    rotate,
     scale,
     subtract,
     unit,
     wrap_angle,
 )
-from carom_onboard.planning.lanes import FENCE_MARGIN
+from carom_onboard.planning.floor import FENCE_MARGIN
 
 from ..flight import Flight, Moves
 from ..moves import resting_target, stop
 from ..target import Target
 
 _ACCELERATION = 0.8  # m/s²; gentle, so that the force estimate stays quiet
+_RATING_SHARE = 0.7  # of the airframe's impact rating, which sweeping and sliding stay under
+HELD_BACK = 0.25  # m behind its target: something holds it that was not sensed
 _PARTING_DISTANCE = 0.25  # m
 
 
@@ -42,6 +49,33 @@ def room_ahead(fence: Fence | None, position: Vec3, direction: Vec3) -> float:
                 limit = high - FENCE_MARGIN if way > 0 else low + FENCE_MARGIN
                 room = min(room, (limit - here) / way)
     return max(room, 0.0)
+
+
+def safe_speed(speed: float, airframe: Airframe, limits: Parameters) -> float:
+    return min(speed, _RATING_SHARE * airframe.impact_rating, limits.max_speed)
+
+
+def touched_spot(flight: Flight) -> Vec3:
+    """About where the last contact was, had it been made from here."""
+    state, airframe = flight.state, flight.airframe
+    if airframe.guards is None or not state.contact_arm:
+        return add_scaled(state.position, state.contact_normal, -0.9 * airframe.reach)
+    rotor = rotate(state.attitude, airframe.rotors.positions[state.contact_arm - 1])
+    return add_scaled(add(state.position, rotor), state.contact_normal, -airframe.guards.radius)
+
+
+def shift_to(flight: Flight, goal: Vec3, seconds: float) -> Moves:
+    """A short, smooth move through space that is known to be free, whatever is sensed."""
+    state = flight.state
+    start, begun, yaw = state.position, state.time, state.yaw
+    way = subtract(goal, start)
+    while (share := (state.time - begun) / seconds) < 1.0:
+        place = blend(start, goal, share * share * (3.0 - 2.0 * share))
+        velocity = scale(way, 6.0 * share * (1.0 - share) / seconds)
+        acceleration = scale(way, (6.0 - 12.0 * share) / seconds**2)
+        yield Target(place, yaw, velocity, acceleration, trimming=False)
+    yield Target(goal, yaw, trimming=False)
+    return None
 
 
 def search_distance(flight: Flight) -> float:
@@ -89,6 +123,8 @@ def feel_ahead(
         flown = min(flown + max(pace, 0.02) * dt, length)
         heading += clamp(2.0 * wrap_angle(yaw - heading), -turn_rate, turn_rate) * dt
         place = add_scaled(start.position, direction, flown)
+        if dot(subtract(place, state.position), direction) > HELD_BACK:
+            break
         yield Target(place, heading, scale(direction, pace))
     return Reached.SURFACE
 
@@ -98,21 +134,21 @@ def feel_to(
 ) -> Generator[Target, None, Reached]:
     start = resting_target(flight)
     direction, yaw = unit(subtract(goal, start.position)), start.yaw if yaw is None else yaw
-    return (yield from feel_ahead(flight, direction, dist(goal, start.position), speed, yaw))
+    length = dist(goal, start.position)
+    return (yield from feel_ahead(flight, direction, length, speed, yaw))
 
 
 def part(flight: Flight, z: float) -> Moves:
     """Backs off the surface last touched, as far as there is room."""
-    state, away = flight.state, flight.state.contact_normal
+    state, away = flight.state, unit((*flight.state.contact_normal[:2], 0.0))
     flight.enter("leaving_contact")
+    yield from stop(flight)
     here = (*state.position[:2], z)
     flight.target = Target(here, state.yaw)
     room = min(_PARTING_DISTANCE, room_ahead(flight.arena.fence, here, away))
     # The estimate outlasts the contact, so nothing is sensed for until it has died away.
-    until = state.time + 0.5
-    while state.time < until:
-        yield Target(add_scaled(here, away, room * 0.4), state.yaw, trimming=False)
-    reached = yield from feel_ahead(flight, away, 0.6 * room, 0.3, state.yaw, z)
+    yield from shift_to(flight, add_scaled(here, away, 0.4 * room), 0.5)
+    reached = yield from feel_ahead(flight, away, 0.6 * room, 0.4, state.yaw, z)
     if reached is Reached.SURFACE:
         middle = Target(add_scaled(here, away, 0.5 * dist(here, state.position)), state.yaw)
         until = state.time + 0.8

@@ -78,8 +78,10 @@ def fly_forward(
 
 
 class AxisFollower(Follower):
-    def __init__(self, flight: Flight, z: float, sense: int) -> None:
-        super().__init__(flight, z, sense)
+    watches_snags = False  # it stands still to turn
+
+    def __init__(self, flight: Flight, z: float, sense: int, mapped: object = None) -> None:
+        super().__init__(flight, z, sense, mapped)
         self._senses, self._stamper = _Senses(flight), Stamper(flight)
         self._reference = Reference(flight.state, z)
         self._quarters = 0  # from body x to the axis that faces the surface, not wrapped

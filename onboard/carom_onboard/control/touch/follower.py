@@ -3,18 +3,28 @@
 from abc import ABC, abstractmethod
 from collections.abc import Generator
 from enum import Enum, auto
-from math import dist
+from math import dist, hypot, isnan, nan
+from typing import Any, Self
+
+import shapely
 
 from carom_onboard.model.vectors import Vec3
 
 from ..flight import Flight
 from ..target import Target
+from .approach import touched_spot
 from .loop import Loop
+from .snags import Snag, SnagWatch
 
 _FENCE_LEAD = 0.4  # s needed to stop
 _FENCE_CLEARANCE = 0.05  # m
 _TURNING_BACK = 0.7  # s in which the vehicle may still be moving the old way
 _AT_GOAL = 0.2  # m
+_FIRM = 0.7  # m/s²; a force that is dying away is less
+_STEP = 0.04  # m between looks at the map
+_JOINED, _NOTHING_NEW = 0.2, 0.7  # m along mapped surface: after some that was new, and after none
+_POLE_ROOM = 0.08  # m beyond its own width, within which it has circled a pole
+_POLE_TURN, _POLE_TIME = 3.6, 9.0  # rad or s that show that
 
 
 class Ending(Enum):
@@ -22,16 +32,45 @@ class Ending(Enum):
     FENCE = auto()
     LOST = auto()
     ARRIVED = auto()
+    JOINED = auto()  # it came to surface that is already mapped
+    POLE = auto()  # too thin to slide round
+    SNAGGED = auto()  # a tour turns this into one of the next, or goes on
+    LOW = auto()
+    OVERHANG = auto()
+    WEDGED = auto()
 
 
 class Follower(ABC):
-    """One way round one surface at height `z`. `sense` is 1 to keep it on the left, else -1."""
+    """One way round one surface at height `z`. `sense` is 1 to keep it on the left, else -1.
 
-    def __init__(self, flight: Flight, z: float, sense: int) -> None:
-        self.flight, self.z, self.sense = flight, z, sense
+    Given `mapped`, a survey's band of known surface, it stops there and at poles.
+    """
+
+    watches_snags = True
+
+    def __init__(self, flight: Flight, z: float, sense: int, mapped: Any = None) -> None:
+        self.flight, self.z, self.sense, self._mapped = flight, z, sense, mapped
         self.goal: Vec3 | None = None  # a place on the way at which to stop
+        self.careful = False  # it never gathers speed
+        self.trusts_guards = False
+        self.snag: Snag | None = None
         self._loop = Loop(flight.airframe.reach)
-        self._begun = flight.state.time
+        self._new = self._known = 0.0  # m
+        self.last_spot = touched_spot(flight)
+        self.restart()
+
+    def anew(self, z: float, sense: int) -> Self:
+        follower = type(self)(self.flight, z, sense, self._mapped)
+        follower.careful, follower.trusts_guards = self.careful, self.trusts_guards
+        follower.last_spot = self.last_spot
+        return follower
+
+    def restart(self) -> None:
+        """After a time away from the surface."""
+        state = self.flight.state
+        self._begun, self._watch = state.time, SnagWatch(self.flight, self.z)
+        self._looked = self._first = state.position
+        self._flown, self._first_heading = 0.0, nan
 
     @abstractmethod
     def follow(self) -> Generator[Target, None, Ending]:
@@ -41,11 +80,38 @@ class Follower(ABC):
         """Call on every tick, with the direction of travel, not wrapped."""
         state = self.flight.state
         self._loop.update(state.position[0], state.position[1], heading, state.wall_contact)
+        if state.wall_contact and hypot(*state.force[:2]) > _FIRM * self.flight.airframe.mass:
+            self.last_spot = touched_spot(self.flight)
         if self._loop.closed:
             return Ending.CLOSED
         if self.goal is not None and dist(self.goal, state.position) < _AT_GOAL:
             return Ending.ARRIVED
-        return Ending.FENCE if self._at_fence() else None
+        self._watch.trusts_guards = self.trusts_guards
+        self.snag = self._watch.update() if self.watches_snags else None
+        if self.snag is not None:
+            return Ending.SNAGGED
+        if self._at_fence():
+            return Ending.FENCE
+        return None if self._mapped is None else self._nothing_to_gain(heading)
+
+    def _nothing_to_gain(self, heading: float) -> Ending | None:
+        state = self.flight.state
+        if dist(self._looked, state.position) < _STEP:
+            return None
+        self._looked, self._flown = (
+            state.position,
+            max(self._flown, dist(state.position, self._first)),
+        )
+        self._first_heading = heading if isnan(self._first_heading) else self._first_heading
+        if state.wall_contact and shapely.contains_xy(self._mapped, *touched_spot(self.flight)[:2]):
+            self._known += _STEP
+        elif state.wall_contact:
+            self._new, self._known = self._new + _STEP, max(self._known - _STEP, 0.0)
+        if self._known > (_JOINED if self._new > 2.0 * _STEP else _NOTHING_NEW):
+            return Ending.JOINED
+        turned = self.sense * (heading - self._first_heading) > _POLE_TURN
+        near = self._flown < 2.0 * self.flight.airframe.reach + _POLE_ROOM
+        return Ending.POLE if near and (turned or state.time - self._begun > _POLE_TIME) else None
 
     def _at_fence(self) -> bool:
         """Judged by where it is going, so that a surface beside the fence can be followed."""

@@ -1,57 +1,133 @@
-"""All that can be reached of one surface at one height."""
+"""All that can be reached of one surface, at a height where the guards can follow it."""
 
 from collections.abc import Generator
-from math import hypot
+from math import dist
 
 from carom_onboard.model.events import Decision
-from carom_onboard.model.vectors import add_scaled, scale, subtract, unit
+from carom_onboard.model.vectors import Vec3, add_scaled, dot, subtract, unit
 
-from ..flight import Flight
 from ..target import Target
-from .approach import Reached, feel_ahead
+from .approach import Reached, feel_ahead, shift_to
 from .follower import Ending, Follower
+from .snags import Snag, back_out
 
+LEAST_FLOOR_CLEARANCE = 0.1  # m under the feet
 _FARTHEST_RETREAT = 1.0  # m that a pause or a recovery may have taken it from the surface
-_PAST_THE_TOUCH = 0.08  # m
+_UNDER_THE_FEET = 0.05  # m that the guards go below where the feet were
+_STEPPED = 0.04  # m between two touches, one above the other, that are not on one face
+_MOST_SNAGS = 4
 
 
 class Tour:
     """Begins at a touch. At the fence it turns back, and follows the surface the other way.
 
     With `round_trip` it also comes back to the first touch from the far end of an open surface.
+    Where only its feet meet the surface, or it gets under or onto it, it goes on lower down.
     """
 
     def __init__(self, follower: Follower, round_trip: bool = False) -> None:
-        self._follower, self._round_trip = follower, round_trip
+        self.follower, self._round_trip = follower, round_trip
+        self.keeps_height = False
+        self.doubts_first: Vec3 | None = None  # the way in, to feel lower down before it follows
+        self._flight = follower.flight
         self._first_touch = follower.flight.state.position
-        self._fences = 0
+        self._fences = self._snags = 0
         self._begun = False
 
     def run(self) -> Generator[Target, None, Ending]:
         """It can be called again after a pause."""
-        flight = self._follower.flight
-        if self._begun and not (yield from _return_to_surface(flight, self._follower.z)):
-            return Ending.LOST
+        flight, state = self._flight, self._flight.state
+        if self._begun:  # the follower finds a corner that this just misses
+            distance = dist(self.follower.last_spot[:2], state.position[:2])
+            yield from self._touch(self._way_back(), distance)
+        self.follower.restart()
         self._begun = True
-        while (ending := (yield from self._follower.follow())) is Ending.FENCE:
-            self._fences += 1
-            if self._fences == (3 if self._round_trip else 2):
-                break
-            flight.report(Decision(), "the surface runs on past the fence; turning back")
-            old = self._follower
-            self._follower = type(old)(flight, old.z, -old.sense)
-            self._follower.goal = self._first_touch if self._fences == 2 else None
-        return Ending.FENCE if ending is Ending.ARRIVED else ending
+        way, self.doubts_first = self.doubts_first, None
+        if way is not None and (ending := (yield from self._feel_lower(way, True))):
+            return ending
+        while True:
+            if (ending := (yield from self.follower.follow())) is Ending.FENCE:
+                self._fences += 1
+                if self._fences == (3 if self._round_trip else 2):
+                    return ending
+                flight.report(Decision(), "the surface runs on past the fence; turning back")
+                self.follower = self.follower.anew(self.follower.z, -self.follower.sense)
+                self.follower.goal = self._first_touch if self._fences == 2 else None
+            elif ending is not Ending.SNAGGED:
+                return Ending.FENCE if ending is Ending.ARRIVED else ending
+            elif self.follower.snag is Snag.FEET:
+                inward = self._inward() if state.wall_contact else unit(state.velocity)
+                if ending := (yield from self._feel_lower(inward, False)):
+                    return ending
+            elif ending := (yield from self._get_free()):
+                return ending
 
+    def _inward(self) -> Vec3:
+        x, y, _ = self._flight.state.contact_normal
+        return unit((-x, -y, 0.0))
 
-def _return_to_surface(flight: Flight, z: float) -> Generator[Target, None, bool]:
-    state = flight.state
-    flight.enter("regaining_contact")
-    toward, speed = scale(state.contact_normal, -1.0), flight.parameters.approach_speed
-    distance = _FARTHEST_RETREAT
-    if state.model.wall is not None:  # the follower finds a corner that this just misses
-        spot = add_scaled(state.model.wall[0], state.model.wall[1], -_PAST_THE_TOUCH)
-        x, y, _ = subtract(spot, state.position)
-        toward, distance = unit((x, y, 0.0)), hypot(x, y)
-    reached = yield from feel_ahead(flight, toward, distance, speed, state.yaw, z)
-    return reached is Reached.SURFACE or (reached is Reached.END and state.model.wall is not None)
+    def _way_back(self) -> Vec3:
+        x, y, _ = subtract(self.follower.last_spot, self._flight.state.position)
+        return unit((x, y, 0.0))
+
+    def _lower(self) -> float | None:
+        standing = self._flight.airframe.standing_height
+        z, fence = self.follower.z - max(standing + _UNDER_THE_FEET, 0.12), self._flight.arena.fence
+        least = max(standing + LEAST_FLOOR_CLEARANCE, fence.min[2] if fence else 0.0)
+        return z if z >= least else None
+
+    def _touch(
+        self, way: Vec3, distance: float, z: float | None = None
+    ) -> Generator[Target, None, bool]:
+        flight = self._flight
+        flight.enter("regaining_contact")
+        speed, z = flight.parameters.approach_speed, self.follower.z if z is None else z
+        reached = yield from feel_ahead(flight, way, distance, speed, flight.state.yaw, z)
+        return reached is Reached.SURFACE
+
+    def _feel_lower(self, way: Vec3, for_overhang: bool) -> Generator[Target, None, Ending | None]:
+        """Touches again with the guards where the feet were. A nearer surface there is low."""
+        flight, follower, lower = self._flight, self.follower, self._lower()
+        follower.trusts_guards = True
+        if lower is None:
+            follower.restart()
+            return None
+        first, room = flight.state.position, 0.75 * flight.airframe.reach
+        x, y, _ = add_scaled(first, way, -room)
+        yield from shift_to(flight, (x, y, follower.z), 0.55)
+        yield from shift_to(flight, (x, y, lower), 0.4)
+        met = yield from self._touch(way, room + 2.0 * _STEPPED, lower)
+        further = dot(subtract(flight.state.position, first), way)
+        if met and further < -_STEPPED:
+            return self._go_on_at(lower, "its feet met something low")
+        if not met and for_overhang:
+            return Ending.OVERHANG
+        x, y, _ = add_scaled(first, way, -0.07)
+        yield from shift_to(flight, (x, y, lower), 0.25 if met else 0.6)
+        yield from shift_to(flight, (x, y, follower.z), 0.4)
+        met = yield from self._touch(way, 0.3)
+        follower.restart()
+        return None if met else Ending.LOST
+
+    def _go_on_at(self, z: float, why: str) -> Ending | None:
+        if self.keeps_height:
+            return Ending.LOW
+        self._flight.report(Decision(), f"{why}; going on at {z:.2f} m")
+        self.follower = self.follower.anew(z, self.follower.sense)
+        return None
+
+    def _get_free(self) -> Generator[Target, None, Ending | None]:
+        flight, snag, lower = self._flight, self.follower.snag, self._lower()
+        way = yield from back_out(flight)
+        self._snags += 1
+        if snag is Snag.ABOVE:
+            return Ending.OVERHANG
+        if self._snags > _MOST_SNAGS or (snag is Snag.WEDGED and self._snags > 1):
+            return Ending.WEDGED
+        if snag is Snag.BELOW:
+            if lower is None or self._go_on_at(lower, "it rode onto something low"):
+                return Ending.LOW
+            yield from shift_to(flight, (*flight.state.position[:2], lower), 0.6)
+        met = yield from self._touch(way, _FARTHEST_RETREAT / 2)
+        self.follower.restart()
+        return None if met else Ending.LOST

@@ -29,18 +29,18 @@ class ForceParameters(Schema):
 
 
 class ContourParameters(Schema):
-    approach_speed: Number = quantity(0.3, "m/s", "Toward a surface not yet found.", ge=0.05, le=1)
+    approach_speed: Number = quantity(0.4, "m/s", "Toward a surface not yet found.", ge=0.05, le=1)
     search_distance: Number = quantity(
         5.0, "m", "How far `explore` and `push` look where there is no fence.", ge=0.1, le=100
     )
-    slide_speed: Number = quantity(0.3, "m/s", "Asked for along a surface.", ge=0.2, le=0.5)
+    slide_speed: Number = quantity(0.8, "m/s", "Along a straight face.", ge=0.2, le=1)
     slide_press: Number = quantity(
-        0.9, "m/s²", "Force on a surface while sliding, for each kilogram.", ge=0.5, le=2
+        1.1, "m/s²", "Force on a surface while sliding, for each kilogram.", ge=0.5, le=2
     )
     push_approach_speed: Number = quantity(0.15, "m/s", "Of `push`.", ge=0.05, le=1)
-    survey_speed: Number = quantity(0.45, "m/s", "Along a survey's lanes.", ge=0.1, le=1)
+    survey_speed: Number = quantity(1.05, "m/s", "Along a survey's passes.", ge=0.1, le=1.1)
     survey_gap: Number = quantity(
-        0.1, "m", "Left between lanes: a survey can miss anything narrower.", ge=0, le=5
+        0.0, "m", "Left between passes: a survey can miss anything narrower.", ge=0, le=5
     )
 
 
