@@ -43,10 +43,11 @@ def bridge(points: Floats, before: NDArray[np.int64], after: NDArray[np.int64]) 
         if (arc := _arc(points[beside], chain[1:-1])) is not None:
             return arc
         left = _cross(chord / width, chain - chain[0])
-        in_line = any(face and face[1] @ chord > 0.98 * width for face in (arriving, leaving))
+        faces = [face for face in (arriving, leaving) if face and face[1] @ chord > 0.98 * width]
+        in_line = any(_cross(way, chain - point).max() < _INTO_SWEPT for point, way in faces)
         skipped = width < _LONGEST_SKIP and left.min() > -_SKIPPED
         skimmed = width < _LONGEST_SKIM and left.min() > -_SKIMMED and left.max() < _INTO_SWEPT / 2
-        if left.max() < 1.5 * _INTO_SWEPT and in_line and (skipped or skimmed):
+        if left.max() < _INTO_SWEPT and in_line and (skipped or skimmed):
             return chain[:0]
         if left.max() < _INTO_SWEPT and width < _ANY_SHAPE and left.min() > -_SKIPPED - _INTO_SWEPT:
             return chain[[left.argmin()]]
