@@ -31,6 +31,7 @@ from carom_onboard.control.touch.tour import LEAST_FLOOR_CLEARANCE, Tour
 from carom_onboard.control.touch.travel import Traveller
 from carom_onboard.mapping.document import Outline
 from carom_onboard.model.errors import RefusalError
+from carom_onboard.model.port import Setpoint
 from carom_onboard.model.prediction import Prediction
 from carom_onboard.model.schema import Degrees, Length, quantity
 from carom_onboard.model.vectors import Vec3, heading_vector
@@ -169,7 +170,9 @@ class ExploreStep(FeelingStep[Explore]):
             self._remarks.append(remark if outline else self.warn(remark))
         return None
 
-    def _follow(self, tour: Tour) -> Generator[Target, None, tuple[Ending, Outline | None]]:
+    def _follow(
+        self, tour: Tour
+    ) -> Generator[Target | Setpoint, None, tuple[Ending, Outline | None]]:
         """A round that leaves gaps is flown once more, slowly. Under an overhang it looks again."""
         flight = self.flight
         while True:
@@ -238,7 +241,7 @@ class ExploreStep(FeelingStep[Explore]):
         ]
         return None
 
-    def _change_height(self, base: Vec3, z: float) -> Generator[Target, None, bool]:
+    def _change_height(self, base: Vec3, z: float) -> Generator[Target | Setpoint, None, bool]:
         """Whether nothing above or below stopped it."""
         flight = self.flight
         away = dist(flight.state.position[:2], base[:2]) > _CLOSEST_HEIGHTS
@@ -255,7 +258,7 @@ class ExploreStep(FeelingStep[Explore]):
         self.z = z
         return True
 
-    def _find_surface(self, z: float) -> Generator[Target, None, Tour | None]:
+    def _find_surface(self, z: float) -> Generator[Target | Setpoint, None, Tour | None]:
         flight, fields = self.flight, self.fields
         for heading, distance in self._ways_to_look():
             self.progress = "touched nothing"
