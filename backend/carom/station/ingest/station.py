@@ -35,7 +35,7 @@ class Station:
         self.dispatcher = Dispatcher(store.commands, self.feed)
         self.recorder = Recorder(store, self.feed)
         self.link = LinkServer(self.roster, self.dispatcher, self.recorder, self.feed, keyring)
-        self._relay = mocap and PoseRelay(mocap, self.link.relay)
+        self._relay = None if mocap is None else PoseRelay(mocap, self.link.relay)
         self._disk_alarm: str | None = None
         self._stopping = threading.Event()
         self._chores = threading.Thread(target=self._do_chores, name="chores", daemon=True)
