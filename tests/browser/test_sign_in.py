@@ -2,6 +2,7 @@ from playwright.sync_api import expect
 
 from carom.store.store import Store
 from carom.store.tokens import User
+from support.browser import TABLET
 from support.stations import RunningStation
 
 
@@ -46,6 +47,8 @@ def test_a_viewer_has_no_controls_and_signing_out_leaves_nothing(dashboard, tmp_
         dashboard.open(station, "fly/elsewhere")
         expect(dashboard.button("Kill")).to_be_disabled()
         dashboard.audit("viewer-fly")
+        dashboard.page.set_viewport_size(TABLET)  # the fullest that the header gets
+        expect(dashboard.button("Kill")).to_be_in_viewport(ratio=1)
         dashboard.button("Sign out").click()
         dashboard.button("Confirm sign out").click()
         for tab in (first, dashboard.page):
