@@ -73,6 +73,7 @@ class Readings:
     hall: tuple[float, ...] | None = None  # raw switch readings, where the agent thresholds them
     thrust: float | None = None  # N, the sum of what the mixer asks of the rotors
     motors: tuple[float, ...] | None = None  # N asked of each rotor, in the airframe's order
+    full_thrust: float | None = None  # N; the scale of those two, where it is measured in flight
     lock: float | None = None  # the lock servo where it reports: 0 free, 1 locked
     battery_voltage: float | None = None  # V
     status: AutopilotStatus | None = None
@@ -145,6 +146,7 @@ SENSORS: tuple[Sensor | Callable[[Airframe], Sensor | None], ...] = (
     Sensor("velocity", _parts("raw.velocity"), "m/s"),
     Sensor("attitude", _parts("raw.attitude", "wxyz"), "", timeout=1.0),
     Sensor("motors", _parts("raw.motor", 4), "N"),
+    Sensor("full_thrust", ("full_thrust",), "N"),
     Sensor("accel", _parts("accel"), "m/s²", timeout=0.25, held=1),
     Sensor("gyro", _parts("rate"), "rad/s", timeout=0.25, held=2),
     Sensor("thrust", ("thrust",), "N", held=8),

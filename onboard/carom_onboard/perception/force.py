@@ -22,6 +22,7 @@ from .paper_force import PaperBlend
 from .springs import ArmSprings
 from .torque import TorqueObserver
 
+_RESCALED = 0.05
 _PERIOD = 0.021  # s; no timer is a whole number of steps, so rounding never moves one in a rerun
 _LOG_PERIOD = 0.06  # s
 _LONGEST_STEP = 0.25  # s; nothing is integrated across a longer gap
@@ -51,6 +52,7 @@ class ForceEstimator:
     def _forget(self) -> None:
         self._inputs, self._contact = ForceInputs(self._airframe), ContactDetector(self._airframe)
         self._filter: ForceFilter | None = None
+        self._scale = 0.0  # N; the readings' full thrust when the filter began
         self._steady = self._impact = self._reported = ZERO
         self._unjudged = 0.0  # s in the filter's last step, until contact has been judged
         self._vibration = self._window = self._flown = self._learnt = self._learning = 0.0
@@ -63,6 +65,10 @@ class ForceEstimator:
         if not state.airborne:
             self._stand(state)
             return self._inputs.follow_rotors(state, readings)
+        scale = readings.full_thrust or self._scale
+        if self._filter is None or abs(scale - self._scale) > _RESCALED * scale:
+            # A badly guessed thrust is corrected just after lift-off, which voids what was learnt.
+            self._filter, self._steady, self._scale = None, ZERO, scale
         estimator = self._filter or self._lift_off(state)
         self._flown += dt
         inputs.follow_rotors(state, readings)

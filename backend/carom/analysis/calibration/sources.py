@@ -55,11 +55,9 @@ def from_recording(recording: Recording, name: str) -> Recorded:
     if header.source == "import" or flown is None:
         shares = block.column("throttle")[:, None].astype(float)
     else:
-        full = np.full(len(t), flown.max_thrust)
+        full = np.nan_to_num(block.column("full_thrust").astype(float), nan=flown.max_thrust)
         if header.source == "live" and "full_thrust" not in block.channels:
             raise InputError(f"{name} has no thrust scale, being of Carom 0.1; use its log")
-        if "full_thrust" in block.channels:
-            full = block.column("full_thrust").astype(float)
         loads = np.maximum(4 * thrusts / flown.weight, 0.0) ** (1.0 / applied.thrust_exponent)
         shares = loads * (flown.weight / full)[:, None]
     sampled = np.where(fresh & FRESH_ACCEL, 1.0, np.nan)[:, None]

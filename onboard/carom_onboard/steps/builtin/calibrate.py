@@ -19,7 +19,7 @@ from carom_onboard.planning.situation import Situation
 from ..step import AfterHit, Step, StepFields
 
 _LOWEST = 0.5  # m; nearer the floor, its cushion would be taken for thrust
-_SLIGHT_HIT, _MOST_HITS = 0.2, 2  # m/s
+_SLIGHT_HIT, _SLIGHT_BOB, _MOST_HITS = 0.2, 0.5, 3  # m/s: level, vertical
 _MARGIN = 0.1  # m for the tracking error of a vehicle that is not yet calibrated
 
 
@@ -74,9 +74,11 @@ class CalibrateStep(Step[Calibrate]):
         return (yield from settle_at(flight, centre.position, centre.yaw))
 
     def on_hit(self, hit: Hit) -> AfterHit:
-        """A wrong airframe, which this step is there to mend, can feign a slow hit."""
+        """A wrong airframe, which this step is there to mend, can feign a slow hit, most of all
+        from above, as a wrong thrust looks like a ceiling."""
         self._hits += 1
-        slight = hit.speed < _SLIGHT_HIT and self._hits <= _MOST_HITS
+        fastest = _SLIGHT_BOB if hit.normal[2] else _SLIGHT_HIT
+        slight = hit.speed < fastest and self._hits <= _MOST_HITS
         return AfterHit.RESUME if slight else AfterHit.FAIL
 
 

@@ -32,7 +32,7 @@ _REVIEW_PERIOD = 0.1  # s
 class MavlinkPort:
     """With `observe` it sends only heartbeats, requests for data, time sync and relayed poses."""
 
-    extra_channels: tuple[str, ...] = ("full_thrust",)
+    extra_channels: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -129,7 +129,7 @@ class MavlinkPort:
         self.connection.flush()
 
     def extra_values(self) -> tuple[float, ...]:
-        return (self.telemetry.curve.full_thrust,)
+        return ()
 
     def close(self) -> None:
         if self._controls is not None:

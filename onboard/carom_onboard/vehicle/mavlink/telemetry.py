@@ -119,6 +119,7 @@ class Telemetry:
             return
         self.boot_time, self.time = stamp, self.time + dt
         readings, self.pending = self.pending, Readings()
+        readings.full_thrust = self.curve.full_thrust
         readings.accel = accel = swap_body((m.xacc, m.yacc, m.zacc))
         readings.gyro = swap_body((m.xgyro, m.ygyro, m.zgyro))
         if readings.position is not None:
