@@ -5,6 +5,7 @@ import re
 from math import dist
 
 import pytest
+import trimesh
 from playwright.sync_api import expect
 
 from support.browser import PATIENT
@@ -37,6 +38,26 @@ def draw(editor, tool, *clicks):
     expect(editor.button(tool)).to_have_attribute("aria-pressed", "true")
     for click in clicks:
         editor.click_scene(*click)
+
+
+def test_a_mesh_is_uploaded_placed_and_saved(demo, editor, tmp_path):
+    editor.tolerate("status of 422")
+    trimesh.creation.torus(600, 150).export(file := tmp_path / "ring.stl")
+    editor.field("Mission name").fill("Ring")
+    editor.page.get_by_text("Add a mesh").click()
+    chooser = editor.page.locator("details input[type=file]")
+    chooser.set_input_files(file)
+    expect(editor.page.get_by_role("alert")).to_contain_text("1500 units across")
+    editor.page.get_by_label("Its units").select_option("Millimetres")
+    chooser.set_input_files(file)
+    card(editor, "Mesh").get_by_role("textbox", name="Position x").fill("2")
+    editor.button("Save").click()
+    (saved,) = wait_until(lambda: demo.get("/missions"), "the mission")
+    editor.audit("mesh")
+    (mesh,) = saved["obstacles"]
+    assert (mesh["file"], mesh["scale"], mesh["position"][0]) == ("ring.stl", 0.001, 2)
+    assert len(mesh["faces"]) == 2048
+    demo.api.delete(f"/missions/{saved['id']}")
 
 
 def test_a_mission_is_drawn_corrected_and_run(demo, editor):
