@@ -44,6 +44,7 @@ def test_a_mesh_is_uploaded_placed_and_saved(demo, editor, tmp_path):
     editor.tolerate("status of 422")
     trimesh.creation.torus(600, 150).export(file := tmp_path / "ring.stl")
     editor.field("Mission name").fill("Ring")
+    editor.page.get_by_role("tab", name="Arena").click()
     editor.page.get_by_text("Add a mesh").click()
     chooser = editor.page.locator("details input[type=file]")
     chooser.set_input_files(file)
