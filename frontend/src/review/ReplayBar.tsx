@@ -22,7 +22,10 @@ const FORMATS: Record<string, string> = {
   mcap: "MCAP: for Foxglove",
   ros: "MCAP: a ROS 2 bag",
   ply: "PLY: the map",
+  free: "PLY: the map and free space",
   mesh: "PLY: a surface mesh",
+  glb: "GLB: the 3D map",
+  nav2: "Nav2: an occupancy map",
   html: "HTML: a report",
 };
 

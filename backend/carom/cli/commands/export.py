@@ -1,4 +1,4 @@
-"""Write a flight as CSV, MCAP, PLY or an HTML report."""
+"""Write a flight as CSV, MCAP or an HTML report, or its map as PLY, GLB or for Nav2."""
 
 from pathlib import Path
 from typing import Annotated
@@ -17,13 +17,16 @@ _BY_ENDING: dict[str, ExportFormat] = {
     ".csv": "csv",
     ".mcap": "mcap",
     ".ply": "ply",
+    ".glb": "glb",
+    ".yaml": "nav2",
     ".html": "html",
 }
 
 
 def command(
     flight: Annotated[str, Argument(help="An id, its first characters, a name, or `last`.")],
-    out: Annotated[Path, Argument(help="Its ending picks the format: .csv, .mcap, .ply or .html.")],
+    out: Annotated[Path, Argument(help=f"Its ending picks the format: {', '.join(_BY_ENDING)}.")],
+    free: Annotated[bool, Option("--free", help="Add free space to the PLY's points.")] = False,
     mesh: Annotated[
         bool, Option("--mesh", help="Write the PLY as a surface. Needs the `mesh` extra.")
     ] = False,
@@ -37,20 +40,30 @@ def command(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Write a flight as CSV, MCAP, PLY or an HTML report."""
+    """Write a flight as CSV, MCAP or an HTML report, or its map as PLY, GLB or for Nav2."""
     form = _BY_ENDING.get(out.suffix.lower())
     if form is None:
         raise InputError(f"{out} must end in one of {', '.join(_BY_ENDING)}")
-    if mesh and form != "ply":
-        raise InputError("--mesh is for a .ply file")
+    if (mesh or free) and form != "ply":
+        raise InputError(f"{'--mesh' if mesh else '--free'} is for a .ply file")
+    if mesh and free:
+        raise InputError("a surface has no free space: give --mesh or --free")
     if ros and form != "mcap":
         raise InputError("--ros is for a .mcap file")
-    kind: ExportFormat = "mesh" if mesh else "ros" if ros else form
-    if not force:
-        require_replaceable(out)
+    kind: ExportFormat = "mesh" if mesh else "free" if free else "ros" if ros else form
+    image = out.with_suffix(".pgm")
+    for path in [] if force else [out, image] if kind == "nav2" else [out]:
+        require_replaceable(path)
     with Store(data, db, create=False) as store:
         flight_id = store.flights.find(flight)
-        pieces = export_pieces(store.flights, flight_id, kind)
+        if kind == "nav2":
+            from carom.formats.exports.nav2 import nav2_files
+
+            description, picture = nav2_files(store.flights.map(flight_id), image.name)
+            save([picture], image, lambda _: None)
+            pieces = iter([description])
+        else:
+            pieces = export_pieces(store.flights, flight_id, kind)
         with progress(f"Writing {out.name}, MB") as report:
             size = save(pieces, out, lambda written: report(written / 1e6, None))
     if as_json:

@@ -5,13 +5,16 @@ from typing import Literal
 
 from carom.store.flights import Flights
 
-ExportFormat = Literal["csv", "mcap", "ros", "ply", "mesh", "html"]
+ExportFormat = Literal["csv", "mcap", "ros", "ply", "free", "mesh", "glb", "nav2", "html"]
 MEDIA_TYPES: dict[ExportFormat, str] = {
     "csv": "text/csv",
     "mcap": "application/octet-stream",
     "ros": "application/octet-stream",
     "ply": "application/octet-stream",
+    "free": "application/octet-stream",
     "mesh": "application/octet-stream",
+    "glb": "model/gltf-binary",
+    "nav2": "application/zip",
     "html": "text/html",
 }
 
@@ -36,7 +39,16 @@ def export_pieces(flights: Flights, flight_id: str, form: ExportFormat) -> Itera
         from .report import report_pieces
 
         return report_pieces(flights, flight_id)
-    from ..meshes.ply import ply_bytes
+    if form == "glb":
+        from ..meshes.glb import glb_bytes
+
+        return iter([glb_bytes(flights.map(flight_id))])
+    if form == "nav2":
+        from .nav2 import nav2_archive
+
+        return iter([nav2_archive(flights.map(flight_id))])
+    from ..meshes.ply import free_ply_bytes, ply_bytes
     from ..meshes.surface import mesh_ply_bytes
 
-    return iter([(ply_bytes if form == "ply" else mesh_ply_bytes)(flights.map(flight_id))])
+    write = {"ply": ply_bytes, "free": free_ply_bytes, "mesh": mesh_ply_bytes}[form]
+    return iter([write(flights.map(flight_id))])

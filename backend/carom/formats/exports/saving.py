@@ -12,6 +12,8 @@ from carom_onboard.model.errors import InputError
 _HEAD = 2**16  # bytes
 _OWN = re.compile(
     rb"\x89MCAP0\r\n\x01.{12}(ros2)?.{4}carom "
+    rb"|(P5\n)?# Carom tactile map\n"
+    rb'|glTF.{12}JSON.{,2000}"generator":"Carom tactile map"'
     rb"|ply\nformat ascii 1\.0\ncomment Carom "
     rb'|<!doctype html><html lang="en"><head><meta charset="utf-8"><title>[^<]*</title>'
     rb'<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">',

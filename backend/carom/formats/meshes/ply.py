@@ -21,6 +21,17 @@ def ply_bytes(document: MapDocument) -> bytes:
     return encode(table, COLUMNS, "force is in N, or -1 if unknown; stamped is 1 on a block")
 
 
+def free_ply_bytes(document: MapDocument) -> bytes:
+    """The same points, and then one with no normal for each cell of free space."""
+    touched = np.nan_to_num(cloud(document), nan=UNKNOWN_FORCE)
+    free = [(*cell.position, 0, 0, 0, UNKNOWN_FORCE, cell.t, 0, 1) for cell in document.free]
+    rows = [np.pad(touched, ((0, 0), (0, 1))), np.reshape(free, (-1, len(COLUMNS) + 1))]
+    if not len(table := np.vstack(rows)):
+        raise InputError("this flight's map is empty")
+    note = f"free is 1 where the body passed, at one point in each {document.cell_size:g} m cube"
+    return encode(table, (*COLUMNS, "free"), note)
+
+
 def encode(
     vertices: NDArray[np.float64],
     columns: tuple[str, ...],

@@ -15,7 +15,8 @@ from ..context import Context
 from ..downloads import download
 from ..references import FlightId
 
-_ENDINGS = {"mesh": ".ply", "ros": "-ros2.mcap"}
+_ENDINGS = {"free": ".ply", "mesh": ".ply", "nav2": "-nav2.zip", "ros": "-ros2.mcap"}
+_FORMATS = "`free` is a PLY with free space, and `mesh` one with faces; `ros` a bag; `nav2` a ZIP."
 router = APIRouter(tags=["import and export"])
 
 
@@ -27,9 +28,7 @@ router = APIRouter(tags=["import and export"])
 async def export_flight(
     id: FlightId,
     context: Context,
-    form: Annotated[
-        ExportFormat, Query(alias="format", description="`mesh` is a PLY with faces; `ros` a bag.")
-    ] = "csv",
+    form: Annotated[ExportFormat, Query(alias="format", description=_FORMATS)] = "csv",
 ) -> StreamingResponse:
     """The flight as a file to save."""
     await run_in_threadpool(context.station.recorder.settle, id, samples=True)
