@@ -17,17 +17,31 @@ def rows(name, seeds=1):
 @pytest.mark.parametrize(
     ("name", "seeds"),
     [
-        ("shell-hits", 1),
         ("impact-model", 1),
         ("arq-hits", 1),
         ("probe-force", 3),
         ("settling", 1),
     ],
 )
-def test_the_targets_are_met(name, seeds):
+def test_the_targets_are_met(lab, name, seeds):
     judged = [row for row in rows(name, seeds) if row.met is not None]
     assert judged
     assert [row for row in judged if not row.met] == []
+
+
+@pytest.mark.parametrize(("speed", "height"), [(0.5, 1.0), (6.0, 1.0), (8.0, 1.75)])
+def test_the_shell_reacts_at_once_and_recovers(speed, height):
+    outcome = fly_crash(Crash("tensegrity", speed, height), 0)
+    assert outcome.recovered
+    assert not outcome.reaction_ticks > 0
+
+
+def test_the_impulse_model_halves_the_velocity_error_after_a_hit():
+    aware, plain = (
+        sum(fly_crash(Crash("tensegrity", 6, 1.75, kind), seed).velocity_error for seed in (0, 1))
+        for kind in ("tactile", "accelerometer")
+    )
+    assert aware < plain / 2
 
 
 def test_arq_tracks_as_well_after_a_hit_as_before():
