@@ -130,6 +130,7 @@ class Planned(Facts, kind=EventKind.PLAN):
     duration: float | None
     impacts: list[Json]
     reason: str
+    estimate: float | None = None
 
 
 @dataclass
