@@ -162,7 +162,8 @@ class FollowPathStep(Step[FollowPath]):
         yield from turn_toward(flight, (x, y, z))
         if block := (yield from follow(flight, field, stretch.laps * len(route))):
             return block
-        return (yield from self._end_stretch(stretches))
+        yield from self._end_stretch(stretches)
+        return None
 
     def _fly_by_potential(
         self, stretches: list[Stretch]
@@ -174,7 +175,8 @@ class FollowPathStep(Step[FollowPath]):
         end = stretches[0].laps * len(route)
         if block := (yield from follow_potential(self.flight, field, end)):
             return block
-        return (yield from self._end_stretch(stretches))
+        yield from self._end_stretch(stretches)
+        return None
 
     def _end_stretch(self, stretches: list[Stretch]) -> Generator[Target | Setpoint, None, None]:
         flight = self.flight

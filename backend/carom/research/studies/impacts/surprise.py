@@ -45,13 +45,13 @@ def meet_wall(name: str, step: str, speed: float, seed: int) -> Surprise:
     start = Start((0.0, 0.0, _HEIGHT), attitude=from_yaw(yaw))
     simulation = Simulation(airframe, World(obstacles=(wall,)), seed, start, record=False)
     simulation.wait(_HOVER)
-    fields = {
+    steps: dict[str, dict[str, object]] = {
         "goto": {"position": _GOAL, "speed": speed},
         "follow_path": {"points": (start.position, _GOAL), "speed": speed, "on_contact": "hold"},
         "navigate": {"goal": _GOAL, "speed": speed},
         "ricochet": {"goal": _GOAL},
-    }[step]
-    simulation.submit(Mission.model_validate({"steps": [{"type": step, **fields}]}))
+    }
+    simulation.submit(Mission.model_validate({"steps": [{"type": step, **steps[step]}]}))
     truth, hit_speed, tilt = simulation.truth, nan, nan
     while not truth.touching and simulation.time < _LONGEST_APPROACH:
         hit_speed, tilt = norm(truth.velocity), degrees(acos(min(body_up(truth.attitude)[2], 1.0)))
