@@ -88,7 +88,8 @@ def _vertical(hull: Hull, row: list[float]) -> tuple[Vec3, BodyPart, float]:
     (tx, ty, _), upward = row[TORQUE], row[NORMAL][2] > 0.0
     known = isfinite(tx + ty + fz) and fz != 0.0
     x, y = (-ty / fz, tx / fz) if known else (0.0, 0.0)
-    lever, part, sigma = hypot(x, y), "top", _LOW
+    part: BodyPart = "top"
+    lever, sigma = hypot(x, y), _LOW
     if lever > _GUARD_LEVER * hull.rotor_distance:
         share = min(hull.reach / lever, 1.0)
         x, y, z = x * share, y * share, hull.half_height * (-1.0 if upward else 1.0)

@@ -116,7 +116,8 @@ class Contour(Follower):
                 track.append((*here, atan2(fy, fx)))
                 runs = parameters.slide_speed > speed and not self.careful and lack < _PRESSED
                 if runs and (course := _straight_course(track)) is not None:
-                    return self._turn_to(course)
+                    self._turn_to(course)
+                    return None
             self._heading += sense * turn
             flight.enter("regaining_contact" if adrift > tau / 2 else "contour")
             aim = self._heading + sense * _LEAD * max(lack, -1.0)
@@ -180,7 +181,8 @@ class Contour(Follower):
             (x, y, _), force = state.position, hypot(*state.force[:2])
             least = min(least, force)
             if state.wall_contact and force > least + _TOUCH * flight.airframe.mass:
-                return self._face_surface()
+                self._face_surface()
+                return None
             if state.time - begun > _LONGEST_ROUNDING:
                 return None
             squeeze = _SQUEEZE * min(hypot(x - px, y - py) / radius, 1.8)

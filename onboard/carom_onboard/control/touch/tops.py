@@ -2,6 +2,8 @@
 
 from collections.abc import Generator
 
+from carom_onboard.model.port import Setpoint
+
 from ..flight import Flight
 from ..moves import resting_target
 from ..target import Target
@@ -12,7 +14,7 @@ _PRESS = 0.1  # of the weight
 _STAND = 0.45  # s
 
 
-def stand_on(flight: Flight, lowest: float) -> Generator[Target, None, bool]:
+def stand_on(flight: Flight, lowest: float) -> Generator[Target | Setpoint, None, bool]:
     """Sinks until something bears it or it is at `lowest`, and climbs back. True if borne."""
     state, start = flight.state, resting_target(flight)
     flight.enter("feeling_top")

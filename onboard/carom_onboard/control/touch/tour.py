@@ -4,6 +4,7 @@ from collections.abc import Generator
 from math import dist
 
 from carom_onboard.model.events import Decision
+from carom_onboard.model.port import Setpoint
 from carom_onboard.model.vectors import Vec3, add_scaled, dot, subtract, unit
 
 from ..target import Target
@@ -34,7 +35,7 @@ class Tour:
         self._fences = self._snags = 0
         self._begun = False
 
-    def run(self) -> Generator[Target, None, Ending]:
+    def run(self) -> Generator[Target | Setpoint, None, Ending]:
         """It can be called again after a pause."""
         flight, state = self._flight, self._flight.state
         if self._begun:  # the follower finds a corner that this just misses
@@ -78,14 +79,16 @@ class Tour:
 
     def _touch(
         self, way: Vec3, distance: float, z: float | None = None
-    ) -> Generator[Target, None, bool]:
+    ) -> Generator[Target | Setpoint, None, bool]:
         flight = self._flight
         flight.enter("regaining_contact")
         speed, z = flight.parameters.approach_speed, self.follower.z if z is None else z
         reached = yield from feel_ahead(flight, way, distance, speed, flight.state.yaw, z)
         return reached is Reached.SURFACE
 
-    def _feel_lower(self, way: Vec3, for_overhang: bool) -> Generator[Target, None, Ending | None]:
+    def _feel_lower(
+        self, way: Vec3, for_overhang: bool
+    ) -> Generator[Target | Setpoint, None, Ending | None]:
         """Touches again with the guards where the feet were. A nearer surface there is low."""
         flight, follower, lower = self._flight, self.follower, self._lower()
         follower.trusts_guards = True
@@ -116,7 +119,7 @@ class Tour:
         self.follower = self.follower.anew(z, self.follower.sense)
         return None
 
-    def _get_free(self) -> Generator[Target, None, Ending | None]:
+    def _get_free(self) -> Generator[Target | Setpoint, None, Ending | None]:
         flight, snag, lower = self._flight, self.follower.snag, self._lower()
         way = yield from back_out(flight)
         self._snags += 1

@@ -5,6 +5,7 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from math import atan2, dist, inf, radians, sqrt
 
+from carom_onboard.model.port import Setpoint
 from carom_onboard.model.vectors import (
     ZERO,
     Vec2,
@@ -76,7 +77,9 @@ class Traveller:
         )
         return Floor(arena.fence, arena.zones, *known, list(self.bumps), (x, y), *sizes)
 
-    def along(self, route: list[Vec2], z: float, speed: float) -> Generator[Target, None, bool]:
+    def along(
+        self, route: list[Vec2], z: float, speed: float
+    ) -> Generator[Target | Setpoint, None, bool]:
         """Whether it reached the end with no touch. Each leg sets off as the last one slows."""
         flight, state = self._flight, self._flight.state
         start, most = resting_target(flight), flight.parameters.cruise_acceleration
@@ -114,7 +117,7 @@ class Traveller:
             return False
         return dot(state.contact_normal, way) < 0.3 if state.wall_contact else not self.over
 
-    def give_way(self, z: float) -> Generator[Target, None, None]:
+    def give_way(self, z: float) -> Generator[Target | Setpoint, None, None]:
         """Leaves what it has touched, and keeps clear of that spot from now on."""
         flight = self._flight
         self.bumps.append((*touched_spot(flight)[:2], z))
@@ -122,7 +125,7 @@ class Traveller:
 
     def go_to(
         self, goal: Vec2, z: float, only_if_cramped: bool = False
-    ) -> Generator[Target, None, bool]:
+    ) -> Generator[Target | Setpoint, None, bool]:
         """Whether it got there, or had no need to."""
         flight = self._flight
         speed = safe_speed(flight.parameters.survey_speed, flight.airframe, flight.parameters)

@@ -27,6 +27,7 @@ from carom_onboard.control.touch.travel import Traveller
 from carom_onboard.mapping.carrying import unpack
 from carom_onboard.model.errors import RefusalError
 from carom_onboard.model.events import Decision, Planned
+from carom_onboard.model.port import Setpoint
 from carom_onboard.model.prediction import Prediction
 from carom_onboard.model.vectors import Vec2, Vec3, add_scaled
 from carom_onboard.planning.coverage import SurveyPlan, flying_time, plan_survey
@@ -162,7 +163,7 @@ class SurveyStep(FeelingStep[Survey]):
             else:
                 left = plan.unswept
 
-    def _touch(self, way: Vec3) -> Generator[Target, None, bool]:
+    def _touch(self, way: Vec3) -> Generator[Target | Setpoint, None, bool]:
         flight = self.flight
         speed, room = flight.parameters.approach_speed, 1.5 * flight.airframe.reach
         reached = yield from feel_ahead(flight, way, room, speed, flight.state.yaw, self.z)
@@ -178,7 +179,8 @@ class SurveyStep(FeelingStep[Survey]):
             return (yield from self._look_under()) if up < 0.5 else None
         near = shapely.dwithin(mapped, shapely.Point(spot[:2]), 0.03)
         if near or any(dist(spot, bump) < 0.12 for bump in traveller.bumps):
-            return (yield from traveller.give_way(self.z))
+            yield from traveller.give_way(self.z)
+            return None
         x, y, _ = add_scaled(state.position, (nx, ny, 0.0), 0.06)
         yield from shift_to(flight, (x, y, self.z), 0.45)
         way = (-nx, -ny, 0.0)
@@ -218,7 +220,7 @@ class SurveyStep(FeelingStep[Survey]):
             self.z = low
         return None
 
-    def _replan(self) -> Generator[Target, None, SurveyPlan]:
+    def _replan(self) -> Generator[Target | Setpoint, None, SurveyPlan]:
         flight = self.flight
         if flight.arena.fence is None:
             raise StepFailedError(_NEEDS_FENCE)

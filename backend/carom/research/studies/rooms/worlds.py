@@ -25,9 +25,8 @@ def lab() -> World:
 def furnished(seed: int) -> World:
     random, things = Random(f"furnished {seed}"), []
     allowed = shapely.box(0, 0, 6, 5).buffer(-_AISLE) - shapely.Point(_START[:2]).buffer(_AISLE)
-    kinds = [_table, _chair, _door_frame, lambda: _crate(random), lambda: _drum(random)]
-    for kind in random.sample(kinds, _PIECES):
-        parts = kind()
+    pieces = [_table(), _chair(), _door_frame(), _crate(random), _drum(random)]
+    for parts in random.sample(pieces, _PIECES):
         whole = shapely.union_all([o.footprint() for o in _world(parts).obstacles]).convex_hull
         for _ in range(200):
             turn, x, y = random.uniform(-180, 180), random.uniform(0, 6), random.uniform(0, 5)
