@@ -17,7 +17,7 @@ from ..model.errors import RefusalError
 from ..model.jobs import Job
 from ..model.shapes import Obstacle
 from ..model.vectors import Vec3
-from ..perception.estimate import Estimate
+from ..perception.estimate import LEVEL_NORMAL, Estimate
 from .carrying import pack, unpack
 from .document import MapDocument, Outline
 from .mapper import Mapper
@@ -48,7 +48,10 @@ def fold(airframe: Airframe, known: list[str], poses: bytes) -> Folded:
     document = mapper.document()
     outlines, rest = document.outlines, document.model_copy(update={"outlines": []})
     bare = MapDocument(outlines=outlines)
-    return Folded(outlines, map_obstacles(bare), pack(bare), pack(rest))
+    # A top is fitted to all the places stood on, so these go along with the outlines.
+    supports = [point for point in document.points if point.normal[2] >= LEVEL_NORMAL]
+    kept = MapDocument(outlines=outlines, points=supports)
+    return Folded(outlines, map_obstacles(bare), pack(kept), pack(rest))
 
 
 class TouchMemory:

@@ -36,12 +36,12 @@ def touched_outlines(edge: Floats, is_ring: bool) -> list[Outline]:
     if is_ring and len(runs) == 1:
         closed = runs[0][:-1]
         solid = len(closed) >= 3 and abs(_signed_area(closed[:, :2])) > _SLIVER
-        return [_outline(closed, closed=True)] if solid else []
+        return [outline_of(closed, closed=True)] if solid else []
     if is_ring:
         runs = [np.vstack([runs[-1][:-1], runs[0]]), *runs[1:-1]]
     lengths = [np.hypot(*np.diff(run[:, :2], axis=0).T).sum() for run in runs]
     kept = [run for run, length in zip(runs, lengths, strict=True) if length > SHORTEST_OUTLINE]
-    return [_outline(run, closed=False) for run in kept]
+    return [outline_of(run, closed=False) for run in kept]
 
 
 def _middle_of_a_face(touched: NDArray[np.int64]) -> int:
@@ -104,7 +104,7 @@ def _thinned(points: Floats) -> Floats:
     return kept
 
 
-def _outline(edge: Floats, closed: bool) -> Outline:
+def outline_of(edge: Floats, closed: bool) -> Outline:
     points = edge[:, :2]
     path = np.vstack([points, points[:1]]) if closed else points
     # Thinning keeps the ends of each long step, so that a side is touched or inferred as a whole.

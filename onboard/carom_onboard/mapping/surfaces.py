@@ -18,6 +18,7 @@ from .free import cell_of
 from .hull import Hull
 from .layer import HALF_THICKNESS, Layer
 from .poses import ARM, NO_POSES, POSITION, TOUCHING, T
+from .presses import Presses
 from .sweep import Floats, Sweep, Tile, tile_of
 
 SLOT = 0.35  # s
@@ -43,6 +44,7 @@ class Surfaces:
         self._touched_slots: set[int] = set()
         self._sweep = Sweep()
         self._layers: list[Layer] = []
+        self._presses = Presses()
         self._carried = CarriedOutlines()
         self._open = NO_POSES  # of the slot that is still filling
         self._waiting = NO_POSES  # the last slot, if it had contacts
@@ -88,7 +90,8 @@ class Surfaces:
 
     def outlines(self) -> list[Outline]:
         traced = [outline for layer in self._layers for outline in layer.outlines()]
-        return [*self._carried.resting.values(), *traced]
+        found = [*self._carried.resting.values(), *traced]
+        return found + self._presses.beside(found)
 
     def withdraw_disproved(self) -> None:
         for tile in self._swept & self._by_tile.keys():
@@ -144,6 +147,8 @@ class Surfaces:
 
     def _place(self, contact: Contact, in_cloud: bool) -> None:
         (x, y, z), t = contact.position, round(contact.t, 3)
+        if abs(contact.normal[2]) < LEVEL_NORMAL and self._hull.known:
+            self._presses.add(contact)
         if abs(contact.normal[2]) >= LEVEL_NORMAL:
             # The lift changes near surfaces, and can pass for a load that lasts.
             self._loaded = (self._loaded[0] if t - self._loaded[1] < _STUCK / 2 else t, t)

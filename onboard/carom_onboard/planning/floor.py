@@ -24,7 +24,7 @@ _SURE = 0.03  # m; a point with a larger sigma is not gone round
 _STRAY = 0.3  # m from any outline, beyond which a point is a thing of its own
 _LEG = 0.2  # m; a narrower outline may be furniture's
 _UNDER_FURNITURE = 1.0  # m from a leg, a doorpost or an overhang
-_ROUND_FURNITURE = 0.55  # m round such a thing, where a higher sweep says nothing of its legs
+_ROUND_FURNITURE = 0.55  # m round a thin panel, where a higher sweep says nothing of its legs
 _LANDING_ROOM = 0.1  # m beyond the vehicle's reach
 
 _unpacked = lru_cache(maxsize=256)(unpack)
@@ -97,20 +97,24 @@ class Floor:
         counted = [s for s in swaths if self.z - SAME_HEIGHT < s.z < self.highest + SAME_HEIGHT / 2]
         level = _covered([s for s in counted if s.z < self.z + SAME_HEIGHT])
         higher = _covered([s for s in counted if s.z >= self.z + SAME_HEIGHT])
-        above = self.furniture(self.z + SAME_HEIGHT).buffer(_ROUND_FURNITURE, 3)
-        return level | (higher - above)
+        backs = [
+            o.line()
+            for o in self.outlines
+            if o.z > self.z + SAME_HEIGHT and o.dimensions.length > _LEG and not self._stands(o)
+        ]
+        return level | (higher - shapely.union_all(backs).buffer(_ROUND_FURNITURE, 3))
 
-    def furniture(self, above: float = -np.inf) -> Any:
+    def furniture(self) -> Any:
         """Lone touches, thin things, and the loose ends of walls."""
         lines = shapely.union_all([outline.line() for outline in self.outlines])
         spots = [p.position for p in self.points if (p.sigma or 0.0) <= _SURE] + self.bumps
-        places = shapely.points(np.reshape([s[:2] for s in spots if s[2] > above], (-1, 2)))
+        places = shapely.points(np.reshape([s[:2] for s in spots], (-1, 2)))
         found = list(places[~shapely.dwithin(lines, places, _STRAY)])
         inside = self.bounds.buffer(-2.0 * self.reach)
         for outline in self.outlines:
-            if outline.z > above and not self._stands(outline):
+            if not self._stands(outline):
                 found.append(outline.line())
-            elif not outline.closed and above == -np.inf:
+            elif not outline.closed:
                 found.append(
                     shapely.MultiPoint(outline.points[:: len(outline.points) - 1]) & inside
                 )

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Generator
 from enum import Enum, auto
-from math import dist, hypot, isnan, nan
+from math import dist, hypot, inf, isnan, nan
 from typing import Any, Self
 
 import shapely
@@ -23,8 +23,9 @@ _AT_GOAL = 0.2  # m
 _FIRM = 0.7  # m/s²; a force that is dying away is less
 _STEP = 0.04  # m between looks at the map
 _JOINED, _NOTHING_NEW = 0.2, 0.7  # m along mapped surface: after some that was new, and after none
-_POLE_ROOM = 0.08  # m beyond its own width, within which it has circled a pole
-_POLE_TURN, _POLE_TIME = 3.6, 9.0  # rad or s that show that
+_POLE_WIDTH = 0.17  # m between touches on opposite sides, under which it goes no further round
+_OPPOSITE = 3.6  # rad turned, at which it is on the far side
+_POLE_TIME, _LEG_TIME = 6.0, 3.0  # s in which it has not flown its own width
 
 
 class Ending(Enum):
@@ -52,7 +53,7 @@ class Follower(ABC):
         self.flight, self.z, self.sense, self._mapped = flight, z, sense, mapped
         self.goal: Vec3 | None = None  # a place on the way at which to stop
         self.careful = False  # it never gathers speed
-        self.trusts_guards = False
+        self.trusts_guards = self.expects_legs = False
         self.snag: Snag | None = None
         self._loop = Loop(flight.airframe.reach)
         self._new = self._known = 0.0  # m
@@ -71,6 +72,7 @@ class Follower(ABC):
         self._begun, self._watch = state.time, SnagWatch(self.flight, self.z)
         self._looked = self._first = state.position
         self._flown, self._first_heading = 0.0, nan
+        self._first_spot = touched_spot(self.flight)
 
     @abstractmethod
     def follow(self) -> Generator[Target, None, Ending]:
@@ -109,9 +111,13 @@ class Follower(ABC):
             self._new, self._known = self._new + _STEP, max(self._known - _STEP, 0.0)
         if self._known > (_JOINED if self._new > 2.0 * _STEP else _NOTHING_NEW):
             return Ending.JOINED
-        turned = self.sense * (heading - self._first_heading) > _POLE_TURN
-        near = self._flown < 2.0 * self.flight.airframe.reach + _POLE_ROOM
-        return Ending.POLE if near and (turned or state.time - self._begun > _POLE_TIME) else None
+        if self.sense * (heading - self._first_heading) > _OPPOSITE:
+            self._first_heading = self.sense * inf
+            if dist(self.last_spot[:2], self._first_spot[:2]) < _POLE_WIDTH:
+                return Ending.POLE
+        room, time = (_POLE_WIDTH, _LEG_TIME) if self.expects_legs else (0.0, _POLE_TIME)
+        near = self._flown < 2.2 * self.flight.airframe.reach + room
+        return Ending.POLE if near and state.time - self._begun > time else None
 
     def _at_fence(self) -> bool:
         """Judged by where it is going, so that a surface beside the fence can be followed."""

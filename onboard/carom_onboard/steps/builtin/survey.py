@@ -187,6 +187,7 @@ class SurveyStep(FeelingStep[Survey]):
         if (yield from self._touch(way)):
             self._tour = Tour(Contour(flight, self.z, 1, mapped))
             self._tour.follower.trusts_guards = True
+            self._tour.follower.expects_legs = self.z < self._base[2] - _LEG_HEIGHT
             self._tour.doubts_first = way if self.z > self._leg_height() + 0.1 else None
         traveller.bumps.append((*spot[:2], self.z))
         return None
