@@ -125,6 +125,7 @@ def test_a_refused_arena_or_goal_keeps_its_form(station, hovering):
 
 
 def test_a_prediction_follows_the_vehicle(station, hovering):
+    hovering.tolerate("status of 422")  # a goal that is half typed
     hovering.button("Go to").click()
     for axis, value in zip("xyz", ("-1", "0", "0.75"), strict=True):
         hovering.field(f"Position {axis}").fill(value)
@@ -246,17 +247,20 @@ def test_abort_and_kill_take_two_deliberate_acts(station, hovering):
     wait_until(lambda: not station.vehicle("dart")["armed"], "the motors to stop")
 
 
-def test_a_crash_is_said_and_the_flight_has_a_name(station, hovering):
-    hovering.tolerate("status of 404")
-    station.run("dart", "set_arena")
-    flight_id = station.vehicle("dart")["flight_id"]
-    station.run("dart", "goto", position=[0, 0, 1])
-    station.send("dart", "follow_path", points=[[-3, 0, 1], [9, 0, 1]], speed=9)
-    assert station.closed_flight(flight_id)["outcome"] == "crashed"
-    status = hovering.region("Status")
-    expect(status.get_by_role("alert").filter(has_text="Last flight: Crashed")).to_be_visible()
+def test_a_crash_is_said_and_the_flight_has_a_name(station, dashboard):
+    dashboard.tolerate("status of 404")
+    rigid = next(each["document"] for each in station.get("/airframes") if each["name"] == "rigid")
+    file = station.folder / "bare.json"
+    file.write_text(json.dumps(rigid | {"name": "bare", "guards": None, "parameters": PATIENT}))
+    station.add_sim("bare", "--airframe", file, "--world", "ricochet-wall")
+    dashboard.without_webgl()
+    dashboard.open(station, "fly/bare")
+    station.run("bare", "takeoff", height=1)
+    station.send("bare", "goto", position=[4, 0, 1], speed=2)
+    status = dashboard.region("Status")
+    expect(status).to_contain_text(re.compile("Last flight: Crashed.*struck something"))
     expect(status).not_to_contain_text("Pre-flight checks pass")
-    hovering.keep_picture("crashed")
-    hovering.go("Review")
-    hovering.page.get_by_role("link", name="Flight of dart").first.click()
-    expect(hovering.region("Flight")).to_contain_text("Crashed")
+    dashboard.keep_picture("crashed")
+    dashboard.go("Review")
+    dashboard.page.get_by_role("link", name="Flight of bare").click()
+    expect(dashboard.region("Flight")).to_contain_text("Crashed")
