@@ -31,7 +31,9 @@ export function touchFigures(map: MapDocument, colours: Palette): Figure[] {
     FORCE_RAMP[clamp(Math.floor((force / scale) * FORCE_RAMP.length), 0, FORCE_RAMP.length - 1)];
   // A point whose place is only roughly known is drawn small.
   return [false, true].map((rough) => {
-    const { sorted, points, times } = inTimeOrder(map.points.filter(({ sigma }) => (sigma ?? 0) > ROUGH === rough));
+    const { sorted, points, times } = inTimeOrder(
+      map.points.filter(({ sigma }) => (sigma ?? 0) > ROUGH === rough),
+    );
     const shades = sorted.map(({ force }) => (force === null ? undefined : shade(force)) ?? colours.text);
     return { kind: "dots", points, times, colours: shades, size: rough ? 4 : 7 };
   });
@@ -57,10 +59,12 @@ export function stampFigures(stamps: MapDocument["stamps"], colours: Palette): F
 export function outlineFigures(outline: Outline, map: MapDocument, time: number, colours: Palette): Figure[] {
   const whole = raised(outline.closed ? closed(outline.points) : outline.points, outline.z);
   const finished = time >= outline.end;
-  const figures = (finished ? sides(whole, outline.inferred, false) : touchedRuns(whole, map, time)).flatMap((points): Figure[] => [
-    { kind: "curtain", points, colour: colours.outline },
-    { kind: "line", points, colour: colours.outline, width: 1.5 },
-  ]);
+  const figures = (finished ? sides(whole, outline.inferred, false) : touchedRuns(whole, map, time)).flatMap(
+    (points): Figure[] => [
+      { kind: "curtain", points, colour: colours.outline },
+      { kind: "line", points, colour: colours.outline, width: 1.5 },
+    ],
+  );
   for (const points of finished ? sides(whole, outline.inferred, true) : [])
     figures.push({ kind: "line", points, colour: colours.outline, width: 1.5, dashed: true });
   if (!finished || !outline.closed || outline.room) return figures;
