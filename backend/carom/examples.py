@@ -4,6 +4,7 @@ import logging
 from pathlib import Path
 
 from carom_onboard.model.documents import builtin_names, locate, read_document
+from carom_onboard.model.positioning import Positioning
 from carom_onboard.model.schema import Name, Schema, parse
 from carom_onboard.model.world import World
 from carom_onboard.steps.mission import Mission
@@ -29,6 +30,7 @@ class Demo(Setting):
     paper: Name
     description: str
     mission: Name
+    positioning: Positioning | None = None  # None is that of `carom demo`
 
 
 def mission_names() -> list[str]:

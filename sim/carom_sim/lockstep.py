@@ -58,7 +58,8 @@ class Simulation:
             airframe, world, seed, start, realism=realism, positioning=positioning
         )
         self.truth = self.vehicle.truth
-        self.agent = agent or Agent(airframe, airborne=start is not None and start.armed)
+        flying, source = start is not None and start.armed, self.vehicle.plant.positioning
+        self.agent = agent or Agent(airframe, airborne=flying, positioning=source)
         self.channels = self.agent.channels + self.vehicle.extra_channels
         self.events: list[Event] = []
         self.job_times: list[tuple[str, float]] = []  # each job's function, and its CPU seconds

@@ -18,6 +18,7 @@ from .sensors import odometry
 from .sensors.battery import Battery
 from .sensors.imu import Imu
 from .sensors.motion_capture import MotionCapture
+from .sensors.optical_flow import OpticalFlow
 
 
 class Plant:
@@ -37,12 +38,14 @@ class Plant:
         self.parts = fitted_parts(airframe, seed, flaws)
         self.truth = Dynamics(airframe, world, seed, flaws, self.parts, start)
         self.positioning = load_positioning(positioning)
-        self.pose_source: MotionCapture | odometry.Odometry
+        self.pose_source: MotionCapture | odometry.Odometry | OpticalFlow
+        self.pose_rate, self.pose_delay = airframe.sensor_rates.pose, POSE_DELAY
         if self.positioning == "vio":
             self.pose_rate, self.pose_delay = odometry.RATE, odometry.DELAY
             self.pose_source = odometry.Odometry(self.truth, seed)
+        elif self.positioning == "flow":
+            self.pose_source = OpticalFlow(self.truth, seed)
         else:
-            self.pose_rate, self.pose_delay = airframe.sensor_rates.pose, POSE_DELAY
             self.pose_source = MotionCapture(self.truth, self.pose_rate, seed, flaws)
         self.battery = Battery(airframe, seed, flaws)
         self.ticks, self._hover = 0, airframe.weight / 4

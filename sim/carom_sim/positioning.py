@@ -3,24 +3,15 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Literal, get_args
 
-from carom_onboard.model.errors import InputError
-
-Positioning = Literal["mocap", "vio"]
-POSITIONINGS: tuple[Positioning, ...] = get_args(Positioning)
+from carom_onboard.model.positioning import Positioning, positioning_named
 
 _default = ContextVar[Positioning]("positioning", default="mocap")
 
 
 def load_positioning(choice: str | None = None) -> Positioning:
     """None is the default."""
-    if choice is None:
-        return _default.get()
-    for name in POSITIONINGS:
-        if str(choice).strip().lower() == name:
-            return name
-    raise InputError(f"no positioning '{choice}': choose from {', '.join(POSITIONINGS)}")
+    return _default.get() if choice is None else positioning_named(choice)
 
 
 @contextmanager

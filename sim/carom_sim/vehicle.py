@@ -8,11 +8,19 @@ from carom_onboard.model.readings import Readings
 from carom_onboard.model.world import World
 
 from .autopilot.autopilot import Autopilot
+from .autopilot.flow_navigator import FlowNavigator
 from .autopilot.navigator import Navigator
 from .physics.start import Start
 from .plant import Plant
 from .realism import RealismChoice
+from .sensors.optical_flow import OpticalFlow
 from .timing import Delay
+
+
+def navigator_for(plant: Plant) -> Navigator:
+    if isinstance(plant.pose_source, OpticalFlow):
+        return FlowNavigator(plant.pose_source, plant.truth.position, plant.truth.attitude)
+    return Navigator(plant.pose_rate, plant.pose_delay)
 
 
 class SimulatedVehicle:
@@ -31,8 +39,7 @@ class SimulatedVehicle:
         self.plant = Plant(airframe, world, seed, start, realism=realism, positioning=positioning)
         self.truth = self.plant.truth
         flying, flaws = start is not None and start.armed, self.plant.flaws
-        navigator = Navigator(self.plant.pose_rate, self.plant.pose_delay)
-        self.autopilot = Autopilot(airframe, flying, flaws, navigator)
+        self.autopilot = Autopilot(airframe, flying, flaws, navigator_for(self.plant))
         self._link = Delay(flaws.setpoint_delay, Setpoint())
         self.extra_channels = names(TRUTH)
         self._unread: Readings | None = None

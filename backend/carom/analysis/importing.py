@@ -57,6 +57,7 @@ def try_import(address: StoreAddress, source: Source, airframe: Airframe | None)
 
 def _fingerprint(source: Source, airframe: Airframe | None) -> str:
     choices = [airframe and airframe.document(), dict(source.columns), source.body, source.frame]
+    choices += [source.positioning] * (source.positioning != "mocap")
     digest = hashlib.sha256(json.dumps(choices, sort_keys=True).encode())
     parts = files_of(source)
     for path in (*parts, *filter(None, map(journal_of, parts))):

@@ -7,6 +7,7 @@ import numpy as np
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.events import Event, EventKind
+from carom_onboard.model.positioning import DRIFTS
 from carom_onboard.model.recording import Block, FlightHeader, Recording
 
 from ..formats.logs.aligning import align
@@ -16,6 +17,7 @@ from ..formats.logs.log import MOTION, Log, Source, part_of
 from ..formats.logs.tabulating import tabulate
 from ..formats.wording import title_of
 from .analysing import analyse, default_parameters
+from .correcting import corrected
 
 _READ = 0.3  # of the work
 
@@ -37,9 +39,15 @@ def recording_of(source: Source, airframe: Airframe | None = None) -> Recording:
             progress = part_of(source.progress, _READ, 1.0)
             analysis = analyse(samples, airframe, parameters, progress)
             samples, events = analysis.samples, analysis.events
+            if drift := DRIFTS.get(source.positioning):
+                solving = part_of(source.progress, 1.0, 1.0)
+                samples, correction = corrected(samples, airframe, drift, solving)
+                events.append(correction)
             header = replace(header, airframe=airframe.document() if airframe else None)
         elif airframe is not None:
             warnings.append("The file brings its own estimates, so the airframe was not used.")
+    if source.positioning != "mocap" and not isinstance(found, Log) and found.events is not None:
+        warnings.append("The file brings its own estimates, so its position was not corrected.")
     events[:0] = [Event(0.0, EventKind.WARNING, text) for text in dict.fromkeys(warnings)]
     header = replace(header, channels=samples.channels, name=title_of(source.name))
     return Recording(header, [samples], events)

@@ -13,6 +13,7 @@ from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.parameters.table import Parameters
+from carom_onboard.model.positioning import Correction
 from carom_onboard.model.readings import BLOCKED, Readings, fitted_sensors
 from carom_onboard.model.recording import Block, Recording
 from carom_onboard.model.schema import parse
@@ -32,7 +33,8 @@ def rerun(recording: Recording, airframe: Airframe, changes: Mapping[str, object
     events = [
         _with(event, changed) for event in recording.events if event.kind != EventKind.CONTACT
     ]
-    again, header = _Rerun(airframe, changed, events), recording.header
+    drifting = "odometry.x" in recording.header.channels
+    again, header = _Rerun(airframe, changed, events, drifting), recording.header
     added = tuple(name for name in again.plugin_channels if name not in header.channels)
     header = replace(header, channels=header.channels + added)
     return Recording(header, again.blocks(recording.blocks, added), events)
@@ -53,9 +55,9 @@ def _with(event: Event, changed: Mapping[str, object]) -> Event:
 
 class _Rerun:
     def __init__(
-        self, airframe: Airframe, changed: Mapping[str, object], events: list[Event]
+        self, airframe: Airframe, changed: Mapping[str, object], events: list[Event], drifting: bool
     ) -> None:
-        self._perception = Perception(airframe)
+        self._perception = Perception(airframe, drifting=drifting)
         self._sampler = Sampler(self._perception)
         self.plugin_channels = self._perception.plugins.channels
         self._intent = Intent(airframe.parameters.changed(changed))
@@ -68,7 +70,8 @@ class _Rerun:
 
     def blocks(self, stored: Iterable[Block], added: tuple[str, ...]) -> Iterator[Block]:
         for block in stored:
-            samples = [self._tick(*row) for row in recorded_ticks(block, self._airframe)]
+            ticks = zip(recorded_ticks(block, self._airframe), _corrections(block), strict=True)
+            samples = [self._tick(*row, correction) for row, correction in ticks]
             estimated = Block.from_samples(self._sampler.channels, samples)
             values = block.values.copy()
             for index, name in enumerate(block.channels):
@@ -83,8 +86,11 @@ class _Rerun:
             replace(each, t=each.t - self._clock) for each in self._perception.contacts
         ]
 
-    def _tick(self, readings: Readings, airborne: bool, blocked: bool) -> tuple[float, ...]:
+    def _tick(
+        self, readings: Readings, airborne: bool, blocked: bool, correction: Correction
+    ) -> tuple[float, ...]:
         perception, intent, t = self._perception, self._intent, readings.time
+        intent.correction = correction
         while self._settings and (self._settings[0].t < t or self._settings[0].t <= 0):
             data = self._settings.pop(0).data
             self._take_parameters(t, data.get("parameters") or data.get("changed") or {})
@@ -105,6 +111,24 @@ class _Rerun:
         if unknown := ", ".join(sorted(values.keys() - known)):
             text = f"The flight had parameters that this Carom does not: {unknown}."
             self._events.append(Event(t, EventKind.WARNING, text))
+
+
+def _corrections(block: Block) -> list[Correction]:
+    """Those that the agent applied to a drifting position."""
+    if "odometry.x" not in block.channels:
+        return [Correction()] * len(block)
+    names = (
+        "odometry.x",
+        "odometry.y",
+        "position.x",
+        "position.y",
+        "odometry.turn",
+        "position.sigma",
+    )
+    rows = np.nan_to_num([block.column(name) for name in names]).T.tolist()
+    return [
+        Correction.taking((u, v, 0), (x, y, 0), turn, sigma) for u, v, x, y, turn, sigma in rows
+    ]
 
 
 def recorded_ticks(block: Block, airframe: Airframe) -> Iterator[tuple[Readings, bool, bool]]:

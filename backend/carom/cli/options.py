@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
+from carom_onboard.model.positioning import POSITIONING_HELP
+
 Data = Annotated[
     Path | None,
     Option("--data", envvar="CAROM_DATA", help="The folder that holds the store and its keys."),
@@ -23,10 +25,7 @@ RealismName = Annotated[
     str | None,
     Option("--realism", help="The simulator's flaws: field (the default), lab, or a file."),
 ]
-PositioningName = Annotated[
-    str | None,
-    Option("--positioning", help="mocap (the default), or vio: odometry that lags and drifts."),
-]
+PositioningName = Annotated[str | None, Option("--positioning", help=POSITIONING_HELP)]
 Workers = Annotated[
     int | None, Option("--workers", min=1, help="Local processes. The default is one a core.")
 ]

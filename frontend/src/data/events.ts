@@ -6,8 +6,14 @@ import type { Obstacle } from "./obstacles";
 
 type Values = Record<string, unknown>;
 
+export interface Correction {
+  knots: number[][];
+  closures: { t: number; position: Vec3; shift: number }[];
+}
+
 /** The agent records arenas and planned impacts as plain documents. These are their types. */
-type Data = Omit<EventData, "arena" | "plan"> & {
+type Data = Omit<EventData, "arena" | "plan" | "correction"> & {
+  correction: Correction;
   arena: { fence: Fence | null; obstacles: Obstacle[] };
   plan: Omit<EventData["plan"], "impacts"> & { impacts: PredictedImpact[] };
 };

@@ -14,6 +14,8 @@ export interface FlightData {
   /** Changes whenever samples arrive. */
   readonly revision: ReadonlySignal<number>;
   readonly trail: Trail;
+  /** The track before any correction by touch. Empty where the position does not drift. */
+  readonly odometry: Trail;
   /** The best samples at hand for drawing this stretch. They may be thinned, so no number comes from them. */
   series(channel: string, from: number, to: number): Series | undefined;
   /** The recorded value at `time`: NaN where there is none, undefined until it has been fetched. */

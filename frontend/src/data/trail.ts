@@ -5,6 +5,8 @@ import { Series } from "./series";
 const FINEST_SPACING = 0.015; // m
 const MOST_POINTS = 6000;
 
+export const ODOMETRY = ["odometry.x", "odometry.y", "position.z"];
+
 /** Where a vehicle has been. It thins itself, so a flight of any length costs the same to draw. */
 export class Trail {
   points: Vec3[] = [];
@@ -12,11 +14,10 @@ export class Trail {
   private spacing = FINEST_SPACING;
 
   /** From the station's answer for the three position channels. */
-  static of(position: Record<string, ChannelSeries>): Trail {
+  static of(position: Record<string, ChannelSeries>, channels = [..."xyz"].map((axis) => `position.${axis}`)): Trail {
     const trail = new Trail();
     trail.extend(
-      [..."xyz"]
-        .map((axis) => position[`position.${axis}`])
+      channels.map((channel) => position[channel])
         .map((found) => found && Series.of(found.t, found.value)),
     );
     return trail;

@@ -9,7 +9,7 @@ import { axesOf, EMPTY_MAP, type FlightData } from "../data/flight";
 import { columnOf, sourcesOf, withMagnitudes } from "../data/magnitudes";
 import { Series } from "../data/series";
 import { Tiles } from "../data/Tiles";
-import { Trail } from "../data/trail";
+import { ODOMETRY, Trail } from "../data/trail";
 import { frameInterval } from "../scene/webgl";
 
 const KEPT = 180; // s of samples
@@ -25,6 +25,7 @@ export class LiveFlight implements FlightData {
   readonly revision = signal(0);
   readonly fresh = signal(false);
   trail = new Trail();
+  odometry = new Trail();
   /** The time of the newest sample. */
   end = 0;
   /** Only the channels that something has asked for are streamed. */
@@ -116,6 +117,7 @@ export class LiveFlight implements FlightData {
     this.showing ||= setTimeout(() => {
       this.showing = 0;
       this.trail.extend(POSITION.map((channel) => this.held.get(channel)));
+      this.odometry.extend(ODOMETRY.map((channel) => this.held.get(channel)));
       batch(() => {
         this.map.value = this.changes.splice(0).reduce(changed, this.map.value);
         this.revision.value++;
@@ -180,6 +182,9 @@ export class LiveFlight implements FlightData {
       getSeries(this.id, POSITION, { points: FILL_POINTS }),
     ]);
     this.trail = Trail.of(path);
+    if (flight.channels.includes("odometry.x")) {
+      this.odometry = Trail.of(await getSeries(this.id, ODOMETRY, { points: FILL_POINTS }), ODOMETRY);
+    }
     this.end = Math.max(this.end, flight.duration);
     const streamed = this.map.peek();
     const spot = (item: { t: number; position: number[] }) => `${item.t} ${item.position}`;
@@ -206,7 +211,9 @@ function united<T>(first: readonly T[], second: readonly T[], keyOf: (item: T) =
 }
 
 /** Lists that have not grown stay the same objects, so their figures are not built again. */
-function changed(map: MapDocument, { outlines, withdrawn, points, free, stamps }: MapChanges): MapDocument {
+function changed(before: MapDocument, changes: MapChanges): MapDocument {
+  const { replaces, outlines, withdrawn, points, free, stamps } = changes;
+  const map = replaces ? EMPTY_MAP : before;
   const grown = <T>(old: T[], added: T[]) => (added.length > 0 ? [...old, ...added] : old);
   const gone = new Set(withdrawn.map((position) => position.join()));
   const kept = gone.size > 0 ? map.points.filter(({ position }) => !gone.has(position.join())) : map.points;

@@ -8,7 +8,7 @@ import { axesOf, type FlightData } from "../data/flight";
 import { withMagnitudes } from "../data/magnitudes";
 import type { Series } from "../data/series";
 import { Tiles } from "../data/Tiles";
-import { Trail } from "../data/trail";
+import { ODOMETRY, Trail } from "../data/trail";
 import type { Text } from "./text";
 
 const TRAIL_POINTS = 6000;
@@ -30,12 +30,15 @@ export class RecordedFlight implements FlightData {
     const position = axesOf("position");
     const placed = position.every((channel) => summary.channels.includes(channel));
     const trail = Trail.of(placed ? await getSeries(id, position, { points: TRAIL_POINTS }) : {});
-    return new RecordedFlight(summary as Flight, trail, events, map);
+    const drifts = summary.channels.includes("odometry.x");
+    const odometry = Trail.of(drifts ? await getSeries(id, ODOMETRY, { points: TRAIL_POINTS }) : {}, ODOMETRY);
+    return new RecordedFlight(summary as Flight, trail, odometry, events, map);
   }
 
   private constructor(
     readonly summary: Flight,
     readonly trail: Trail,
+    readonly odometry: Trail,
     events: readonly FlightEvent[],
     map: MapDocument,
   ) {

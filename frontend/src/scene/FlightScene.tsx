@@ -22,6 +22,7 @@ import {
   predictionFigures,
 } from "./content/arena";
 import { forceScale, freeFigures, outlineFigures, sizeOf, stampFigures, touchFigures } from "./content/map";
+import { correctedPoints, trackFigures, uncertaintyRing } from "./content/drift";
 import { type Body, closed, type Figure, raised } from "./figures";
 import { Legend } from "./Legend";
 import { Pin, SceneView } from "./SceneView";
@@ -71,9 +72,14 @@ export function FlightScene({
   const arena = props.arena ?? latest(events, "arena", time)?.data;
   const [fence, known] = [arena?.fence, arena?.obstacles ?? NO_OBSTACLES];
   const truth = (showTruth.value && world?.obstacles) || NO_OBSTACLES;
-  const position = props.pose?.position ?? vectorFrom(read, "position");
   const distant = viewport.metresPerPixel.value > MARKED_BEYOND;
   const trail = flight?.trail;
+  const drifts = !!flight?.odometry.points.length;
+  const correction = latest(events, "correction", Infinity)?.data;
+  const recorded = vectorFrom(read, "position");
+  const [corrected] = recorded && correction ? correctedPoints({ points: [recorded], times: [time] }, correction.knots) : [recorded];
+  const position = props.pose?.position ?? corrected ?? null;
+  const sigma = drifts && !props.pose ? read("position.sigma") : 0;
   const [step, plan] = [latest(events, "step_started", time), latest(events, "plan", time)];
   const outlines = map.outlines.filter(({ start }) => start <= time);
   const stamps = map.stamps.filter(({ t }) => t <= time);
@@ -111,19 +117,12 @@ export function FlightScene({
       return plan ? [...route, ...predictionFigures(plan.data, colours.planned)] : route;
     }, [step, plan, colours]),
     useMemo(
-      (): Figure[] =>
-        trail
-          ? [
-              {
-                kind: "line",
-                points: [...trail.points],
-                times: [...trail.times],
-                colour: colours.trail,
-                width: 2,
-              },
-            ]
-          : [],
-      [trail, trail?.times.at(-1), colours],
+      () => (flight ? trackFigures(flight.trail, flight.odometry, correction, colours) : []),
+      [trail, trail?.times.at(-1), flight?.odometry, correction, colours],
+    ),
+    useMemo(
+      () => (position && sigma > 0 ? [uncertaintyRing(position, sigma, colours)] : []),
+      [position?.join(), sigma || 0, colours],
     ),
     useMemo((): Figure[] => {
       const marks = eventsOf(events, "contact").flatMap(({ t, data }) =>
@@ -235,6 +234,8 @@ export function FlightScene({
         forceScale={useMemo(() => forceScale(map), [map.points])}
         shown={{
           trail: !!trail,
+          odometry: drifts,
+          closure: drifts,
           planned: !!plan || waypointsOf(step?.data.step).length > 1,
           outline: map.outlines.length > 0,
           free: map.free.length > 0,

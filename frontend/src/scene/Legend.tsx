@@ -3,6 +3,8 @@ import { FORCE_RAMP } from "./content/map";
 
 const ENTRIES = [
   ["trail", "Flown", "line"],
+  ["odometry", "Odometry alone", "line"],
+  ["closure", "Closure, and 2σ of the position", "dashed"],
   ["planned", "Planned", "dashed"],
   ["predicted", "Predicted", "dashed"],
   ["fence", "Fence", "dashed"],

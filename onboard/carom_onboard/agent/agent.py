@@ -8,11 +8,13 @@ from ..control.flight import Flight
 from ..control.moves import resting_target
 from ..control.steering import Steering
 from ..control.target import Target
+from ..mapping.localisation.localiser import Localiser
 from ..model.airframes.airframe import Airframe
 from ..model.events import Armed, Decision, Disarmed, Event, Outcome
 from ..model.jobs import Job
 from ..model.plugins import LOADED
 from ..model.port import Request, Setpoint
+from ..model.positioning import DRIFTS, Positioning
 from ..model.readings import AutopilotStatus, Readings
 from ..model.recording import Sample
 from ..perception.estimate import Intent, Stance
@@ -47,14 +49,17 @@ class Agent:
         real: bool = False,
         observe: bool = False,
         airborne: bool = False,
+        positioning: Positioning = "mocap",
     ) -> None:
         self.airframe, self.observe = airframe, observe
         self.armed = False
         self.station_connected = True  # kept up to date by the host
-        self._perception = Perception(airframe, real=real and not observe)
+        drift = DRIFTS.get(positioning)
+        self._perception = Perception(airframe, real=real and not observe, drifting=bool(drift))
         self._sampler = Sampler(self._perception)
         self.channels = self._sampler.channels
-        self.flight = flight = Flight(airframe, self._perception.estimate, real)
+        localiser = drift and Localiser(airframe, drift, self._perception.odometry)
+        self.flight = flight = Flight(airframe, self._perception.estimate, real, localiser)
         flight.stance = Stance.AIRBORNE if airborne else Stance.GROUNDED
         if LOADED.estimators:  # so that their defaults are published and recorded
             flight.parameters = flight.parameters.changed({})
@@ -67,7 +72,7 @@ class Agent:
         )
         self._supported = tuple(n for n, s in STEP_TYPES.items() if not s.unsupported(airframe))
         self._time = self._watched_at = -inf
-        self._fault = (-inf, "")
+        self._fault, self._frames = (-inf, ""), 0
 
     @property
     def busy(self) -> bool:
@@ -112,7 +117,7 @@ class Agent:
             alarms=alarms,
             supported_steps=tuple(self.supported_steps()),
             parameters=flight.parameters,
-            arena=flight.arena,
+            arena=flight.mapped_arena,
             touched=flight.touched.obstacles,
             hits=tuple(flight.hits[-_HITS_PUBLISHED:]),
         )
@@ -156,6 +161,8 @@ class Agent:
         setpoint, sample = Setpoint(), None
         if self.armed and fresh:
             setpoint = self._fly()
+            if (frame := self._perception.frame) is not None:
+                setpoint = frame.for_autopilot(setpoint)
             aim = flight.target.position if flight.target and flight.state.airborne else None
             sample = self._sampler.sample(flight.t, readings, aim, flight.controller.blocked)
         elif fresh and self._supervisor.program is not None:
@@ -183,15 +190,30 @@ class Agent:
             intent.stance = _PILOTED[authority.autopilot.airborne]
         else:
             intent.stance = flight.stance
+        if flight.localiser is not None:
+            intent.correction = flight.localiser.correction
         state = self._perception.update(readings, intent)
         flight.touched.update(state, flight.t, flight.submit)
         if not self.armed:
             return self._sampler.watch(readings)
         if not authority.in_control:  # so that the agent can take over as things stand
             flight.stance = Stance.AIRBORNE if state.airborne else Stance.GROUNDED
+        if flight.localiser is not None:
+            self._localise(flight.localiser)
         if carried := flight.touched.take_news():
             flight.report(Decision(carried=carried), "carries in the map of earlier flights")
         return self._report_contacts()
+
+    def _localise(self, localiser: Localiser) -> None:
+        flight = self.flight
+        if facts := localiser.update(flight.submit):
+            flight.report(facts, facts.text())
+        if localiser.fault is not None:
+            self._failsafes.alarms.raise_("localisation", localiser.fault, Response.LAND)
+        if localiser.frames != self._frames:
+            self._frames = localiser.frames
+            self._supervisor.trail = self._supervisor.trail.moved(localiser.warp, flight.t)
+        flight.allow_for_drift()
 
     def _break_down(self, name: str, text: str) -> None:
         self._fault = (self._time, text)
@@ -311,7 +333,7 @@ class Agent:
             self.flight.warn(text)
         alarm = self._failsafes.alarms.gravest()
         if state.airborne and isfinite(sum(state.position)):
-            supervisor.trail.extend(state)
+            supervisor.trail.extend(state, self.flight.t)
         if not authority.in_control or self.observe or authority.request is Request.KILL:
             return
         if alarm is None or alarm.response < Response.HAND_OVER:
@@ -346,12 +368,16 @@ class Agent:
         parameters = flight.parameters.model_dump(mode="json")
         flight.report(Armed(parameters, state.time, self._sampler.take_lead_in(state.time)))
         flight.touched.begin_flight()
-        self._orders.enter_arena(flight.arena)
+        if flight.localiser is not None:
+            flight.localiser.begin_flight(state.time)
+        self._orders.enter_arena(flight.mapped_arena)
 
     def _end_steps(self) -> None:
         self._supervisor.end_program("interrupted", "the flight ended")
         self._perception.finish()
         self._report_contacts()
+        if (localiser := self.flight.localiser) and (facts := localiser.take_untold()):
+            self.flight.report(facts, facts.text())
 
     def _close_flight(self, outcome: Outcome | None = None) -> None:
         flight = self.flight

@@ -51,6 +51,8 @@ class ReturnStep(Step[StepFields]):
     def _way_back(self) -> list[Crumb]:
         """The crumbs, newest first, down to the top of the take-off."""
         crumbs, home = self._trail.crumbs, self.flight.home
+        if (localiser := self.flight.localiser) is not None:
+            crumbs = self._trail.moved(localiser.warp, self.flight.t).crumbs
         away = (i for i, c in enumerate(crumbs) if dist(c.position[:2], home[:2]) > _OVER_HOME)
         first = next(away, None)
         return [] if first is None else crumbs[max(first - 1, 0) :][::-1]

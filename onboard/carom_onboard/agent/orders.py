@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..control.flight import Flight
-from ..mapping.memory import TouchMemory
 from ..model.arena import Arena
 from ..model.errors import InputError, RefusalError
 from ..model.events import ArenaEntered, CommandState, ParametersChanged
@@ -23,6 +22,7 @@ from ..steps.commands import (
     SetUp,
     Signal,
 )
+from ..steps.registry import step_type
 from ..steps.step import StepFields
 from .authority import Authority
 from .program import Program
@@ -104,8 +104,7 @@ class CommandQueue:
             self._pending.checks.cancelled, self._pending = True, None
 
     def enter_arena(self, arena: Arena) -> None:
-        self._flight.arena = arena
-        self._flight.controller.fence.enter(arena)
+        self._flight.enter_arena(arena)
         if self._flight.start_time is not None:
             self._flight.report(ArenaEntered(**arena.document))
             self._flight.touched.bring(arena.carried or ())
@@ -145,7 +144,7 @@ class CommandQueue:
         if arena.forget_map:
             if flight.start_time is not None:
                 raise RefusalError("the map can be forgotten only between flights")
-            flight.touched = TouchMemory(flight.airframe)
+            flight.forget_map()
         self.arena, program, pending = arena, self._supervisor.program, self._pending
         if pending is not None:
             pending.checks.cancelled = True
@@ -278,8 +277,10 @@ class CommandQueue:
         for warning in approval.warnings:
             flight.warn(warning)
         arena = approval.arena or self.arena
-        if arena is not flight.arena and (
-            arena.obstacles or arena.carried or arena.document != flight.arena.document
+        if any(step_type(fields.type).finds_place for fields in pending.steps):
+            flight.lose_place()
+        if arena is not flight.mapped_arena and (
+            arena.obstacles or arena.carried or arena.document != flight.mapped_arena.document
         ):
             self.enter_arena(arena)
         program = Program(flight, pending.command, pending.steps, approval.unchecked)

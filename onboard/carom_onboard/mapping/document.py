@@ -107,6 +107,9 @@ class MapDocument(_Frozen):
 class MapChanges(_Frozen):
     """What to append to a map, and the outlines that replace all of its outlines."""
 
+    replaces: bool = Field(
+        False, description="A correction has moved the map, and this is all of it."
+    )
     outlines: list[Outline] | None = Field(None, description="Null when they are unchanged.")
     withdrawn: list[tuple[float, float, float]] = Field(
         [], description="The positions of earlier points that the vehicle has since flown through."

@@ -23,11 +23,14 @@ _FACE_FLATNESS = 0.0025  # m rms from a straight line; a 0.3 m pipe gives 0.005
 _ARC_POINTS = 25
 _LEAST_TURN = 0.3  # the sine of the angle between two faces that make a corner
 _INTO_SWEPT = 0.012  # m by which noise may put a surface inside the swept space
+_SLACK_SPAN = 10.0  # m more that may be pulled taut, for each metre by which the poses may be out
 
 _Line = tuple[Floats, Floats]  # a point, and the unit direction of travel
 
 
-def bridge(points: Floats, before: NDArray[np.int64], after: NDArray[np.int64]) -> Floats | None:
+def bridge(
+    points: Floats, before: NDArray[np.int64], after: NDArray[np.int64], slack: float = 0.0
+) -> Floats | None:
     """The points between two touches, if any are implied. The indices are of touched points."""
     chain = points[before[-1] : after[0] + 1]
     chord = chain[-1] - chain[0]
@@ -53,7 +56,7 @@ def bridge(points: Floats, before: NDArray[np.int64], after: NDArray[np.int64]) 
             return chain[[left.argmin()]]
     taut = _taut(chain)
     length = shapely.length(shapely.linestrings(np.vstack([chain[:1], taut, chain[-1:]])))
-    return taut if length < 2.0 * _NEAR_A_TOUCH + _SHORTEST_GAP else None
+    return taut if length < 2.0 * _NEAR_A_TOUCH + _SHORTEST_GAP + _SLACK_SPAN * slack else None
 
 
 def _cross(a: Floats, b: Floats) -> Floats:

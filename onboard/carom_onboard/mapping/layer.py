@@ -23,8 +23,8 @@ class _Piece:
 
 
 class Layer:
-    def __init__(self, z: float, sweep: Sweep) -> None:
-        self.z = z
+    def __init__(self, z: float, sweep: Sweep, slack: float = 0.0) -> None:
+        self.z, self._slack, self._reach = z, slack, CONTACT_REACH + slack
         self._sweep = sweep
         self._fields: dict[Tile, TileField] = {}
         self._contacts: dict[Tile, list[tuple[float, ...]]] = defaultdict(list)
@@ -42,7 +42,7 @@ class Layer:
         x, y = row[:2]
         for tile in tiles_around(tile_of(x, y)):
             self._open(tile)
-        reach = (-CONTACT_REACH, CONTACT_REACH)
+        reach = (-self._reach, self._reach)
         for tile in {tile_of(x + i, y + j) for i in reach for j in reach}:
             self._contacts[tile].append(row)
             self._touched.add(tile)
@@ -83,7 +83,9 @@ class Layer:
             contacts, found = np.array(self._contacts.get(tile, [])), self._strands.get(tile, [])
             self._in_tile[tile] = [strand.first for strand in found]
             for strand in found:
-                self._pieces[strand.first] = _Piece(strand.last, _label(strand, contacts))
+                self._pieces[strand.first] = _Piece(
+                    strand.last, _label(strand, contacts, self._reach)
+                )
                 changed |= {strand.first, strand.last}
         self._touched.clear()
         self._rejoin(changed)
@@ -102,15 +104,15 @@ class Layer:
         ):
             self._path_at.update(dict.fromkeys(path, path))
             rows = np.vstack([pieces[first].rows for first in path[:-1]])
-            if outlines := touched_outlines(rows, is_ring=path[0] == path[-1]):
+            if outlines := touched_outlines(rows, is_ring=path[0] == path[-1], slack=self._slack):
                 self._outlines[path[0]] = outlines
 
 
-def _label(strand: Strand, contacts: Floats) -> Floats:
+def _label(strand: Strand, contacts: Floats, reach: float) -> Floats:
     points = strand.points[:-1]
     rows = np.column_stack([points, np.full((len(points), 2), np.nan)])
     if len(contacts):
         squared = ((points[:, None] - contacts[:, :2]) ** 2).sum(axis=2)
-        near = squared.min(axis=1) < CONTACT_REACH**2
+        near = squared.min(axis=1) < reach**2
         rows[near, TIME:] = contacts[squared.argmin(axis=1)[near], TIME:]
     return rows

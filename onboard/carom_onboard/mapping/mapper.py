@@ -5,6 +5,7 @@ update costs what the vehicle has just flown, however long the flight has been.
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import shapely
@@ -19,6 +20,7 @@ from .carrying import unpack
 from .document import MapChanges, MapDocument, MapPoint, Outline, Stamp
 from .free import FreeSpace
 from .hull import Hull
+from .localisation.warp import SLACK, Warp
 from .poses import NO_POSES, PoseThinner
 from .surfaces import SLOT, Surfaces
 from .sweep import Floats
@@ -35,13 +37,13 @@ _POSES_AT_ONCE = 4096  # bounds the memory of one update
 class Mapper:
     """Call `add` and `add_event` as things come, `changes` at any time, and `finish` last."""
 
-    def __init__(self, airframe: Airframe | None) -> None:
-        self._hull = Hull(airframe)
+    def __init__(self, airframe: Airframe | None, slack: float = 0.0) -> None:
+        self._hull, self._slack = Hull(airframe), slack
         self._thinner = PoseThinner()
         self._queued: list[Floats] = []
         self._taken_at = -math.inf
         self._free = FreeSpace(self._hull)
-        self._surfaces = Surfaces(self._hull)
+        self._surfaces = Surfaces(self._hull, self._slack)
         self._new_impacts: list[MapPoint] = []
         self._stamps: list[Stamp] = []
         self._told: list[Outline] = []
@@ -49,7 +51,8 @@ class Mapper:
 
     @classmethod
     def for_flight(cls, header: FlightHeader) -> "Mapper":
-        return cls(Airframe.model_validate(header.airframe) if header.airframe else None)
+        kind = CorrectedMapper if "odometry.x" in header.channels else cls
+        return kind(Airframe.model_validate(header.airframe) if header.airframe else None)
 
     def add(self, block: Block) -> None:
         self._queued.append(self._thinner.poses(block))
@@ -154,6 +157,55 @@ def _explains(whole: Outline, scrap: Outline) -> bool:
         return False
     shape = shapely.Polygon(whole.points) if rise > 0.0 and not whole.room else whole.line()
     return bool(shape.buffer(_SAME_FACE, 2).contains(scrap.line()))
+
+
+class CorrectedMapper(Mapper):
+    """For a position that drifts. It keeps its inputs, and starts again after each correction."""
+
+    def __init__(self, airframe: Airframe | None) -> None:
+        super().__init__(airframe, SLACK)
+        self._poses: list[Floats] = []
+        self._events: list[Event] = []
+        self._warp, self._taken, self._replaces = Warp(), (0, 0), False
+
+    def add_poses(self, poses: Floats) -> None:
+        self._poses.append(poses)
+
+    def add_event(self, event: Event) -> None:
+        if event.kind in (EventKind.DECISION, EventKind.CONTACT):
+            self._events.append(event)
+        elif event.kind == EventKind.CORRECTION:
+            with suppress(ValueError, TypeError):
+                self._warp, self._taken = Warp.of(event.data.get("knots", ())), (0, 0)
+                self._free, self._surfaces = (
+                    FreeSpace(self._hull),
+                    Surfaces(self._hull, self._slack),
+                )
+                self._new_impacts, self._stamps, self._told, self._counts = [], [], [], (0, 0)
+                self._replaces = True
+
+    def finish(self) -> None:
+        self._take_queued()
+        self._catch_up()
+        super().finish()
+
+    def changes(self) -> MapChanges | None:
+        changes, replaces, self._replaces = super().changes(), self._replaces, False
+        return changes and changes.model_copy(update={"replaces": replaces})
+
+    def outlines(self) -> list[Outline]:
+        self._catch_up()
+        return super().outlines()
+
+    def _settle(self) -> None:
+        self._catch_up()
+        super()._settle()
+
+    def _catch_up(self) -> None:
+        (poses, events), self._taken = self._taken, (len(self._poses), len(self._events))
+        for event in self._events[events:]:
+            super().add_event(self._warp.event(event))
+        super().add_poses(self._warp.poses(np.vstack([NO_POSES, *self._poses[poses:]])))
 
 
 def build_map(recording: Recording) -> MapDocument:

@@ -39,8 +39,8 @@ class Folded:
     part: str  # the points and the swept space of these poses
 
 
-def fold(airframe: Airframe, known: list[str], poses: bytes) -> Folded:
-    mapper = Mapper(airframe)
+def fold(airframe: Airframe, known: list[str], poses: bytes, slack: float = 0.0) -> Folded:
+    mapper = Mapper(airframe, slack)
     for packed in known:
         mapper.carry(unpack(packed))
     mapper.add_poses(np.frombuffer(poses).reshape(-1, NO_POSES.shape[1]))
@@ -115,12 +115,20 @@ class TouchMemory:
         parted = state.time - self._last_contact > _PARTING
         long = len(self._poses) > _FULL
         if self._concluding or (parted and (long or self._leant > _SHORTEST_VISIT)):
-            known = [packed for packed in (self._packed_outlines, *self._brought) if packed]
-            self._job = request(fold, self._airframe, known, self._poses.tobytes())
-            self._poses, self._brought = array("d"), []
-            self._leant, self._concluding = 0.0, False
+            self._begin_fold(state, request)
         elif parted:
             self._leant = 0.0
+
+    def _begin_fold(self, state: Estimate, request: Callable[..., Job[Folded]]) -> None:
+        known = [packed for packed in (self._packed_outlines, *self._brought) if packed]
+        self._job = self._request_fold(known, self._poses.tobytes(), request)
+        self._poses, self._brought = array("d"), []
+        self._leant, self._concluding = 0.0, False
+
+    def _request_fold(
+        self, known: list[str], poses: bytes, request: Callable[..., Job[Folded]]
+    ) -> Job[Folded]:
+        return request(fold, self._airframe, known, poses)
 
     def _note(self, state: Estimate, t: float) -> None:
         place, sensing = state.position, state.time - self._last_contact < _PARTING

@@ -24,7 +24,7 @@ TOLERANCE = 0.001  # m by which thinning the points may move an outline
 X, Y, TIME, HEIGHT = range(4)
 
 
-def touched_outlines(edge: Floats, is_ring: bool) -> list[Outline]:
+def touched_outlines(edge: Floats, is_ring: bool, slack: float = 0.0) -> list[Outline]:
     """The outlines, still unnamed, along one connected piece of the edge."""
     touched = np.flatnonzero(~np.isnan(edge[:, TIME]))
     if len(touched) < 2:
@@ -32,7 +32,7 @@ def touched_outlines(edge: Floats, is_ring: bool) -> list[Outline]:
     if is_ring:
         edge = np.roll(edge, -_middle_of_a_face(touched), axis=0)
         edge = np.vstack([edge, edge[:1]])
-    runs = _runs(edge)
+    runs = _runs(edge, slack)
     if is_ring and len(runs) == 1:
         closed = runs[0][:-1]
         solid = len(closed) >= 3 and abs(_signed_area(closed[:, :2])) > _SLIVER
@@ -50,14 +50,14 @@ def _middle_of_a_face(touched: NDArray[np.int64]) -> int:
     return int(longest[len(longest) // 2])
 
 
-def _runs(edge: Floats) -> list[Floats]:
+def _runs(edge: Floats, slack: float) -> list[Floats]:
     """Between touches the edge is only the vehicle's own, so it is redrawn there, or broken."""
     touched = _without_strays(np.flatnonzero(~np.isnan(edge[:, TIME])))
     runs: list[list[Floats]] = [[]]
     start = touched[0]
     for gap in np.flatnonzero(np.diff(touched) > 1):
         runs[-1].append(edge[start : touched[gap] + 1])
-        inside = bridge(edge[:, :2], touched[: gap + 1], touched[gap + 1 :])
+        inside = bridge(edge[:, :2], touched[: gap + 1], touched[gap + 1 :], slack)
         if inside is None:
             runs.append([])
         else:

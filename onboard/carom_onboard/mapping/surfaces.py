@@ -34,7 +34,9 @@ _NEAR = 0.03  # m from a contact within which a carried outline is traced anew
 
 
 class Surfaces:
-    def __init__(self, hull: Hull) -> None:
+    def __init__(self, hull: Hull, slack: float = 0.0) -> None:
+        """`slack` is how far two passes of one place may disagree, m."""
+        self._slack = slack
         self.points: dict[Vec3, MapPoint] = {}
         self.supports: list[MapPoint] = []  # the points that bore the vehicle from below
         self.added: list[MapPoint] = []  # since its owner last emptied it
@@ -112,6 +114,11 @@ class Surfaces:
 
     def _file(self, poses: Floats) -> None:
         discs = self._hull.discs_of(poses)
+        if (
+            self._slack
+        ):  # only a touch holds the track to a surface, so nothing else may wear it away
+            free = poses[:, TOUCHING] == 0
+            discs[free, :, 3] = np.maximum(discs[free, :, 3] - self._slack, discs[free, :, 3] / 2)
         self._swept |= self._note_sweep(discs.reshape(-1, 4))
         cells = np.floor(poses[:, POSITION] / FREE_CELL_SIZE + (0.0, 0.0, 0.5)).astype(np.int64)
         self._seed(self._carried.visit(set(map(tuple, cells.tolist()))))
@@ -188,7 +195,7 @@ class Surfaces:
     def _layer_at(self, z: float) -> Layer:
         nearest = min(self._layers, key=lambda layer: abs(layer.z - z), default=None)
         if nearest is None or abs(nearest.z - z) > HALF_THICKNESS:
-            nearest = Layer(z, self._sweep)
+            nearest = Layer(z, self._sweep, self._slack)
             self._layers.append(nearest)
         return nearest
 

@@ -1,6 +1,7 @@
 """Where a vehicle may fly, and the obstacles it has been told of."""
 
 from functools import cached_property
+from math import dist
 from typing import Annotated, Any, Self
 
 import shapely
@@ -63,6 +64,17 @@ class Fence(Schema):
             clamp(point[1], low[1] + margin, high[1] - margin),
             clamp(point[2], low[2], high[2] - margin),
         )
+
+    def narrowed(self, margin: float) -> "Fence":
+        """With each side moved in, but never past the middle."""
+        (west, south, floor), (east, north, top) = self.min, self.max
+        x, y = min(margin, 0.45 * (east - west)), min(margin, 0.45 * (north - south))
+        return Fence(min=(west + x, south + y, floor), max=(east - x, north - y, top))
+
+    def around(self, point: Vec3) -> "Fence":
+        """All that it could cover, if it holds this point and is placed and turned any way."""
+        (x, y, _), far = point, dist(self.min[:2], self.max[:2])
+        return Fence(min=(x - far, y - far, self.min[2]), max=(x + far, y + far, self.max[2]))
 
     def overlap(self, other: "Fence") -> "Fence":
         low = [max(pair) for pair in zip(self.min, other.min, strict=True)]

@@ -33,6 +33,7 @@ class EventKind(StrEnum):
     DECISION = "decision"
     STIFFNESS = "stiffness"
     PARAMETERS = "parameters"
+    CORRECTION = "correction"
     ALARM = "alarm"
     WARNING = "warning"  # it has only a text
 
@@ -161,6 +162,19 @@ class StiffnessReached(Facts, kind=EventKind.STIFFNESS):
 @dataclass
 class ParametersChanged(Facts, kind=EventKind.PARAMETERS):
     changed: Json
+
+
+@dataclass
+class Corrected(Facts, kind=EventKind.CORRECTION):
+    """Touch has corrected the track so far. Each replaces the one before."""
+
+    knots: list[list[float]]  # a time, and the x, y and turn that move what was recorded then
+    closures: list[Json]  # each surface that was recognised: `t`, `position` and `shift`
+    sigma: float  # m, of the position now
+
+    def text(self) -> str:
+        met = f"{len(self.closures)} closure{'s' * (len(self.closures) != 1)}"
+        return f"corrected the track with {met}; the position is good to {100 * self.sigma:.0f} cm"
 
 
 @dataclass

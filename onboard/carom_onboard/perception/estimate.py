@@ -5,6 +5,7 @@ from enum import Enum, IntEnum, auto
 from math import nan
 
 from ..model.parameters.table import Parameters
+from ..model.positioning import Correction
 from ..model.readings import Hit
 from ..model.vectors import GRAVITY, LEVEL, ZERO, Quat, Vec3
 from .flight_model import FlightModel
@@ -42,6 +43,7 @@ class Intent:
     in_control: bool = True
     locked: bool = False  # where the stiffness lock has been sent
     blocked: bool = False  # something holds the vehicle back from a target in free flight
+    correction: Correction = field(default_factory=Correction)  # of a position that drifts
 
 
 @dataclass(slots=True)
@@ -51,6 +53,7 @@ class Estimate:
     located: bool = False  # a position has been measured
     reckoning: bool = False  # the poses disagreed with the IMU, which now stands alone
     position: Vec3 = ZERO
+    position_sigma: float = 0.0  # m, on its worst level axis; 0 where it does not drift
     velocity: Vec3 = ZERO
     attitude: Quat = LEVEL
     yaw: float = 0.0

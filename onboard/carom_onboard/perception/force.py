@@ -36,9 +36,10 @@ _UNKNOWN: Vec3 = (nan, nan, nan)
 
 
 class ForceEstimator:
-    def __init__(self, airframe: Airframe, rescaled: bool) -> None:
+    def __init__(self, airframe: Airframe, rescaled: bool, drifting: bool = False) -> None:
         """`rescaled` is for a thrust whose scale is still being found just after lift-off."""
         self._airframe, self._mass, self._rescaled = airframe, airframe.mass, rescaled
+        self._drifting = drifting
         self._torque = TorqueObserver(airframe)
         self._isolation = GuardIsolation(airframe) if airframe.guards else None
         hinged = airframe.hinged_arms
@@ -50,7 +51,8 @@ class ForceEstimator:
         self._forget()
 
     def _forget(self) -> None:
-        self._inputs, self._contact = ForceInputs(self._airframe), ContactDetector(self._airframe)
+        self._inputs = ForceInputs(self._airframe, self._drifting)
+        self._contact = ContactDetector(self._airframe)
         self._filter: ForceFilter | None = None
         self._scale = 0.0  # N; the readings' full thrust when the filter began
         self._steady = self._impact = self._reported = ZERO

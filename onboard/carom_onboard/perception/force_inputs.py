@@ -47,7 +47,8 @@ class Interval:
 
 
 class ForceInputs:
-    def __init__(self, airframe: Airframe) -> None:
+    def __init__(self, airframe: Airframe, drifting: bool = False) -> None:
+        self._drifting = drifting
         self._hover = airframe.weight / 4
         self.motors: tuple[float, ...] | None = None
         self.command = self._delayed = self._asked = nan
@@ -105,7 +106,7 @@ class ForceInputs:
         )
         if readings.position is not None and not state.reckoning:
             self._add_pose(readings.position, state.time - readings.pose_age, state.velocity)
-            self._filtered = readings.velocity is not None
+            self._filtered = readings.velocity is not None or self._drifting
         if (known := readings.hindsight) is not None:
             if known.accel is not None:
                 self._accel = add_scaled(self._accel, rotate(state.attitude, known.accel), dt)

@@ -15,6 +15,7 @@ from .flight_model import FlightModel
 from .force import ForceEstimator
 from .impact_sensors import impact_sensors
 from .impacts import HitDetector
+from .map_frame import MapFrame
 from .motion import MotionFilter
 from .plugins import PluginEstimators
 from .pose_check import PoseCheck
@@ -38,10 +39,18 @@ class Perception:
     """`real` is for a vehicle that the agent flies through an autopilot.
 
     `from_log` is for a recording, whose position may be poor and whose air may be wild.
+    With `drifting` the filters write `odometry`, and `estimate` is that in the map's frame.
     """
 
-    def __init__(self, airframe: Airframe, *, real: bool = False, from_log: bool = False) -> None:
-        self.estimate = Estimate(model=FlightModel(airframe.drag))
+    def __init__(
+        self,
+        airframe: Airframe,
+        *,
+        real: bool = False,
+        from_log: bool = False,
+        drifting: bool = False,
+    ) -> None:
+        self.estimate = self.odometry = Estimate(model=FlightModel(airframe.drag))
         self.screen = ReadingScreen(airframe)
         self.pose_check = PoseCheck() if real else None
         self.contacts: list[Event] = []  # those that are over, on the readings' clock
@@ -49,17 +58,20 @@ class Perception:
         self._airborne = AirborneDetector(airframe)
         self._tactile, self._motion = impact_sensors(airframe), MotionFilter(airframe, real)
         self.plugins = PluginEstimators(airframe)
-        self._force = ForceEstimator(airframe, rescaled=real or from_log)
+        self._force = ForceEstimator(airframe, rescaled=real or from_log, drifting=drifting)
         self._forces: tuple[Estimator, ...] = (self._force, self.plugins)
         self._hits = HitDetector(airframe)
         self._episodes = ContactEpisodes(airframe, from_log=from_log)
         self._recording = tuple(each for each in (*self._tactile, *self._forces) if each.channels)
         self.channels = tuple(name for each in self._recording for name in each.channels)
         self._started = False
+        self.frame = MapFrame(self.odometry, self.channels) if drifting else None
+        if self.frame is not None:
+            self.estimate, self.channels = self.frame.estimate, self.channels + self.frame.channels
 
     def update(self, readings: Readings, intent: Intent) -> Estimate:
         """Readings that it does not believe are blanked in `readings`."""
-        state, parameters = self.estimate, intent.parameters
+        state, parameters = self.odometry, intent.parameters
         if readings.hindsight is None:
             self.screen.screen(readings, state, parameters, intent.armed)
         self._hold(readings, intent)
@@ -75,6 +87,8 @@ class Perception:
                 estimator.update(state, readings, parameters)
             self._force.judge_contact(state, parameters)
             self._hits.update(state, readings, parameters)
+        if self.frame is not None:
+            state = self.frame.update(intent.correction)
         if intent.armed:
             self.contacts += self._episodes.update(state, parameters)
         return state
@@ -82,17 +96,17 @@ class Perception:
     def finish(self) -> None:
         """Closes the contacts that are open when a flight ends."""
         self.contacts += self._episodes.finish(self.estimate)
-        self.estimate.airborne = False
+        self.estimate.airborne = self.odometry.airborne = False
 
     def values(self) -> tuple[float, ...]:
         """Of `channels`."""
         values: tuple[float, ...] = ()
         for estimator in self._recording:
             values += estimator.values()
-        return values
+        return values if self.frame is None else self.frame.values(values)
 
     def _hold(self, readings: Readings, intent: Intent) -> None:
-        state = self.estimate
+        state = self.odometry
         state.dt = readings.time - state.time if self._started else TICK
         state.time, self._started = readings.time, True
         if readings.accel is not None:
@@ -113,7 +127,7 @@ class Perception:
         state.airborne, state.blocked = self._airborne.update(state, intent.stance), intent.blocked
 
     def _look_back(self, readings: Readings, known: Hindsight, parameters: Parameters) -> None:
-        state = self.estimate
+        state = self.odometry
         state.dt, state.located = min(state.dt, _LONGEST_LOG_STEP), known.position is not None
         state.position, state.velocity = known.position or ZERO, known.velocity
         state.attitude, state.yaw = known.attitude, yaw_of(known.attitude)

@@ -12,6 +12,7 @@ from typing import Protocol, Self
 from ..agent.agent import Agent
 from ..model.events import Event, EventKind
 from ..model.port import TICK, VehiclePort
+from ..model.positioning import Positioning
 from ..model.recording import FlightHeader, Sample
 from ..steps.commands import Command
 from ..vehicle.mavlink.port import MavlinkPort
@@ -170,13 +171,18 @@ class Host:
 
 
 def run_agent(
-    port: MavlinkPort, memory: Memory, frame: PoseFrame, observe: bool, settings: LinkSettings
+    port: MavlinkPort,
+    memory: Memory,
+    frame: PoseFrame,
+    observe: bool,
+    settings: LinkSettings,
+    positioning: Positioning = "mocap",
 ) -> None:
     """Runs the agent on a real vehicle, at its port's pace, until SIGINT or SIGTERM."""
 
     def build() -> tuple[Agent, FlightHeader]:
         port.refit(memory.airframe, memory.kept.pose_frame or frame)
-        agent = Agent(memory.airframe, real=True, observe=observe)
+        agent = Agent(memory.airframe, real=True, observe=observe, positioning=positioning)
         channels, airframe = agent.channels + port.extra_channels, agent.airframe.document()
         return agent, FlightHeader("live", channels, vehicle=settings.name, airframe=airframe)
 

@@ -25,7 +25,11 @@ def check_steps(steps: Sequence[StepFields], situation: Situation) -> CheckedSte
     """Raises a RefusalError that names every step that can't be flown."""
     starts, warnings = [], []
     mistakes: list[tuple[str, RefusalError]] = []
+    arena = situation.arena
+    finder = next((i for i, fields in enumerate(steps) if step_type(fields.type).finds_place), 0)
     for index, fields in enumerate(steps):
+        if finder and index in (0, finder):
+            situation = replace(situation, arena=arena if index else Arena())
         label = f"step {index + 1} ({fields.type})" if len(steps) > 1 else fields.type
         starts.append(situation)
         try:

@@ -43,6 +43,7 @@ class Step(Generic[Fields]):
 
     schema: ClassVar[type[StepFields]]
     starts_on_ground: ClassVar[bool] = False
+    finds_place: ClassVar[bool] = False  # before it, the vehicle may be anywhere in the arena
     needs_start: ClassVar[bool] = False  # its way can be checked only from a known start
 
     def __init__(self, fields: Fields, flight: Flight) -> None:

@@ -49,6 +49,7 @@ class Autopilot:
             self._rates = readings.gyro
             readings.attitude = self.navigator.attitude
             readings.motors, readings.thrust = self.thrusts, sum(self.thrusts)
+        self.navigator.report(readings)
         readings.status = self.status
 
     def control(self, setpoint: Setpoint) -> Thrusts:

@@ -54,6 +54,9 @@ class Navigator:
             self.velocity = (vx + ax * dt, vy + ay * dt, vz + (az - GRAVITY) * dt)
             self.position = (x + vx * dt, y + vy * dt, z + vz * dt)
 
+    def report(self, readings: Readings) -> None:
+        """Adds its position to the readings, where they hold no pose for the agent."""
+
     def _correct(self, position: Vec3, attitude: Quat, age: float) -> None:
         measured = multiply(attitude, conjugate(self._history[0]))
         if not self.located:

@@ -12,6 +12,8 @@ from carom_onboard.vehicle.transports import Transport
 
 from ..noise import gaussian
 from ..plant import Plant
+from ..sensors import optical_flow
+from ..sensors.optical_flow import OpticalFlow
 from .earth import MAGNETIC_FIELD, place_on_earth, pressure_at
 from .mavlink.outlets import Outlets
 from .mavlink.serving import Clock
@@ -19,7 +21,7 @@ from .mavlink.serving import Clock
 PORT = 4560
 _TICKS = 2  # for each HIL_SENSOR
 _COMPASS_PERIOD, _GPS_PERIOD = 5, 25  # steps
-_IMU_ONLY, _ALL_SENSORS = 0x3F, 0x1BFF
+_IMU_ONLY, _ALL_SENSORS, _NO_COMPASS = 0x3F, 0x1BFF, 0x1A3F
 _LONGEST_WAIT = 0.1  # s. PX4 does not answer while it starts, nor in some modes.
 # Its first IMU is turned into 16 bits with no clamp, so full scale would wrap round.
 _MOST_ACCEL, _MOST_RATE = 15.99 * 9.80665, 34.8
@@ -56,6 +58,8 @@ class Px4Physics:
         for _ in range(_TICKS):
             readings = plant.sense()
             self._outlets.publish(readings, plant.time)
+            if isinstance(plant.pose_source, OpticalFlow):
+                self._send_flow(plant.pose_source)
             if readings.accel is not None and readings.gyro is not None:
                 accels.append(readings.accel)
                 self._gyro = readings.gyro
@@ -70,18 +74,36 @@ class Px4Physics:
         truth, send, stamp = self.plant.truth, self._connection.send, round(self.plant.time * 1e6)
         field = swap_body(rotate_back(truth.attitude, MAGNETIC_FIELD))
         height = truth.position[2] + self._height_noise()
+        outdoors = self.plant.positioning == "mocap"
+        slow_sensors = _ALL_SENSORS if outdoors else _NO_COMPASS
         send.hil_sensor_send(
             stamp,
             *(clamp(value, -_MOST_ACCEL, _MOST_ACCEL) for value in swap_body(accel)),
             *(clamp(value, -_MOST_RATE, _MOST_RATE) for value in swap_body(self._gyro)),
             *(value + self._compass_noise() for value in field),
             *(pressure_at(height), 0.0, height, 20.0),
-            _IMU_ONLY if self._steps % _COMPASS_PERIOD else _ALL_SENSORS,
+            _IMU_ONLY if self._steps % _COMPASS_PERIOD else slow_sensors,
         )
-        if self._steps % _GPS_PERIOD == 0:
+        if outdoors and self._steps % _GPS_PERIOD == 0:
             self._send_gps(stamp)
         self._steps += 1
         self._connection.flush()
+
+    def _send_flow(self, sensor: OpticalFlow) -> None:
+        send, time, period = self._connection.send, self.plant.time, 1.0 / optical_flow.RATE
+        if sensor.range is not None:
+            send.distance_sensor_send(
+                *(round(time * 1e3), 1, round(100 * optical_flow.FARTHEST)),
+                *(round(100 * sensor.range), mavlink.MAV_DISTANCE_SENSOR_LASER, 0),
+                *(mavlink.MAV_SENSOR_ROTATION_PITCH_270, 0),
+            )
+        if (flow := sensor.flow) is not None:
+            send.hil_optical_flow_send(
+                *(round(time * 1e6), 0, round(period * 1e6)),
+                *swap_body(scale((*flow.rate, 0.0), period))[:2],
+                *swap_body(scale(flow.gyro, period)),
+                *(2000, 255 * flow.valid, 0, -1.0),  # 20 °C, and no range of its own
+            )
 
     def _send_gps(self, stamp: int) -> None:
         truth, noise = self.plant.truth, self._gps_noise

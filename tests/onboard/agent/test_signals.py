@@ -66,7 +66,8 @@ def assert_holds_clear(simulation):
 
 
 def test_every_step_is_covered():
-    assert set(STEPS) == set(STEP_TYPES)
+    # Under motion capture `localize` ends at once; test_localisation.py interrupts it.
+    assert {*STEPS, "localize"} == set(STEP_TYPES)
 
 
 @pytest.mark.parametrize("step", STEPS)

@@ -62,5 +62,5 @@ def test_a_mission_flies_on_it_and_the_estimate_drifts_from_the_truth():
 
 
 def test_an_unknown_source_is_refused_by_name():
-    with pytest.raises(InputError, match="no positioning 'gps': choose from mocap, vio"):
+    with pytest.raises(InputError, match="no positioning 'gps': choose from mocap, flow, vio"):
         carom.simulate("map-box", positioning="gps")

@@ -17,10 +17,11 @@ from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.documents import read_document
 from carom_onboard.model.errors import InputError
+from carom_onboard.model.positioning import positioning_named
 from carom_onboard.model.schema import parse
 from carom_onboard.runtime.cli.assignments import assignments
 
-from ..options import Data, Db, Json, Workers
+from ..options import Data, Db, Json, PositioningName, Workers
 from ..output import print_json, print_table, printable, progress
 from ..summary import print_summary
 
@@ -39,6 +40,7 @@ def command(
     body: Annotated[
         str | None, Option(help="Which rigid body, pose topic or MAVLink system to follow.")
     ] = None,
+    positioning: PositioningName = None,
     workers: Workers = None,
     data: Data = None,
     db: Db = None,
@@ -51,7 +53,10 @@ def command(
     logs = {log: _name_of(log, given) for given in files for log in logs_in(given)}
     if not logs:
         raise InputError(f"there is no log in {', '.join(map(str, files))}")
-    sources = [Source(path, name, mapped, body, frame) for path, name in logs.items()]
+    kind = positioning_named(positioning or "mocap")
+    sources = [
+        Source(path, name, mapped, body, frame, positioning=kind) for path, name in logs.items()
+    ]
     with Store(data, db) as store:
         if len(files) == 1 and list(logs) == files:
             _import_one(store, sources[0], vehicle, as_json)

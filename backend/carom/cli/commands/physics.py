@@ -29,7 +29,7 @@ from carom_sim.bridges.natnet import NatNetServer
 from carom_sim.plant import Plant
 from carom_sim.truth_file import TruthFile
 
-from ..options import AirframeName, RealismName, Seed, WorldName
+from ..options import AirframeName, PositioningName, RealismName, Seed, WorldName
 
 _LARGEST_PARAMETER = 2.0**31
 
@@ -90,6 +90,7 @@ def command(
     speed: Speed = 1.0,
     seed: Seed = 0,
     realism: RealismName = None,
+    positioning: PositioningName = None,
     truth: Truth = None,
 ) -> None:
     """Run the simulator with no agent: as a MAVLink autopilot, or behind real firmware."""
@@ -109,7 +110,11 @@ def command(
     _require("--patience", patience, 0, 86_400)
     frame = load_airframe(airframe)
     personality = PERSONALITIES[like or FirmwareName.PX4](_read_parameters(parameter or ()))
-    plant = Plant(frame, load_world(world), seed, realism=realism)
+    plant = Plant(frame, load_world(world), seed, realism=realism, positioning=positioning)
+    if plant.positioning == "flow" and pose_to:
+        raise InputError("--positioning flow gives no poses for --pose-to")
+    if plant.positioning != "mocap" and firmware is FirmwareName.ARDUPILOT:
+        raise InputError("ArduPilot makes its own GPS and compass, so it takes no --positioning")
     with ExitStack() as opened:
 
         def link(url: str, option: str) -> Transport:

@@ -9,6 +9,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from carom_onboard.model.positioning import Positioning
+
 Frame = Literal["enu", "ned", "y-up"]
 Floats = NDArray[np.float64]
 Progress = Callable[[float], None]  # told the share of the work that is done, 0 to 1
@@ -118,6 +120,7 @@ class Source:
     body: str | None = None  # which rigid body, topic or MAVLink system, where there are several
     frame: Frame | None = None  # of a CSV whose columns do not say
     progress: Progress = unwatched
+    positioning: Positioning = "mocap"  # any other drifts, and is corrected by touch
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:

@@ -37,7 +37,13 @@ class Fleet:
         return sorted(self._processes)
 
     def add(
-        self, airframe: Airframe, world: World, name: str | None, seed: int = 0, speed: float = 1.0
+        self,
+        airframe: Airframe,
+        world: World,
+        name: str | None,
+        seed: int = 0,
+        speed: float = 1.0,
+        positioning: str | None = None,
     ) -> str:
         with self._lock:
             if len(self._processes) >= MOST_SIMULATED:
@@ -52,7 +58,7 @@ class Fleet:
             (folder / "realism.json").write_text(self._realism.model_dump_json())
             options = {
                 "realism": folder / "realism.json",
-                "positioning": self._positioning,
+                "positioning": positioning or self._positioning,
                 "airframe": folder / "airframe.json",
                 "world": folder / "world.json",
                 "name": name,

@@ -12,6 +12,7 @@ from carom_onboard.model.world import World
 from carom_onboard.runtime.host import Host
 from carom_onboard.runtime.link.settings import LinkSettings
 from carom_onboard.runtime.memory import Memory
+from carom_sim.positioning import load_positioning
 from carom_sim.realism import RealismChoice, load_realism
 from carom_sim.vehicle import SimulatedVehicle
 
@@ -31,15 +32,16 @@ def run_simulated(
     memory: Memory | None = None,
 ) -> None:
     """Until it is signalled to stop or, if `tethered`, its standard input closes."""
+    source = load_positioning(positioning)
     built = partial(
         SimulatedVehicle,
         airframe,
         world,
         seed,
         realism=load_realism(realism),
-        positioning=positioning,
+        positioning=source,
     )
-    vehicle, agent = built(), Agent(airframe)
+    vehicle, agent = built(), Agent(airframe, positioning=source)
     header = FlightHeader(
         "sim",
         agent.channels + vehicle.extra_channels,
@@ -58,7 +60,7 @@ def run_simulated(
             if host.stopping:
                 return
             _log.info("%s crashed (%s), and is back at the start", link.name, vehicle.truth.crash)
-            vehicle, agent = built(), Agent(airframe)
+            vehicle, agent = built(), Agent(airframe, positioning=source)
 
 
 def _stop_at_end_of_input(host: Host) -> None:

@@ -103,6 +103,9 @@ class Failsafes:
             self.alarms.raise_("pose_jump", f"the position jumped by {screen.jump:.2f} m")
         else:
             self.alarms.clear("pose_jump")
+        if state.position_sigma > limits.position_sigma_limit:
+            text = f"the position has drifted: it is uncertain by {state.position_sigma:.2f} m"
+            self.alarms.raise_("position_uncertain", text, Response.LAND)
         silence = min(state.time - screen.heard_at["position"], self._flight.t)
         if state.reckoning:
             # The autopilot was given the same poses, so its own landing would fly away too.

@@ -48,6 +48,9 @@ _BASELINE = 0.25  # m over which the course follows the motion
 _PRESSED = 0.5  # of the force wanted
 _FORCE_LAG = 0.15  # s
 _CREEP, _SUNK = 0.04, 0.007  # m/s toward the surface that is noise; m beyond it that is a corner
+# Where the position drifts, a face takes longer to prove. While it presses, the speed along the
+# normal is known to be zero, so what is measured of it is mostly noise.
+_NOISY_PROOF, _NOISY_SINK = 36, 0.03  # crumbs, m
 _HELD_BACK = 0.3  # m/s under its speed, at which something is in the way
 
 _SETTLING, _SETTLING_SPEED = 0.45, 0.25  # s, m/s
@@ -86,7 +89,7 @@ class Contour(Follower):
     def _feel(self) -> Generator[Target, None, Ending | None]:
         """Ends with the heading along a straight face."""
         flight, state, sense, adrift = self.flight, self.flight.state, self.sense, 0.0
-        track: deque[Vec3] = deque(maxlen=self._proof + 1)
+        track: deque[Vec3] = deque(maxlen=(_NOISY_PROOF if flight.localiser else self._proof) + 1)
         bounced, rounded = state.time, False
         while (ending := self.ending(self._heading)) is None:
             parameters, here, (fx, fy, _) = flight.parameters, state.position[:2], state.force
@@ -143,7 +146,7 @@ class Contour(Follower):
             pressed = state.wall_contact and hypot(*state.force[:2]) > _PRESSED * wanted
             # At speed, motion shows a corner sooner than the force does.
             sunk = max(sunk + (sense * aside - _CREEP) * dt, 0.0)
-            if sunk > _SUNK * (1.0 + pressed):
+            if sunk > _SUNK * (1.0 + pressed) + _NOISY_SINK * (pressed and bool(flight.localiser)):
                 depth = sense * _PIVOT_DEPTH
                 return (
                     yield from self._round(

@@ -55,7 +55,7 @@ class Follower(ABC):
         self.careful = False  # it never gathers speed
         self.trusts_guards = self.expects_legs = False
         self.snag: Snag | None = None
-        self._loop = Loop(flight.airframe.reach)
+        self._loop = Loop(flight.airframe.reach, flight.localiser is not None)
         self._new = self._known = 0.0  # m
         self.last_spot = touched_spot(flight)
         self.restart()

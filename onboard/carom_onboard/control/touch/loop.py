@@ -9,6 +9,7 @@ _SAME_PLACE = 0.12  # m; the vehicle's turn about its own axis moves its path by
 _LEAST_TOUCHED = 0.35  # the share of a loop that must have been flown in contact
 _LAPS_ON_THE_SPOT = 4.0
 _OVERLAP = 0.25  # m flown beyond the start, so that no part is touched only once
+_DRIFTING_OVERLAP = 1.5  # m, enough to recognise the surface by its shape
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +24,8 @@ class _Crumb:
 class Loop:
     """A loop is a return to the same place, in contact, after one whole turn of the heading."""
 
-    def __init__(self, reach: float) -> None:
+    def __init__(self, reach: float, drifting: bool = False) -> None:
+        self._overlap = _DRIFTING_OVERLAP if drifting else _OVERLAP
         self._shortest = 0.7 * tau * reach  # a little less than the way round a wire
         self._reach = reach
         self._anchor: _Crumb | None = None
@@ -34,7 +36,7 @@ class Loop:
     @property
     def closed(self) -> bool:
         last, closed_at = self._last, self._closed_at
-        return last is not None and closed_at is not None and last.flown > closed_at + _OVERLAP
+        return last is not None and closed_at is not None and last.flown > closed_at + self._overlap
 
     def update(self, x: float, y: float, heading: float, contact: bool) -> None:
         last = self._last or _Crumb(x - _SPACING, y, heading, 0.0, 0.0)

@@ -29,6 +29,13 @@ RAW = (
     Channel("raw.fresh", "", "", "Sum of 1, 2, 4, 8 (new accel, gyro, arms, thrust), 16 (stuck)."),
 )
 
+# Only where the position drifts, and touch corrects it.
+ODOMETRY = (
+    *group("odometry", "m", "world", "The position before any correction by touch.", "xy"),
+    Channel("odometry.turn", "rad", "world", "What the correction adds to odometry's heading."),
+    Channel("position.sigma", "m", "", "Standard deviation of `position` on its worst level axis."),
+)
+
 ARMS = group("arm", "rad or m", "body", "A hinged arm's angle, or a sliding one's compression.", 4)
 LOCK = (Channel("lock", "", "", "The stiffness lock: 0 flexible, 1 rigid."),)
 

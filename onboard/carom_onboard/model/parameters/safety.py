@@ -30,6 +30,9 @@ class SafetyParameters(Schema):
     pose_jump: Number = quantity(
         0.25, "m", "A position further than this from the last is thrown away.", ge=0.05, le=2
     )
+    position_sigma_limit: Number = quantity(
+        1.0, "m", "It lands when a drifting position is less certain than this.", ge=0.05, le=20
+    )
     on_station_lost: Literal["land", "hold", "return", "continue"] = quantity(
         "land", "", "What follows the hold. With continue there is no hold."
     )

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from carom_onboard.model.airframes.loading import load_airframe
+from carom_onboard.model.positioning import POSITIONING_HELP, positioning_named
 from carom_onboard.vehicle.mocap.capture import RelayedCaptures
 
 from ..host import run_agent
@@ -55,6 +56,7 @@ def command(
     pose_up: PoseUp = None,
     pose_unit: PoseUnit = None,
     pose_heading_deg: PoseHeading = None,
+    positioning: Annotated[str, Option(help=POSITIONING_HELP)] = "mocap",
     tactile: TactileUrl = None,
     lock_output: LockOutput = None,
     forward: ForwardUrl = None,
@@ -66,6 +68,7 @@ def command(
     spool_limit: SpoolLimit = DEFAULT_LIMIT / 1e6,
 ) -> None:
     """Run the agent on a PX4 or ArduPilot vehicle."""
+    source = positioning_named(positioning)
     frame = pose_frame(pose, body, up=pose_up, unit=pose_unit, heading_deg=pose_heading_deg)
     given, relayed = load_airframe(airframe), RelayedCaptures() if pose == STATION else None
     link = replace(link_settings(name, station, key, spool, spool_limit), relayed=relayed)
@@ -80,4 +83,4 @@ def command(
         relayed=relayed,
     )
     with closing(port):
-        run_agent(port, memory, frame, observe, link)
+        run_agent(port, memory, frame, observe, link, source)

@@ -16,6 +16,7 @@ from carom_onboard.vehicle.mavlink.connection import Message, mavlink
 from carom_onboard.vehicle.mavlink.frames import swap_attitude, swap_body
 from carom_sim.autopilot.autopilot import Autopilot
 from carom_sim.autopilot.mixer import Thrusts
+from carom_sim.autopilot.navigator import Navigator
 from carom_sim.flaws import Flaws
 
 from .personalities import Personality
@@ -27,8 +28,10 @@ _IGNORE_RATES, _IGNORE_THRUST, _IGNORE_ATTITUDE = (1, 2, 4), 64, 128
 class Commander:
     """Every mode but the obeying one and Land holds its place, as if a pilot did."""
 
-    def __init__(self, airframe: Airframe, personality: Personality, flaws: Flaws) -> None:
-        self.autopilot = Autopilot(airframe, flaws=flaws)
+    def __init__(
+        self, airframe: Airframe, personality: Personality, flaws: Flaws, navigator: Navigator
+    ) -> None:
+        self.autopilot = Autopilot(airframe, flaws=flaws, navigator=navigator)
         self.mode = self._chosen_mode = personality.resting_mode
         self.flying = False  # as its land detector has it
         self.share = 0.0  # of full thrust, before any boost

@@ -12,6 +12,7 @@ from carom_onboard.vehicle.mavlink.connection import ONBOARD_COMPUTER, Connectio
 from carom_onboard.vehicle.mavlink.frames import swap_attitude, swap_world
 from carom_onboard.vehicle.transports import Transport
 from carom_sim.plant import Plant
+from carom_sim.vehicle import navigator_for
 
 from .commander import Commander
 from .outlets import Outlets
@@ -47,14 +48,16 @@ class MavlinkVehicle:
         self.last_text = ""  # the latest STATUSTEXT that it was sent
         self._airframe, self._outlets = airframe, outlets or Outlets()
         self._loss, self._chance = loss, Random(0)
-        self._steps, personality.indoors = 0, self._outlets.poses is not None
+        self._steps = 0
+        personality.indoors = self._outlets.poses is not None or plant.positioning != "mocap"
         self._vision: Message | None = None
         self._servo, self._captured_attitude = Setpoint(), plant.truth.attitude
         self.boot()
 
     def boot(self) -> None:
         """Starts the autopilot afresh: disarmed, with its clock at zero and its default streams."""
-        self.commander = Commander(self._airframe, self.personality, self.plant.flaws)
+        flaws, navigator = self.plant.flaws, navigator_for(self.plant)
+        self.commander = Commander(self._airframe, self.personality, flaws, navigator)
         self._reports = Reports(
             self.connection.send, self._airframe, self.personality, self.commander
         )

@@ -12,6 +12,7 @@ from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.airframes.extent import extent
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.port import TICK, Mode, Setpoint
+from carom_onboard.model.positioning import Positioning
 from carom_onboard.model.shapes import Box, Cylinder, Material
 from carom_onboard.model.vectors import (
     GRAVITY,
@@ -28,7 +29,6 @@ from carom_onboard.model.world import World
 from carom_sim.lockstep import Simulation
 from carom_sim.noise import generator
 from carom_sim.physics.start import Start
-from carom_sim.positioning import Positioning
 
 from .script import start_script
 

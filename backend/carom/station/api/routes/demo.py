@@ -76,7 +76,8 @@ def fly_demo(demo: str, context: Context, caller: Caller) -> DemoVehicle:
     if demo in fleet.names():
         fleet.remove(demo)
     airframe, world = load_airframe(chosen.airframe), load_world(chosen.world)
-    peer = fleet.await_ready(fleet.add(airframe, world, fleet.free_name(demo)))
+    name = fleet.add(airframe, world, fleet.free_name(demo), positioning=chosen.positioning)
+    peer = fleet.await_ready(name)
     command = RunMissionCommand(
         type="run_mission", mission=load_mission(chosen.mission), expires_in=60
     )

@@ -1,0 +1,1 @@
+"""Mapping and localisation by touch on a position that drifts."""

@@ -1,0 +1,1 @@
+"""Localisation by touch: corrects drifting odometry, and finds the vehicle on a known map."""
