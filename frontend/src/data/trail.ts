@@ -14,11 +14,13 @@ export class Trail {
   private spacing = FINEST_SPACING;
 
   /** From the station's answer for the three position channels. */
-  static of(position: Record<string, ChannelSeries>, channels = [..."xyz"].map((axis) => `position.${axis}`)): Trail {
+  static of(
+    position: Record<string, ChannelSeries>,
+    channels = [..."xyz"].map((axis) => `position.${axis}`),
+  ): Trail {
     const trail = new Trail();
     trail.extend(
-      channels.map((channel) => position[channel])
-        .map((found) => found && Series.of(found.t, found.value)),
+      channels.map((channel) => position[channel]).map((found) => found && Series.of(found.t, found.value)),
     );
     return trail;
   }

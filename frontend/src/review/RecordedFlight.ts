@@ -31,7 +31,10 @@ export class RecordedFlight implements FlightData {
     const placed = position.every((channel) => summary.channels.includes(channel));
     const trail = Trail.of(placed ? await getSeries(id, position, { points: TRAIL_POINTS }) : {});
     const drifts = summary.channels.includes("odometry.x");
-    const odometry = Trail.of(drifts ? await getSeries(id, ODOMETRY, { points: TRAIL_POINTS }) : {}, ODOMETRY);
+    const odometry = Trail.of(
+      drifts ? await getSeries(id, ODOMETRY, { points: TRAIL_POINTS }) : {},
+      ODOMETRY,
+    );
     return new RecordedFlight(summary as Flight, trail, odometry, events, map);
   }
 

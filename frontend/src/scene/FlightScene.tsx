@@ -21,8 +21,8 @@ import {
   plumbLine,
   predictionFigures,
 } from "./content/arena";
-import { forceScale, freeFigures, outlineFigures, sizeOf, stampFigures, touchFigures } from "./content/map";
 import { correctedPoints, trackFigures, uncertaintyRing } from "./content/drift";
+import { forceScale, freeFigures, outlineFigures, sizeOf, stampFigures, touchFigures } from "./content/map";
 import { type Body, closed, type Figure, raised } from "./figures";
 import { Legend } from "./Legend";
 import { Pin, SceneView } from "./SceneView";
@@ -77,7 +77,10 @@ export function FlightScene({
   const drifts = !!flight?.odometry.points.length;
   const correction = latest(events, "correction", Infinity)?.data;
   const recorded = vectorFrom(read, "position");
-  const [corrected] = recorded && correction ? correctedPoints({ points: [recorded], times: [time] }, correction.knots) : [recorded];
+  const [corrected] =
+    recorded && correction
+      ? correctedPoints({ points: [recorded], times: [time] }, correction.knots)
+      : [recorded];
   const position = props.pose?.position ?? corrected ?? null;
   const sigma = drifts && !props.pose ? read("position.sigma") : 0;
   const [step, plan] = [latest(events, "step_started", time), latest(events, "plan", time)];

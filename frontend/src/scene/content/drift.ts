@@ -12,7 +12,10 @@ const DEVIATIONS = 2;
 const RING_POINTS = 48;
 
 /** Each knot is a time, and the shift and the turn about the origin of what was recorded then. */
-export function correctedPoints({ points, times }: Pick<Trail, "points" | "times">, knots: number[][]): Vec3[] {
+export function correctedPoints(
+  { points, times }: Pick<Trail, "points" | "times">,
+  knots: number[][],
+): Vec3[] {
   const all = [...knots, [(knots.at(-1)?.[0] ?? 0) + FADE, 0, 0, 0]];
   const moments = all.map(([t = 0]) => t);
   return points.map(([x, y, z], index) => {
@@ -27,7 +30,12 @@ export function correctedPoints({ points, times }: Pick<Trail, "points" | "times
   });
 }
 
-export function trackFigures(trail: Trail, raw: Trail, correction: Correction | undefined, colours: Palette): Figure[] {
+export function trackFigures(
+  trail: Trail,
+  raw: Trail,
+  correction: Correction | undefined,
+  colours: Palette,
+): Figure[] {
   const closures = correction?.closures ?? [];
   const points = correction ? correctedPoints(trail, correction.knots) : [...trail.points];
   return [

@@ -24,8 +24,9 @@ _MOST_TRIED = 3000
 _NORMAL_ERRORS = (-0.3, -0.15, 0.0, 0.15, 0.3)  # rad, of a normal that friction may have turned
 _HEADING_ERROR = 0.1  # rad
 _LEAST_TOLERANCE, _TOLERANCE_GROWTH = 0.06, 0.03  # m, and m for the root of each metre flown
-_MOST_ASTRAY = 0.35  # of one visit's touches
+_MOST_ASTRAY = 0.4  # of one visit's touches
 _PATH_SPACING, _THROUGH = 0.05, 0.05  # m between the track's points, and from a solid
+_BESIDE = 0.2  # m
 _SMALLEST_ROOM = 2.0  # m²
 _SAME_PLACE, _SAME_HEADING = 0.25, 0.2  # m, rad
 
@@ -51,7 +52,18 @@ class Floor:
 
 
 def placements(graph: Graph, touched: Contour, floor: Floor) -> Floats:
-    """Rows of the vehicle's x and y, and the turn that takes the track there. The best is first."""
+    """Rows of the vehicle's x and y, and the turn that takes the track there. The best is first.
+
+    If nothing fits, any one visit may have been to something that is not on the map.
+    """
+    visits = graph.track.visits[touched.rows]
+    found = _fitting(graph, touched, floor)
+    if not len(found) and len(numbers := np.unique(visits)) > 1:
+        found = np.vstack([_fitting(graph, touched[visits != n], floor) for n in numbers[::-1]])
+    return _distinct(found)
+
+
+def _fitting(graph: Graph, touched: Contour, floor: Floor) -> Floats:
     track, here = graph.track, graph.places[-1]
     visits = track.visits[touched.rows]
     spread = np.linspace(0, len(touched) - 1, _MOST_TOUCHES).astype(int)
@@ -70,7 +82,7 @@ def placements(graph: Graph, touched: Contour, floor: Floor) -> Floats:
     poses = poses[np.argsort(misfit)]
     poses = poses[_flyable(graph, poses, pivot, floor, tolerance)]
     poses[:, :2] += turned(here - pivot, poses[:, 2])
-    return _distinct(poses)
+    return poses
 
 
 def placed(slam: Slam, touched: Contour, pose: Floats, floor: Floor) -> Slam:
@@ -131,6 +143,9 @@ def _flyable(graph: Graph, poses: Floats, pivot: Floats, floor: Floor, tolerance
     flown = track.flown[level]
     along = np.arange(flown[0], flown[-1] + _PATH_SPACING, _PATH_SPACING)
     path = np.column_stack([np.interp(along, flown, axis) for axis in graph.places[level].T])
+    # Beside a surface, a little drift would put the track inside it.
+    beside = lengths(path[:, None] - graph.places[track.touching]).min(axis=1) < _BESIDE
+    path = np.vstack([path[~beside], graph.places[-1:]])
     x, y = np.moveaxis(poses[:, None, :2] + turned(path - pivot, poses[:, 2:]), -1, 0)
     barred = shapely.contains_xy(floor.solid.buffer(_THROUGH / 2), x, y)
     if floor.region is not None:

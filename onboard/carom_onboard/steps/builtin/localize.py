@@ -1,7 +1,8 @@
 """The `localize` step."""
 
 from collections.abc import Generator
-from math import dist, radians, sqrt
+from dataclasses import replace
+from math import atan2, dist, radians, sqrt
 from typing import Literal
 
 from carom_onboard.control.flight import Flight, Moves
@@ -34,6 +35,7 @@ _MOST_REFINEMENTS = 2  # touches after the place is known
 _LEAST_TOUCHES = 3  # so that no place is believed on a chance likeness
 _MOST_FRUITLESS = 4  # probes in a row that rule nothing out
 _LONGEST_ADRIFT = 2.0  # s
+_FASTEST = 0.6  # m/s; a harder touch can jolt the odometry
 _SLOWEST_SLIDE = 0.08  # m/s
 
 
@@ -55,7 +57,8 @@ class LocalizeStep(FeelingStep[Localize]):
 
     def __init__(self, fields: Localize, flight: Flight) -> None:
         super().__init__(fields, flight)
-        self._touches = self._refinements = self._fruitless = self._places = 0
+        self._touches = self._refinements = self._fruitless = 0
+        self._places = -1
         self._remembered = flight.touched.obstacles
 
     @classmethod
@@ -91,6 +94,10 @@ class LocalizeStep(FeelingStep[Localize]):
             finding = yield from self._look(localiser)
             if finding.solution is not None and self._is_sure(finding.solution, finding.probe):
                 return (yield from self._settle(finding.solution))
+            if not finding.places and self._touches < _LEAST_TOUCHES and not self._fruitless:
+                x, y, _ = flight.state.contact_normal
+                away = Probe(None, atan2(y, x), flight.parameters.search_distance)
+                finding = replace(finding, probe=away)
             if finding.probe is None or self._fruitless >= _MOST_FRUITLESS:
                 raise StepFailedError(_why_not(finding.places))
             yield from self._touch(finding.probe)
@@ -113,7 +120,7 @@ class LocalizeStep(FeelingStep[Localize]):
             finding = yield from wait_for(flight, job)
         except RefusalError as refusal:
             raise StepFailedError(str(refusal)) from None
-        self._fruitless = self._fruitless + 1 if finding.places == self._places > 1 else 0
+        self._fruitless = self._fruitless + 1 if finding.places == self._places != 1 else 0
         self._refinements = self._refinements + 1 if finding.places == 1 else 0
         self._places = places = finding.places
         self.progress = f"{places} place{' fits' if places == 1 else 's fit'} the touches so far"
@@ -129,7 +136,9 @@ class LocalizeStep(FeelingStep[Localize]):
 
     def _touch(self, probe: Probe) -> Moves:
         flight, reached = self.flight, Reached.END
-        speed = safe_speed(flight.parameters.survey_speed, flight.airframe, flight.parameters)
+        speed = safe_speed(
+            min(flight.parameters.survey_speed, _FASTEST), flight.airframe, flight.parameters
+        )
         flight.enter("approach")
         if probe.via is not None:
             goal = add(resting_target(flight).position, (*probe.via, 0.0))
