@@ -40,7 +40,8 @@ def touched_outlines(edge: Floats, is_ring: bool, slack: float = 0.0) -> list[Ou
     if is_ring:
         runs = [np.vstack([runs[-1][:-1], runs[0]]), *runs[1:-1]]
     lengths = [np.hypot(*np.diff(run[:, :2], axis=0).T).sum() for run in runs]
-    kept = [run for run, length in zip(runs, lengths, strict=True) if length > SHORTEST_OUTLINE]
+    least = SHORTEST_OUTLINE + 10.0 * slack  # a wider reach lets a stray contact mark more edge
+    kept = [run for run, length in zip(runs, lengths, strict=True) if length > least]
     return [outline_of(run, closed=False) for run in kept]
 
 

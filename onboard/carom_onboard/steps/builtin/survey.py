@@ -118,7 +118,9 @@ class SurveyStep(FeelingStep[Survey]):
             yield from self._replan()
         remark = self._conclusion()
         x, y, z = (*flight.home[:2], self.z) if self._homing else self._base
-        if not (yield from self._traveller.go_to((x, y), self.z, not self._homing)):
+        # In a room that nobody has prepared, the start is the one place known to be fit to land on.
+        may_stay = not self._homing and flight.localiser is None
+        if not (yield from self._traveller.go_to((x, y), self.z, may_stay)):
             self.warn("could not get back to where it began")
         elif dist(flight.state.position[:2], (x, y)) < flight.airframe.reach:
             yield from feel_to(flight, (x, y, z), flight.parameters.climb_speed)
