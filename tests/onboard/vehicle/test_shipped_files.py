@@ -39,7 +39,10 @@ def test_the_lean_install_lists_exactly_what_the_agent_imports():
         for name in imported - sys.stdlib_module_names - {"carom_onboard"}
     }
     lean = dependencies(ROOT / "onboard")
-    assert {re.match(r"[\w-]+", line)[0] for line in lean} == needed
+    project = tomllib.loads((ROOT / "onboard/pyproject.toml").read_text())["project"]
+    listed = lean.union(*project["optional-dependencies"].values())
+    needed -= {"pydantic_core"}  # pydantic pins its own
+    assert {re.match(r"[\w-]+", line)[0] for line in listed} == needed
     assert lean <= dependencies(ROOT)
 
 
