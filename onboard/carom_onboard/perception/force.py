@@ -4,12 +4,15 @@ The force is `force_filter.py`'s, 45 times a second. An impact is added to it re
 so that its peak is kept, and a steady force is averaged for longer the longer it lasts.
 """
 
+from collections.abc import Iterator
+from itertools import islice
 from math import hypot, inf, nan, sqrt
 
 from ..model.airframes.airframe import Airframe
 from ..model.channels.table import names
 from ..model.channels.touch import CONTACT, LEARNT, SPRINGS
 from ..model.parameters.table import Parameters
+from ..model.port import TICK
 from ..model.readings import Readings
 from ..model.vectors import GRAVITY, ZERO, Vec3, add, blend, norm, rotate, rotate_back, scale
 from .contact import ContactDetector
@@ -25,6 +28,7 @@ from .torque import TorqueObserver
 _RESCALED = 0.05
 _PERIOD = 0.021  # s; no timer is a whole number of steps, so rounding never moves one in a rerun
 _LOG_PERIOD = 0.06  # s
+_ALL_PARTS = 10
 _LONGEST_STEP = 0.25  # s; nothing is integrated across a longer gap
 # Forces here are per kilogram, in m/s², so that one set of figures serves every airframe.
 _SMALLEST_IMPACT = 5.0
@@ -55,6 +59,7 @@ class ForceEstimator:
         self._contact = ContactDetector(self._airframe)
         self._filter: ForceFilter | None = None
         self._scale = 0.0  # N; the readings' full thrust when the filter began
+        self._work: Iterator[None] | None = None  # the rest of its step
         self._steady = self._impact = self._reported = ZERO
         self._unjudged = 0.0  # s in the filter's last step, until contact has been judged
         self._vibration = self._window = self._flown = self._learnt = self._learning = 0.0
@@ -84,8 +89,13 @@ class ForceEstimator:
             self._read_arms(self._springs, state, readings, parameters)
         if readings.accel is not None:
             self._accel_time = state.time
-        if inputs.elapsed >= (_PERIOD if readings.hindsight is None else _LOG_PERIOD):
-            self._step(estimator, state, parameters)
+        live = readings.hindsight is None
+        if self._work is None and inputs.elapsed >= (_PERIOD if live else _LOG_PERIOD):
+            self._work = self._step(estimator, state, parameters)
+        # The slower the ticks, the more of a step each must do.
+        parts = max(round(dt / TICK), 1) if live else _ALL_PARTS
+        if self._work is not None and len(list(islice(self._work, parts))) < parts:
+            self._work = None
         (x, y, z), (ix, iy, iz), mass = self._steady, self._impact, self._mass
         state.force = (mass * (x + ix), mass * (y + iy), mass * (z + iz))
         if parameters.force_estimator == "paper" and state.time - self._arms_time <= _STALE_ARMS:
@@ -134,16 +144,19 @@ class ForceEstimator:
         excess = 1.0 - band / size if size > band else 0.0
         self._impact = (x * excess, y * excess, z * excess)
 
-    def _step(self, estimator: ForceFilter, state: Estimate, parameters: Parameters) -> None:
+    def _step(
+        self, estimator: ForceFilter, state: Estimate, parameters: Parameters
+    ) -> Iterator[None]:
         interval = self._inputs.take(state)
         dt = interval.dt = min(interval.dt, _LONGEST_STEP)
         if interval.accel is None and interval.position is None:
             self._impact = ZERO
             return  # a gap in a log
-        estimator.step(interval, parameters.force_bandwidth)
+        yield from estimator.step(interval, parameters.force_bandwidth)
         self._average(estimator.force, dt, parameters.force_averaging)
         if interval.accel is None:
             self._impact = ZERO
+        yield
         self._unjudged = dt
 
     def judge_contact(self, state: Estimate, parameters: Parameters) -> None:

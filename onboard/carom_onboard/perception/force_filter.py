@@ -12,6 +12,7 @@ is an impact, and enters as a known impulse.
 """
 
 from collections import deque
+from collections.abc import Iterator
 from math import exp, hypot, inf, log, sqrt
 
 import numpy as np
@@ -103,13 +104,17 @@ class ForceFilter:
         self._innovation, self._run, self._shaken = ZERO, ZERO, 0.0
         self._lift_variance = _LIFT_NOISE**2
 
-    def step(self, interval: Interval, bandwidth: float) -> None:
+    def step(self, interval: Interval, bandwidth: float) -> Iterator[None]:
+        """Yields between its parts, so that no one tick need bear the whole."""
         self._time += interval.dt
         acceleration = self._linearise(interval)
         innovation = self._split_accel(interval, acceleration)
         self._notice_step(innovation, interval.dt)
+        yield
         self._predict(interval, acceleration, bandwidth)
+        yield
         self._correct(interval, acceleration, innovation)
+        yield
         self._publish(interval)
 
     def load(self, level: bool, vertical: bool) -> None:

@@ -23,6 +23,7 @@ def hovers(simulation):
 
 
 @pytest.mark.parametrize("name", airframe_names())
+@pytest.mark.usefixtures("lab")
 def test_a_flight_into_a_wall_has_one_hit_and_none_at_take_off_or_touchdown(name):
     speed = load_airframe(name).impact_rating
     steps = [{"type": "takeoff", "height": 1}, ram(speed), {"type": "land"}]
