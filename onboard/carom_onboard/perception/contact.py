@@ -21,7 +21,7 @@ _FIRST_TOUCH, _NEXT_TOUCH, _RELEASE = 6.0, 3.5, 2.5
 _UNSURE = (2.5, 1.5)
 _VERTICAL_LOAD = 0.1 * GRAVITY  # a table or a ceiling nearby changes the lift by less
 _NEAR_SURFACE = 1.5  # s after a load in which another is likely, and nothing is learnt
-_AT_WALL, _AT_CEILING = 0.015, 0.003  # m from one that it has touched; nothing is learnt there
+_AT_WALL, _AT_CEILING = 0.015, 0.006  # m from one that it has touched; nothing is learnt there
 _FRICTION = 0.65  # the sine of the angle by which friction can turn a force
 _BESIDE = 0.1  # m from the last touch, where a load needs no new approach
 _APPROACH, _APPROACH_TIME = 0.04, 0.25  # m/s toward the surface, at some time this recent
@@ -69,9 +69,10 @@ class ContactDetector:
         else:
             self._judge(state, unit(load), estimator.impact != ZERO, dt)
             self._loaded_at = [now, now if self._vertical else self._loaded_at[1]]
+        if state.model.ceiling_gap(state.position) < _AT_CEILING:
+            self._loaded_at = [now, now]
         level, vertical = (now - time < _NEAR_SURFACE for time in self._loaded_at)
         level = level or state.model.wall_gap(state.position) < _AT_WALL
-        vertical = vertical or state.model.ceiling_gap(state.position) < _AT_CEILING
         if (level or vertical, vertical) != estimator.loaded:
             estimator.load(level or vertical, vertical)
         if load is not None and self._touching:

@@ -75,7 +75,7 @@ class ForceEstimator:
         scale = readings.full_thrust or self._scale
         if self._filter is None or abs(scale - self._scale) > _RESCALED * scale:
             # A badly guessed thrust is corrected just after lift-off, which voids what was learnt.
-            self._filter, self._steady, self._scale = None, ZERO, scale
+            self._filter, self._work, self._steady, self._scale = None, None, ZERO, scale
         estimator = self._filter or self._lift_off(state)
         self._flown += dt
         inputs.follow_rotors(state, readings)

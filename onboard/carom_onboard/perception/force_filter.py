@@ -70,7 +70,8 @@ _STEP_AGE = 0.06  # s for which a step of force has acted when it is noticed
 # The covariance of position, velocity and force after such a step, for 1 m/s².
 _STEP_EFFECT = (_STEP_AGE**2 / 2, _STEP_AGE, 1.0)
 _STEP = np.outer(_STEP_EFFECT, _STEP_EFFECT)
-_SURPRISE = 4.0  # deviations of the accelerometer's mean innovation that show a step
+_VERTICAL_SURPRISE = 4.0  # less, as the lift's own error is added to the noise
+_SURPRISE = 5.5  # deviations of the accelerometer's mean innovation that show a step
 _CEILING_ERROR, _CEILING_DRIFT = 0.15, 0.1  # of the lift; and for each unit of nearness crossed
 _GAIN_IN_CONTACT = 3.0  # s in which the gain follows while a wall is touched
 _CEILING_TIME = 0.3  # s
@@ -239,7 +240,10 @@ class ForceFilter:
             self._run = (0.0, 0.0, z)
             for axis in (0, 1):
                 self._p[axis:WIND:3, axis:WIND:3] += _STEP * level
-        elif z * z > _SURPRISE**2 * (noise + self._lift_variance) and self._time > _SCALE_SETTLING:
+        elif (
+            z * z > _VERTICAL_SURPRISE**2 * (noise + self._lift_variance)
+            and self._time > _SCALE_SETTLING
+        ):
             self._run = (x, y, 0.0)
             self._p[2:WIND:3, 2:WIND:3] += _STEP * z * z
 
