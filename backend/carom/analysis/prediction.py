@@ -52,7 +52,9 @@ def plan_from(mission: Mission, situation: Situation) -> MissionPlan:
     battery = working_time(situation.airframe, situation.parameters)
     warnings = [*checked.warnings, *(_unchecked(mission, i) for i in checked.unchecked)]
     if (least := sum(known) + sum(rough)) > battery > 0.0:
-        more = "; a survey goes home in time, and map_from continues it" * bool(rough)
+        more = "; a survey goes home in time, and map_from continues it" * any(
+            step.type == "survey" for step in steps
+        )
         warnings.append(f"it takes about {least:.0f} s, and a battery lasts {battery:.0f} s{more}")
     return MissionPlan(
         airframe=situation.airframe.name,

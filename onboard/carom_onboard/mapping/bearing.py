@@ -21,6 +21,7 @@ _SLIDING, _PRESSED, _SUPPORT, _LOW, ROUGH = 0.005, 0.03, 0.02, 0.05, 0.1
 _FOOT_SHARE = 0.55  # of the way down to the feet, below which a force is on them
 _GUARD_LEVER = 1.1  # of a rotor's distance, beyond which a vertical force is on its guard
 _SLIDING_SPEED = 0.06  # m/s
+_FAINT = 0.6  # m/s²; so small a force may be the estimate's own error
 _ACROSS = 0.5  # the share of its speed at which a sliding vehicle may move along the normal
 
 
@@ -67,7 +68,8 @@ def place(hull: Hull, poses: Floats, velocities: Floats, around: Floats) -> list
         else:
             position = _on_rim(hull, row, guards)
             part = "guard" if hull.guarded else "body"
-            sigma = (_SLIDING if slid else _PRESSED) if hull.known else ROUGH
+            faint = hypot(*row[FORCE]) < _FAINT * hull.mass
+            sigma = (_SLIDING if slid else _PRESSED) if hull.known and not faint else ROUGH
         facts = (hypot(*row[FORCE]), part, sigma, slid, speed, row[POSITION][2])
         contacts.append(Contact(row[T], position, (nx, ny, nz), *facts))
     return contacts

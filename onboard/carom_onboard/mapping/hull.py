@@ -22,6 +22,7 @@ class Hull:
         discs = _outer_discs(airframe) if airframe else []
         self.outer = len(discs) or 1
         self.guarded = bool(airframe and airframe.guards)
+        self.mass = airframe.mass if airframe else 1.0
         self.known = airframe is not None
         self.reach = airframe.reach if airframe else UNKNOWN_RADIUS
         self.rotor_distance = airframe.rotor_distance if airframe else UNKNOWN_RADIUS

@@ -19,7 +19,7 @@ from .floor import SAME_HEIGHT, Floor
 _SLIVER = 0.06  # m; an unknown strip narrower than this is not flown to
 _SMALLEST_PATCH = 0.02  # m²
 _TURN = 1.0  # m of straight flight that take as long as a stop and a start
-_SHORTEST_WALL = 0.5  # m, of an open outline that is worth following on
+_SHORTEST_WALL = 0.18  # m across an open outline that is worth following on
 _GAP = 0.8  # m from an outline's end to the next one's start
 _SAME_END = 0.3  # m
 _RUN_IN = 0.25  # m before its end at which an outline is taken up again
@@ -83,7 +83,9 @@ def _loose_end(floor: Floor, tried: list[Vec2]) -> tuple[Vec2, Vec2] | None:
     inside = floor.bounds.buffer(-2.0 * floor.reach)
     for outline in sorted(level, key=lambda o: dist(o.points[-1], floor.start)):
         x, y = end = outline.points[-1]
-        loose = outline.length > _SHORTEST_WALL and all(dist(end, p) > _SAME_END for p in tried)
+        loose = outline.dimensions.length > _SHORTEST_WALL and all(
+            dist(end, p) > _SAME_END for p in tried
+        )
         near = dist(floor.nearest(end), end) < 2.0 * floor.reach + 0.1
         if loose and near and shapely.contains_xy(inside, x, y):
             bx, by = outline.line().interpolate(-_RUN_IN).coords[0]

@@ -42,15 +42,14 @@ class LandStep(Step[Land]):
 
     @classmethod
     def predict(cls, fields: Land, situation: Situation) -> Prediction:
-        if not situation.position_known:
-            return Prediction()
         start, end = situation.position, cls.check(fields, situation).position
         limits, drop = situation.parameters, max(start[2] - end[2], 0.0)
         slow = min(drop, _SLOW_BELOW) + _LEFT_BEHIND
         fast = max(drop - _SLOW_BELOW, 0.0) / limits.climb_speed
-        return Prediction(
-            path=[start, end], duration=fast + slow / limits.landing_speed + _SPOOL_DOWN
-        )
+        duration = fast + slow / limits.landing_speed + _SPOOL_DOWN
+        if not situation.position_known:
+            return Prediction(estimate=duration)
+        return Prediction(path=[start, end], duration=duration)
 
     def default_timeout(self) -> float:
         height = abs(self.flight.state.position[2] - self.flight.home[2])
