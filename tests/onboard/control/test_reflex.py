@@ -34,7 +34,8 @@ def test_a_flight_into_a_wall_has_one_hit_and_none_at_take_off_or_touchdown(name
     assert hit["speed"] == pytest.approx(speed, rel=0.15)
     assert hit["normal"][0] < -0.9
     assert dist(hit["position"], (4, 0, 1)) < 0.2
-    assert hit["position"][0] == pytest.approx(4, abs=0.05)
+    # A probe has slid by up to 25 mm, and the markers are up to 10 mm off.
+    assert hit["position"][0] == pytest.approx(4, abs=0.06)
 
 
 @pytest.mark.parametrize("name", airframe_names())
