@@ -210,7 +210,9 @@ class ExploreStep(FeelingStep[Explore]):
     def _next_height(self) -> float | None:
         limits = self._lowest(), self._highest(), self.flight.airframe.reach
         z = next_height(self._storeys, *limits) if self._last else None
-        if z in self._chosen and self._unsure and self.z > max(self._storeys):
+        if self._last is None and self._unsure and self.z - _CLOSEST_HEIGHTS > limits[0]:
+            z = max(self.z - STOREY, limits[0])  # it began too near the top
+        elif z in self._chosen and self._unsure and self.z > max(self._storeys):
             z = min(self.z + STOREY, limits[1])
         if z is None or z in self._chosen:
             return None
