@@ -58,7 +58,7 @@ class Agent:
         self._perception = Perception(airframe, real=real and not observe, drifting=bool(drift))
         self._sampler = Sampler(self._perception)
         self.channels = self._sampler.channels
-        localiser = drift and Localiser(airframe, drift, self._perception.odometry)
+        localiser = Localiser(airframe, drift, self._perception.odometry) if drift else None
         self.flight = flight = Flight(airframe, self._perception.estimate, real, localiser)
         flight.stance = Stance.AIRBORNE if airborne else Stance.GROUNDED
         if LOADED.estimators:  # so that their defaults are published and recorded

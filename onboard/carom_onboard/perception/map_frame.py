@@ -57,7 +57,6 @@ class MapFrame:
         """The estimators' values in the map's frame, and then those of `channels`."""
         values, correction = list(carried), self.correction
         for index in self._vectors:
-            values[index], values[index + 1], _ = correction.vector(
-                (*carried[index : index + 2], 0)
-            )
+            x, y = carried[index : index + 2]
+            values[index : index + 2] = correction.vector((x, y, 0.0))[:2]
         return (*values, *self._odometry.position[:2], correction.turn, correction.sigma)

@@ -69,6 +69,7 @@ def _fitting(graph: Graph, touched: Contour, floor: Floor) -> Floats:
     spread = np.linspace(0, len(touched) - 1, _MOST_TOUCHES).astype(int)
     chosen = np.union1d(spread, np.unique(visits, return_index=True)[1])
     tolerance = _LEAST_TOLERANCE + _TOLERANCE_GROWTH * np.sqrt(np.ptp(track.flown[touched.rows]))
+    poses: Floats
     poses, pivot = _first_guesses(touched, floor.contour)
     touched, visits = touched[chosen], visits[chosen]
     arms = touched.points - pivot

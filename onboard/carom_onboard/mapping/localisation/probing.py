@@ -5,7 +5,7 @@ outcomes differ most for the time spent. Once one is left, it makes for the near
 fixes both axes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
 
@@ -21,7 +21,7 @@ from .localiser import Solution
 from .places import Floor, placed, placements
 from .recognition import SAME_HEIGHT
 from .slam import Slam, solved
-from .track import Floats, Z, bearing, facing, inner, left_of, lengths, turned
+from .track import Floats, Z, facing, inner, left_of, lengths, turned
 
 SLIDE = 0.7  # m along a surface, which gives its direction
 _CELL = 0.05  # m
@@ -30,12 +30,13 @@ _HEADINGS = np.linspace(-np.pi, np.pi, 36, endpoint=False)
 _LONGEST_PROBE = 10.0  # m
 _OVERSHOOT = 0.6  # m beyond the furthest place where a touch is expected
 _SURE, _GRAZING = 0.4, 1.2  # of the reach: how near a surface the centre surely touches, and may
+_SETTING_OFF = 0.4  # m in which it may be close to what it has just left
 _TOLD_APART = 0.2  # m between two outcomes
 _TOUCH_COST = 3.0  # m of flight that take as long as a touch
 _MOST_WEIGHED, _FEW = 48, 8  # placements; with few, it also tries flying somewhere else first
 _SHARP = 0.75  # the cosine of the least turn that makes a corner
-_ROUND_A_CORNER = 0.7  # m
-_SLIDING_COST = 1.5  # against flying
+_INSIDE, _OUTSIDE = 0.4, 1.1  # m slid beyond a corner of each kind
+_SLIDING_COST = 2.0  # against flying
 
 
 @dataclass(frozen=True)
@@ -105,11 +106,12 @@ class _Rays:
         cells = ((poses[:, None, None, :2] + ways - self._low) / self._cell).astype(np.intp)
         i, j = (cells[..., axis].clip(0, self._sure.shape[axis] - 1) for axis in (0, 1))
 
-        def first(grid: Any) -> Floats:
-            met = grid[i, j]
+        def first(grid: Any, beyond: float = 0.0) -> Floats:
+            met = grid[i, j] & (along > beyond)
             return np.where(met.any(axis=2), along[met.argmax(axis=2)], _LONGEST_PROBE)
 
-        return first(self._grazing), first(self._sure), first(self._barred)
+        most = first(self._sure)
+        return np.minimum(first(self._grazing, _SETTING_OFF), most), most, first(self._barred)
 
 
 def _most_telling(rays: _Rays, poses: Floats) -> Probe | None:
@@ -152,18 +154,20 @@ def _to_a_corner(rays: _Rays, floor: Floor, pose: Floats, reach: float) -> Probe
         return None
     ways, known = facing(pose[2] + _HEADINGS[squarely]), floor.contour
     met = known[known.nearest(pose[:2] + ways * (least[squarely, None] + reach), -ways)]
-    bends = inner(known.normals, np.roll(known.normals, 1, axis=0)) < _SHARP
-    corners = known.points[bends & (lengths(known.points - np.roll(known.points, 1, axis=0)) < 0.1)]
+    before = np.roll(known.normals, 1, axis=0)
+    bends = inner(known.normals, before) < _SHARP
+    bends &= lengths(known.points - np.roll(known.points, 1, axis=0)) < 0.1
+    rounding = np.where(inner(left_of(before), known.normals)[bends] > 0.0, _OUTSIDE, _INSIDE)
     # The surface is on the left of a vehicle that slides to the left of its normal.
-    apart = corners - met.points[:, None]
+    apart = known.points[bends] - met.points[:, None]
     ahead = inner(apart, left_of(met.normals)[:, None])
     on_it = (np.abs(inner(apart, met.normals[:, None])) < 0.1) & (np.abs(ahead) > 2.0 * reach)
-    slides = np.where(on_it, np.abs(ahead), _LONGEST_PROBE)
+    slides = np.where(on_it, np.abs(ahead) + rounding, _LONGEST_PROBE)
     best = int((least[squarely] + _SLIDING_COST * slides.min(axis=1, initial=inf)).argmin())
-    probe = (None, float(bearing(turned(ways[best], -pose[2]))), most[squarely[best]] + _OVERSHOOT)
+    probe = Probe(None, float(_HEADINGS[squarely[best]]), float(most[squarely[best]]) + _OVERSHOOT)
     if not on_it[best].any():
-        return Probe(*probe, 3.0 * SLIDE)
+        return replace(probe, slide=3.0 * SLIDE)
     corner = slides[best].argmin()
-    return Probe(
-        *probe, slides[best, corner] + _ROUND_A_CORNER, 1 if ahead[best, corner] > 0 else -1
+    return replace(
+        probe, slide=float(slides[best, corner]), sense=int(np.sign(ahead[best, corner]))
     )

@@ -95,4 +95,5 @@ class Track:
         """From the centre to the point of the body that a flat surface would touch."""
         discs, normals = self.discs[rows], np.broadcast_to(normals, (len(rows), 2))[:, None]
         rims = discs[:, :, :2] - discs[:, :, 2:] * normals
-        return rims[np.arange(len(rows)), inner(rims, normals).argmin(axis=1)]
+        touching: Floats = rims[np.arange(len(rows)), inner(rims, normals).argmin(axis=1)]
+        return touching
