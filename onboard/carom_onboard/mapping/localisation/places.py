@@ -23,9 +23,11 @@ _MOST_TOUCHES = 36
 _MOST_TRIED = 3000
 _NORMAL_ERRORS = (-0.3, -0.15, 0.0, 0.15, 0.3)  # rad, of a normal that friction may have turned
 _HEADING_ERROR = 0.1  # rad
-_LEAST_TOLERANCE, _TOLERANCE_GROWTH = 0.06, 0.03  # m, and m for the root of each metre flown
+_LEAST_TOLERANCE, _TOLERANCE_GROWTH = 0.08, 0.045  # m, and m for the root of each metre flown
+_ROUGH = 0.1  # m more off a flat face, where a corner may have caught between two guards
+_LIKELY = (3.0, 0.05)  # a placement may fit worse than the best by this factor, and these metres
 _MOST_ASTRAY = 0.4  # of one visit's touches
-_PATH_SPACING, _THROUGH = 0.05, 0.05  # m between the track's points, and from a solid
+_PATH_SPACING = 0.05  # m
 _BESIDE = 0.2  # m
 _SMALLEST_ROOM = 2.0  # m²
 _SAME_PLACE, _SAME_HEADING = 0.25, 0.2  # m, rad
@@ -74,14 +76,17 @@ def _fitting(graph: Graph, touched: Contour, floor: Floor) -> Floats:
     touched, visits = touched[chosen], visits[chosen]
     arms = touched.points - pivot
     slack = tolerance + _HEADING_ERROR * lengths(arms)
-    for reach in (slack, slack, 1.5 * tolerance, tolerance):
+    for allowed in (slack, slack, 1.5 * tolerance, tolerance):
+        reach = allowed + _ROUGH * ~touched.flat
         gaps, off, ways = _compared(poses, arms, touched, floor.contour)
         astray = [(gaps > reach)[:, visits == visit].mean(axis=1) for visit in np.unique(visits)]
         kept = np.max(astray, axis=0) <= _MOST_ASTRAY
         poses = _refined(poses[kept], arms, off[kept], ways[kept], (gaps <= reach)[kept])
         misfit = np.minimum(gaps[kept], tolerance).mean(axis=1)
-    poses = poses[np.argsort(misfit)]
-    poses = poses[_flyable(graph, poses, pivot, floor, tolerance)]
+    flyable = _flyable(graph, poses, pivot, floor, tolerance)
+    poses, misfit = poses[flyable], misfit[flyable]
+    likely = misfit < _LIKELY[0] * misfit.min(initial=np.inf) + _LIKELY[1]
+    poses = poses[likely][np.argsort(misfit[likely])]
     poses[:, :2] += turned(here - pivot, poses[:, 2])
     return poses
 
@@ -127,7 +132,7 @@ def _compared(
     # Off a flat face a normal can be far out, so any surface that is near will do.
     rough, off = ~touched.flat, np.where(np.isfinite(gaps), inner(apart, ways), 0.0)
     gaps[:, rough] = known.distances(points[:, rough])
-    return gaps, off, ways * (lengths(apart) < gaps + _THROUGH)[..., None]
+    return gaps, off, ways * (lengths(apart) < gaps + _PATH_SPACING)[..., None]
 
 
 def _refined(poses: Floats, arms: Floats, off: Floats, ways: Floats, used: Any) -> Floats:
@@ -144,14 +149,14 @@ def _flyable(graph: Graph, poses: Floats, pivot: Floats, floor: Floor, tolerance
     flown = track.flown[level]
     along = np.arange(flown[0], flown[-1] + _PATH_SPACING, _PATH_SPACING)
     path = np.column_stack([np.interp(along, flown, axis) for axis in graph.places[level].T])
-    # Beside a surface, a little drift would put the track inside it.
+    # Drift may put a little of the track inside a solid, and all that ran beside one.
     beside = lengths(path[:, None] - graph.places[track.touching]).min(axis=1) < _BESIDE
     path = np.vstack([path[~beside], graph.places[-1:]])
     x, y = np.moveaxis(poses[:, None, :2] + turned(path - pivot, poses[:, 2:]), -1, 0)
-    barred = shapely.contains_xy(floor.solid.buffer(_THROUGH / 2), x, y)
+    barred = shapely.contains_xy(floor.solid, x, y)
     if floor.region is not None:
-        barred |= ~shapely.contains_xy(floor.region.buffer(tolerance), x, y)
-    return barred.sum(axis=1) < 2
+        barred |= ~shapely.contains_xy(floor.region.buffer(tolerance / 2), x, y)
+    return barred.sum(axis=1) <= 2.0 * tolerance / _PATH_SPACING
 
 
 def _distinct(poses: Floats) -> Floats:

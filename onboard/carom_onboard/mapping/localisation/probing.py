@@ -14,7 +14,7 @@ import shapely
 
 from carom_onboard.model.arena import Arena
 from carom_onboard.model.errors import RefusalError
-from carom_onboard.model.vectors import Vec2
+from carom_onboard.model.vectors import Vec2, Vec3
 
 from .contour import known_contour, solid_at, touched_contour
 from .localiser import Solution
@@ -36,6 +36,7 @@ _TOUCH_COST = 3.0  # m of flight that take as long as a touch
 _MOST_WEIGHED, _FEW = 48, 8  # placements; with few, it also tries flying somewhere else first
 _SHARP = 0.75  # the cosine of the least turn that makes a corner
 _INSIDE, _OUTSIDE = 0.4, 1.1  # m slid beyond a corner of each kind
+_LONG_LEG = 0.6  # m more on each side
 _SLIDING_COST = 2.0  # against flying
 
 
@@ -75,6 +76,15 @@ def find_place(slam: Slam, rows: Floats, arena: Arena, reach: float) -> Finding:
         return Finding(len(poses), _most_telling(rays, poses))
     solution = Solution.of(placed(slam, touched, poses[0], floor))
     return Finding(1, _to_a_corner(rays, floor, poses[0], reach), solution)
+
+
+def probe_for_a_fix(arena: Arena, place: Vec3, reach: float) -> Probe | None:
+    """For a vehicle that roughly knows its place. Long legs make a corner safe to recognise."""
+    if (solid := solid_at(arena.obstacles, place[2])).is_empty:
+        return None
+    floor, pose = Floor(solid, known_contour(solid), None), np.array([*place[:2], 0.0])
+    probe = _to_a_corner(_Rays(floor, arena, reach, pose[None]), floor, pose, reach, _LONG_LEG)
+    return probe and replace(probe, slide=probe.slide + _LONG_LEG)
 
 
 class _Rays:
@@ -147,7 +157,9 @@ def _best_heading(rays: _Rays, poses: Floats, via: Floats | None) -> tuple[float
     return float(worth[best]), Probe(step, float(_HEADINGS[best]), float(distance))
 
 
-def _to_a_corner(rays: _Rays, floor: Floor, pose: Floats, reach: float) -> Probe | None:
+def _to_a_corner(
+    rays: _Rays, floor: Floor, pose: Floats, reach: float, leg: float = 0.0
+) -> Probe | None:
     least, most, fence = (each[0] for each in rays.cast(pose[None]))
     squarely = np.flatnonzero((most < fence) & (most - least < 1.5 * reach))
     if not len(squarely):
@@ -161,7 +173,7 @@ def _to_a_corner(rays: _Rays, floor: Floor, pose: Floats, reach: float) -> Probe
     # The surface is on the left of a vehicle that slides to the left of its normal.
     apart = known.points[bends] - met.points[:, None]
     ahead = inner(apart, left_of(met.normals)[:, None])
-    on_it = (np.abs(inner(apart, met.normals[:, None])) < 0.1) & (np.abs(ahead) > 2.0 * reach)
+    on_it = (np.abs(inner(apart, met.normals[:, None])) < 0.1) & (np.abs(ahead) > 2.0 * reach + leg)
     slides = np.where(on_it, np.abs(ahead) + rounding, _LONGEST_PROBE)
     best = int((least[squarely] + _SLIDING_COST * slides.min(axis=1, initial=inf)).argmin())
     probe = Probe(None, float(_HEADINGS[squarely[best]]), float(most[squarely[best]]) + _OVERSHOOT)

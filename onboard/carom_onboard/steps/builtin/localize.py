@@ -2,29 +2,23 @@
 
 from collections.abc import Generator
 from dataclasses import replace
-from math import atan2, dist, radians, sqrt
+from math import atan2, radians, sqrt
 from typing import Literal
 
 from carom_onboard.control.flight import Flight, Moves
-from carom_onboard.control.moves import resting_target, stop, wait_for
+from carom_onboard.control.moves import wait_for
 from carom_onboard.control.target import Target
 from carom_onboard.control.touch.approach import (
-    Reached,
-    feel_ahead,
-    feel_to,
-    part,
     safe_speed,
     take_in,
-    widest_yaw,
 )
-from carom_onboard.control.touch.contour import Contour
+from carom_onboard.control.touch.probing import fly_probe
 from carom_onboard.mapping.localisation.localiser import Localiser, Solution
 from carom_onboard.mapping.localisation.probing import Finding, Probe, find_place
 from carom_onboard.model.errors import RefusalError
 from carom_onboard.model.events import Decision
 from carom_onboard.model.prediction import Prediction
 from carom_onboard.model.schema import Degrees, Number, quantity
-from carom_onboard.model.vectors import add, heading_vector
 from carom_onboard.planning.situation import Situation, describe_point
 
 from ..step import StepFailedError, StepFields
@@ -34,9 +28,6 @@ _HEADING_SIGMA = radians(1.5)
 _MOST_REFINEMENTS = 2  # touches after the place is known
 _LEAST_TOUCHES = 3  # so that no place is believed on a chance likeness
 _MOST_FRUITLESS = 4  # probes in a row that rule nothing out
-_LONGEST_ADRIFT = 2.0  # s
-_FASTEST = 0.6  # m/s; a harder touch can jolt the odometry
-_SLOWEST_SLIDE = 0.08  # m/s
 
 
 class Localize(StepFields):
@@ -100,13 +91,15 @@ class LocalizeStep(FeelingStep[Localize]):
                 finding = replace(finding, probe=away)
             if finding.probe is None or self._fruitless >= _MOST_FRUITLESS:
                 raise StepFailedError(_why_not(finding.places))
-            yield from self._touch(finding.probe)
+            self._touches += yield from fly_probe(self.flight, finding.probe, self.z)
 
     def _touch_anything(self) -> Moves:
         heading = self.heading(self.fields.heading_deg)
         for turn_deg in (0.0, 150.0, -60.0):
             distance = self.flight.parameters.search_distance
-            yield from self._touch(Probe(None, heading + radians(turn_deg), distance))
+            self._touches += yield from fly_probe(
+                self.flight, Probe(None, heading + radians(turn_deg), distance), self.z
+            )
             if self._touches:
                 return None
         raise StepFailedError("it touched nothing, so it can't tell where it is")
@@ -133,39 +126,6 @@ class LocalizeStep(FeelingStep[Localize]):
         steady = sqrt(solution.slam.covariance[2, 2]) < _HEADING_SIGMA
         accurate = steady and solution.correction.sigma <= self.fields.accuracy
         return accurate or probe is None or self._refinements > _MOST_REFINEMENTS
-
-    def _touch(self, probe: Probe) -> Moves:
-        flight, reached = self.flight, Reached.END
-        speed = safe_speed(
-            min(flight.parameters.survey_speed, _FASTEST), flight.airframe, flight.parameters
-        )
-        flight.enter("approach")
-        if probe.via is not None:
-            goal = add(resting_target(flight).position, (*probe.via, 0.0))
-            reached = yield from feel_to(flight, goal, speed)
-        if reached is not Reached.SURFACE:
-            way, yaw = heading_vector(probe.heading), widest_yaw(flight, probe.heading)
-            reached = yield from feel_ahead(flight, way, probe.distance, speed, yaw, self.z)
-        if reached is not Reached.SURFACE or not flight.state.wall_contact:
-            return (yield from stop(flight))
-        self._touches += 1
-        yield from self._slide(probe)
-        return (yield from part(flight, self.z))
-
-    def _slide(self, probe: Probe) -> Moves:
-        state, slid, touched = self.flight.state, 0.0, self.flight.state.time
-        last, deadline = state.position, state.time + probe.slide / _SLOWEST_SLIDE
-        follower = Contour(self.flight, self.z, probe.sense)
-        follower.careful = follower.trusts_guards = True
-        for move in follower.follow():
-            if (step := dist(last, state.position)) > 0.05:
-                last, slid = state.position, slid + step
-            touched = state.time if state.wall_contact else touched
-            lost = state.time - touched > _LONGEST_ADRIFT or state.time > deadline
-            if lost or (slid > probe.slide and state.wall_contact):
-                break
-            yield move
-        return None
 
     def _settle(self, solution: Solution) -> Moves:
         yield from self.flight.take_place(solution)

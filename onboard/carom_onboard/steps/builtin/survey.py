@@ -21,6 +21,7 @@ from carom_onboard.control.touch.approach import (
 )
 from carom_onboard.control.touch.contour import Contour
 from carom_onboard.control.touch.follower import Ending
+from carom_onboard.control.touch.probing import fix_position
 from carom_onboard.control.touch.snags import back_out
 from carom_onboard.control.touch.tour import Tour
 from carom_onboard.control.touch.travel import Traveller
@@ -120,7 +121,10 @@ class SurveyStep(FeelingStep[Survey]):
         x, y, z = (*flight.home[:2], self.z) if self._homing else self._base
         # In a room that nobody has prepared, the start is the one place known to be fit to land on.
         may_stay = not self._homing and flight.localiser is None
-        if not (yield from self._traveller.go_to((x, y), self.z, may_stay)):
+        arrived = yield from self._traveller.go_to((x, y), self.z, may_stay)
+        if arrived and not self._homing and (yield from fix_position(flight, self.z)):
+            arrived = yield from self._traveller.go_to((x, y), self.z)
+        if not arrived:
             self.warn("could not get back to where it began")
         elif dist(flight.state.position[:2], (x, y)) < flight.airframe.reach:
             yield from feel_to(flight, (x, y, z), flight.parameters.climb_speed)
