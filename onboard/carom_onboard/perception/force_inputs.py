@@ -116,7 +116,8 @@ class ForceInputs:
         if readings.accel is None:
             return None
         (ax, ay, az), (x, y, z) = self._accel, rotate(state.attitude, readings.accel)
-        self._accel, self._accels = (ax + x, ay + y, az + z), self._accels + 1
+        # By time: after a stall, one reading is the mean of many.
+        self._accel, self._accels = (ax + x * dt, ay + y * dt, az + z * dt), self._accels + dt
         return (x, y, z)
 
     def take(self, state: Estimate) -> Interval:

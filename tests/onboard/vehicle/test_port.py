@@ -156,6 +156,7 @@ def test_a_push_is_right_with_a_wrong_thrust_figure_and_no_motor_outputs(like):
     ).take_off()
     assert bench.port.telemetry.curve.full_thrust == pytest.approx(4 * 8.125, rel=0.06)
     bench.send("push", heading_deg=0, force=3, seconds=100)
+    bench.until(lambda: bench.agent.flight.primitive == "pushing")
     bench.until(lambda: bench.truth.force[0] < -2.5 and bench.agent.flight.state.contact)
     bench.wait(2)
     assert bench.truth.force[0] == pytest.approx(-3, abs=0.5)
@@ -204,7 +205,7 @@ def examined(bench):
 
 
 @BOTH
-def test_the_doctor_passes_a_sound_vehicle(like):
+def test_the_doctor_passes_a_sound_vehicle(lab, like):
     checks = examined(BenchVehicle("dart", like=like, pose=True, lines=True, observe=True))
     assert {verdict for _, verdict in checks} == {"ok"}, checks
     assert checks["arms", "ok"] == "50 Hz"
