@@ -24,8 +24,11 @@ class Presses:
     def add(self, contact: Contact) -> None:
         if contact.t - self._last > _VISIT:
             self._still, self._slid = [], 0.0
-        elif contact.slid:
+        elif contact.speed > _STILL:
             self._slid += contact.speed * min(contact.t - self._last, 0.05)
+        if self._slid >= _MOST_SLID and len(self._still) == _LEAST_POSES:
+            self._found.pop()  # it was only caught, perhaps between two guards
+            self._still = []
         self._last = contact.t
         still = contact.speed < _STILL and contact.part != "foot"
         if still and self._slid < _MOST_SLID and len(self._still) < _LEAST_POSES:

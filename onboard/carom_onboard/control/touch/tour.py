@@ -16,6 +16,7 @@ LEAST_FLOOR_CLEARANCE = 0.1  # m under the feet
 _FARTHEST_RETREAT = 1.0  # m that a pause or a recovery may have taken it from the surface
 _UNDER_THE_FEET = 0.05  # m that the guards go below where the feet were
 _STEPPED = 0.04  # m between two touches, one above the other, that are not on one face
+_OVER_THE_FEET = 0.27  # of the reach; the guards stand out further than this beyond the feet
 _MOST_SNAGS = 4
 
 
@@ -101,7 +102,7 @@ class Tour:
         yield from shift_to(flight, (x, y, lower), 0.4)
         met = yield from self._touch(way, room + 2.0 * _STEPPED, lower)
         further = dot(subtract(flight.state.position, first), way)
-        if met and further < -_STEPPED:
+        if met and further < -_OVER_THE_FEET * flight.airframe.reach:
             return self._go_on_at(lower, "its feet met something low")
         if not met and for_overhang:
             return Ending.OVERHANG
