@@ -28,7 +28,7 @@ _LEAST_MOVE = 0.002  # m; a vehicle that hovers, or leans for long, adds nothing
 _PARTING = 3.0  # s without contact that end a visit to a surface
 _SHORTEST_VISIT = 0.5  # s of contact; less is an impact, which `Flight.hits` keeps
 _FULL = 3000 * NO_POSES.shape[1]  # numbers in a minute of poses, after which they are folded in
-_CRUMB_SPACING, _CRUMBS = 0.03, 40
+_CRUMB_SPACING, _CRUMBS = 0.03, 1500
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +59,7 @@ class TouchMemory:
         self.outlines: list[Outline] = []
         self.obstacles: tuple[Obstacle, ...] = ()
         self.parts: list[str] = []  # packed maps without outlines
-        self.crumbs: deque[Vec3] = deque(maxlen=_CRUMBS)  # the last metre flown
+        self.crumbs: deque[Vec3] = deque(maxlen=_CRUMBS)  # the last 45 m flown
         self._airframe = airframe
         self._poses = array("d")  # in the columns of `poses.py`
         self._period, self._last_contact = -1, -inf

@@ -18,7 +18,7 @@ from .snags import Snag, SnagWatch
 
 _FENCE_LEAD = 0.4  # s needed to stop
 _FENCE_CLEARANCE = 0.05  # m
-_TURNING_BACK = 0.7  # s in which the vehicle may still be moving the old way
+_TURNING_BACK = 1.0  # s in which the vehicle may still be moving the old way
 _AT_GOAL = 0.2  # m
 _FIRM = 0.7  # m/s²; a force that is dying away is less
 _STEP = 0.04  # m between looks at the map

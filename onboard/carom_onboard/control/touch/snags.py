@@ -6,7 +6,7 @@ from math import cos, dist, sin, tau
 
 from carom_onboard.mapping.bearing import lever_terms
 from carom_onboard.mapping.hull import Hull
-from carom_onboard.model.vectors import Vec3, add_scaled, subtract, unit
+from carom_onboard.model.vectors import Vec2, Vec3, add_scaled, subtract, unit
 
 from ..flight import Flight
 from ..target import Target
@@ -21,6 +21,7 @@ _BACK_OUT = 0.3  # m
 _PULL = 0.22  # m by which the target leads a vehicle that is held
 _PULL_TIME = 1.2  # s
 _TRIES = 9
+_SAME_PLACE, _RETRACING_LEAD = 0.12, 0.15  # m
 
 
 class Snag(Enum):
@@ -83,3 +84,23 @@ def back_out(flight: Flight) -> Generator[Target, None, Vec3]:
     flight.target = Target(state.position, state.yaw)
     x, y, _ = subtract(origin, state.position)
     return unit((x, y, 0.0))
+
+
+def retrace(flight: Flight, goal: Vec2) -> Generator[Target, None, bool]:
+    """Back along its own track, less the loops, past what it brushes. True if at `goal`."""
+    state, crumbs = flight.state, list(flight.touched.crumbs)
+    flight.enter("backing_out")
+    cells = [(x // _SAME_PLACE, y // _SAME_PLACE, z // _SAME_PLACE) for x, y, z in crumbs]
+    earliest = {cell: index for index, cell in reversed(list(enumerate(cells)))}
+    index, held = len(crumbs) - 1, 0.0
+    while index >= 0 and held < 2.0 * _STUCK_TIME:
+        if dist(state.position[:2], goal) < _BACK_OUT:
+            return True
+        held += state.dt
+        if dist(state.position, crumbs[index]) < _RETRACING_LEAD:
+            index, held = earliest[cells[index]] - 1, 0.0
+        else:
+            way, twist = unit(subtract(crumbs[index], state.position)), 0.3 * (held > 1.0)
+            lead = add_scaled(state.position, way, _PULL if twist else _RETRACING_LEAD)
+            yield Target(lead, state.yaw + twist * sin(held * tau / 4), trimming=False)
+    return False

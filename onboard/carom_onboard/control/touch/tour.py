@@ -7,6 +7,7 @@ from carom_onboard.model.events import Decision
 from carom_onboard.model.port import Setpoint
 from carom_onboard.model.vectors import Vec3, add_scaled, dot, subtract, unit
 
+from ..moves import stop
 from ..target import Target
 from .approach import Reached, feel_ahead, shift_to
 from .follower import Ending, Follower
@@ -53,7 +54,9 @@ class Tour:
                 if self._fences == (3 if self._round_trip else 2):
                     return ending
                 flight.report(Decision(), "the surface runs on past the fence; turning back")
+                yield from stop(flight)
                 self.follower = self.follower.anew(self.follower.z, -self.follower.sense)
+                self.follower.trusts_guards = True
                 self.follower.goal = self._first_touch if self._fences == 2 else None
             elif ending is not Ending.SNAGGED:
                 return Ending.FENCE if ending is Ending.ARRIVED else ending
@@ -109,9 +112,9 @@ class Tour:
         x, y, _ = add_scaled(first, way, -0.07)
         yield from shift_to(flight, (x, y, lower), 0.25 if met else 0.6)
         yield from shift_to(flight, (x, y, follower.z), 0.4)
-        met = yield from self._touch(way, 0.3)
+        yield from self._touch(way, 0.15)  # the follower finds a corner that this just misses
         follower.restart()
-        return None if met else Ending.LOST
+        return None
 
     def _go_on_at(self, z: float, why: str) -> Ending | None:
         if self.keeps_height:

@@ -24,7 +24,7 @@ from ..flight import Flight
 from ..moves import resting_target, wait_for
 from ..target import Target
 from .approach import HELD_BACK, part, safe_speed, take_in, touched_spot, widest_yaw
-from .snags import back_out
+from .snags import back_out, retrace
 
 _TURNING_ROOM = 0.6  # m; a shorter leg is flown without turning
 _LIGHT, _FIRM = 0.9, 1.6  # m/s²
@@ -138,4 +138,4 @@ class Traveller:
             if (yield from self.along(route, z, 0.7 * speed)):
                 return True
             yield from self.give_way(z)
-        return False
+        return (yield from retrace(flight, goal)) and (yield from self.along([goal], z, speed / 2))

@@ -42,7 +42,7 @@ from ..step import StepFailedError, StepFields
 from ..touching import FeelingStep
 
 _TIME_FOR_EACH_HEIGHT = 240.0  # s
-_WORTH_ANOTHER_ROUND = 6.0  # m of outline; twice that if it is in pieces, so no mere doorway
+_WORTH_ANOTHER_ROUND = 12.0  # m of outline
 _AUTO_ROUNDS = 4  # heights' worth of time
 _HIGHEST_UNFENCED = 2.5  # m
 _UNDER_THE_TOP = 0.15  # m below a fence's top or a ceiling
@@ -96,6 +96,7 @@ class ExploreStep(FeelingStep[Explore]):
         self._last: Outline | None = None  # the latest that closed
         self._ceiling = inf
         self._unsure = False  # the last round touched something, and closed no outline
+        self._at_fence = False
         self._chosen: set[float] = set()
 
     @classmethod
@@ -142,7 +143,9 @@ class ExploreStep(FeelingStep[Explore]):
             yield from self._feel_tops(base)
         if self.fields.heights is not None:
             yield from self._change_height(base, base[2] if auto else self.z)
-        elif not (yield from self._traveller.go_to(base[:2], self.z, only_if_cramped=True)):
+        elif not (
+            yield from self._traveller.go_to(base[:2], self.z, not self._unsure or self._at_fence)
+        ):
             self.warn("could not get back to where it began")
         return "; ".join(self._remarks)
 
@@ -159,6 +162,7 @@ class ExploreStep(FeelingStep[Explore]):
             ending, outline = yield from self._follow(self._tour)
         self._tour, self._last = None, outline or self._last
         self._unsure = ending is not None and outline is None
+        self._at_fence = ending is Ending.FENCE
         if not self._unsure:
             self._storeys[round(self.z, 3)] = outline
         remark = _REMARKS[ending] if ending else self.progress
@@ -193,12 +197,7 @@ class ExploreStep(FeelingStep[Explore]):
             outline = max((o for o in level if o.closed), key=lambda o: o.length, default=None)
             mapped = sum(outline.length for outline in level)
             again = self.fields.strategy == "contour" and level and not tour.follower.careful
-            if (
-                outline
-                or ending is not Ending.CLOSED
-                or not again
-                or mapped > _WORTH_ANOTHER_ROUND * min(len(level), 2)
-            ):
+            if outline or ending is not Ending.CLOSED or not again or mapped > _WORTH_ANOTHER_ROUND:
                 return ending, outline if ending is Ending.CLOSED else None
             tour.follower = tour.follower.anew(z, tour.follower.sense)
             tour.follower.careful = True
