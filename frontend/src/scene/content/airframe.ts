@@ -82,7 +82,7 @@ function arm(
   if (joint !== CENTRE)
     parts.push({ kind: "rod", from: CENTRE, to: joint, radius: 0.07 * span, colour: colours.hub });
   if (guards && caged) parts.push(...cage(rotor, guards.radius, colour));
-  else if (guards)
+  else if (guards && !guards.bare)
     parts.push({ kind: "ring", at: rotor, radius: guards.radius, height: guards.height ?? 0.04, colour });
   return parts;
 }
