@@ -16,7 +16,8 @@ _LAG = 0.2  # s until a new tilt acts
 _VERTICAL_LAG = 0.05  # s
 _ONSET = 0.5  # of the available braking
 _VERTICAL_BRAKING = 0.6 * GRAVITY
-_STIFFNESS, _DAMPING = 9.0, 6.0  # 1/s², 1/s: a slow approach ends at the boundary
+_STIFFNESS, _DAMPING = 18.0, 6.0  # 1/s², 1/s: a slow approach ends at the boundary
+_SLOW = 0.3  # m/s
 _LOOK_PERIOD = 0.02  # s
 
 _Plane = tuple[Vec3, float]  # the normal into the allowed side, and the boundary's offset along it
@@ -28,6 +29,7 @@ class FenceBrake:
         self._sides: list[_Plane] = []
         self._near_zones: list[_Plane] = []
         self._looked_at = -inf
+        self._against: list[Vec3] = []  # the normals that it braked along in the last tick
 
     def enter(self, arena: Arena) -> None:
         self._arena, self._sides, self._near_zones = arena, [], []
@@ -49,6 +51,7 @@ class FenceBrake:
             self._near_zones = self._zone_planes(state, available)
         speed = hypot(vx, vy, vz)
         reach = 1.0 + speed * (1.0 + speed / min(available, _VERTICAL_BRAKING))
+        against, self._against = self._against, []
         for normal, offset in self._sides + self._near_zones:
             nx, ny, nz = normal
             gap = x * nx + y * ny + z * nz - offset
@@ -60,12 +63,12 @@ class FenceBrake:
             braking = dot(rotate(state.attitude, UP), normal) * GRAVITY / most
             lag *= 1.0 - clamp(braking / _ONSET, 0.0, 0.7)
             needed = closing * closing / (2.0 * max(gap - closing * lag, 1e-3))
-            if closing > 0.0 and needed > _ONSET * most:
-                least = min(1.3 * needed, 2.0 * most)
-            elif closing < 0.5 or gap < 0.0:
-                least = _DAMPING * closing - _STIFFNESS * max(gap, 0.0) * 2.0
-            else:
-                continue
+            least = _DAMPING * closing - _STIFFNESS * max(gap, 0.0)
+            # To let go halfway would swing the tilt forward, and the lag would be paid again.
+            begun = closing > _SLOW and any(dot(normal, other) > 0.7 for other in against)
+            if begun or (closing > 0.0 and needed > _ONSET * most):
+                least = max(least, min(1.3 * needed, 2.0 * most))
+                self._against.append(normal)
             if (short := least - dot(acceleration, normal)) > 0.0:
                 acceleration = add_scaled(acceleration, normal, short)
         return acceleration

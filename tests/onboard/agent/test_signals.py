@@ -25,6 +25,7 @@ STEPS = {
     "bounce": ({"goal": [0.1, 1.5, 0.7], "via": ["wall"]}, True, 0.4),
     "set_stiffness": ({"mode": "rigid"}, False, 0.15),
     "follow_path": ({"points": [[-1, 0, 0.7], [-1, 1.5, 0.7]], "speed": 0.6}, False, 1),
+    "calibrate": ({}, False, 3),
     "steer": ({"velocity": [-0.3, 0, 0]}, False, 0.25),
     "navigate": ({"goal": [-2, 1, 0.7]}, True, 1),
 }

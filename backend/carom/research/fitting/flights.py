@@ -11,7 +11,8 @@ from carom_onboard.model.recording import Block, Recording
 from .impacts import Impact
 
 _SAME_IMPACT = 0.6  # s between a contact's start and the result of a planned hit
-_BEFORE, _AFTER = 0.015, 0.03  # s from a contact to its velocities
+# Springy arms begin to yield before the first shock, and go on pushing after the last.
+_BEFORE, _AFTER = 0.06, 0.1  # s round a contact, in which its velocities are looked for
 _UPRIGHT_WALL = 0.9  # the level share of the normal
 _SLOWEST = 0.2  # m/s
 _KEPT = ("velocity.x", "velocity.y", "lock")
@@ -58,8 +59,9 @@ def _unplanned(contact: Event, samples: Block, name: str) -> Impact | None:
     known = np.isfinite(outward)
     if not known.any():
         return None
-    moments = [contact.t - _BEFORE, contact.t + contact.data["duration"] + _AFTER]
-    before, after = np.interp(moments, samples.t[known], outward[known]).tolist()
+    moments = np.linspace(contact.t - _BEFORE, contact.t + contact.data["duration"] + _AFTER)
+    speeds = np.interp(moments, samples.t[known], outward[known])
+    before, after = float(speeds.min()), float(speeds.max())
     if abs(after) > -before:
         return None
     lock = np.interp(contact.t, samples.t, samples.column("lock"))
