@@ -125,7 +125,7 @@ def test_a_known_wall_that_it_cannot_avoid_is_recovered_from():
 def test_a_slow_planner_only_costs_time():
     simulation = fly("xplorer", [ALWAYS], [EAST], velocity=(0, 1.5, 0), job_delay=0.3)
     assert ending(simulation)["outcome"] == "completed"
-    assert dist(simulation.truth.position, GOAL) < 0.01
+    assert dist(simulation.truth.position, GOAL) < 0.02  # the markers are up to 1 cm off
 
 
 BOUNCE = {"type": "bounce", "goal": GOAL, "via": ["south", "east"]}

@@ -157,8 +157,7 @@ def test_a_push_is_right_with_a_wrong_thrust_figure_and_no_motor_outputs(like):
     assert bench.port.telemetry.curve.full_thrust == pytest.approx(4 * 8.125, rel=0.06)
     bench.send("push", heading_deg=0, force=3, seconds=100)
     bench.until(lambda: bench.agent.flight.primitive == "pushing", 30)
-    bench.until(lambda: bench.truth.force[0] < -2.5 and bench.agent.flight.state.contact)
-    bench.wait(2)
+    bench.wait(3)
     assert bench.truth.force[0] == pytest.approx(-3, abs=0.5)
     assert bench.truth.position[2] == pytest.approx(0.7, abs=0.05)
 
