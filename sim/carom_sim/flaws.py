@@ -53,7 +53,8 @@ class Flaws:
 
         def sizes(name: str, count: int, unit: float = 1.0) -> tuple[float, ...]:
             stream = generator(seed, f"size of {name}")
-            drawn = stream.uniform(*getattr(realism, name), count) * stream.choice((-1, 1), count)
+            low, high = getattr(realism, name)
+            drawn = stream.uniform(low, high, count) * stream.choice((-1, 1), count)
             return tuple((unit * drawn).tolist())
 
         def vector(name: str, level: bool, unit: float = 1.0) -> Vec3:

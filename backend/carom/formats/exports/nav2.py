@@ -72,7 +72,8 @@ class _Grid:
             1, int(np.ceil((high - low).max() / _MOST_ACROSS / _FINEST))
         )
         self.origin = (np.floor(low / self.resolution) - 1) * self.resolution
-        self.cells = np.full(self._indices(high)[::-1] + 2, UNKNOWN, dtype=np.uint8)
+        columns, rows = self._indices(high) + 2
+        self.cells: NDArray[np.uint8] = np.full((rows, columns), UNKNOWN, dtype=np.uint8)
 
     def crossed(self, lines: list[shapely.Geometry]) -> NDArray[np.bool_]:
         long = shapely.length(lines) > 0
@@ -91,4 +92,4 @@ class _Grid:
         self.cells[rows[inside], columns[inside]] = OCCUPIED
 
     def _indices(self, points: NDArray[np.float64]) -> NDArray[np.intp]:
-        return np.floor((points - self.origin) / self.resolution).astype(np.intp)
+        return np.asarray(np.floor((points - self.origin) / self.resolution), dtype=np.intp)

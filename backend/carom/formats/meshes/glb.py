@@ -67,4 +67,4 @@ def _spot(point: MapPoint) -> Floats:
 
 
 def _quad(corners: Floats) -> Floats:
-    return corners[np.array([(0, 1, 2), (0, 2, 3)])]
+    return corners.take([(0, 1, 2), (0, 2, 3)], axis=0)

@@ -88,7 +88,7 @@ def _fitting(graph: Graph, touched: Contour, floor: Floor) -> Floats:
     likely = misfit < _LIKELY[0] * misfit.min(initial=np.inf) + _LIKELY[1]
     poses = poses[likely][np.argsort(misfit[likely])]
     poses[:, :2] += turned(here - pivot, poses[:, 2])
-    return poses
+    return np.asarray(poses)
 
 
 def placed(slam: Slam, touched: Contour, pose: Floats, floor: Floor) -> Slam:
