@@ -85,10 +85,12 @@ class BenchVehicle:
         baud=None,
         seed=1,
         body_heading=0.0,
+        positioning="mocap",
     ):
         """`believed` is the agent's airframe, where that is to differ from the true one."""
         frame = load_airframe(airframe)
-        self.airframe, self.plant = believed or frame, Plant(frame, world or World(), seed)
+        self.airframe, self.positioning = believed or frame, positioning
+        self.plant = Plant(frame, world or World(), seed, positioning=positioning)
         self.truth = self.plant.truth
         self.up, self.down = Wire(), Wire()
         self.poses, self.lines = Wire() if pose else None, Wire() if lines else None
@@ -116,7 +118,9 @@ class BenchVehicle:
     def start_agent(self):
         self.down.datagrams()
         self._waited = 0.0
-        self.agent = Agent(self.airframe, real=True, observe=self._observe)
+        self.agent = Agent(
+            self.airframe, real=True, observe=self._observe, positioning=self.positioning
+        )
         self.port = MavlinkPort(
             self.airframe,
             End(self.down, self.up, self._baud, self._wait_for_bytes),

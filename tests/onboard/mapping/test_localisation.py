@@ -26,6 +26,7 @@ from carom_onboard.model.recording import Block, Recording
 from carom_onboard.model.world import World
 from carom_onboard.steps.commands import Order
 from carom_sim.lockstep import Ending, Simulation
+from support.bench_vehicle import BenchVehicle
 
 RADIUS, STEP = 0.2, 0.04  # m: the round body of a vehicle with no airframe, and between two rows
 XPLORER = load_airframe("xplorer")
@@ -240,3 +241,14 @@ def test_localize_can_be_aborted_and_leaves_the_vehicle_unplaced():
     send(simulation, "abort")
     assert simulation.run(3) is Ending.IDLE
     assert not simulation.agent.flight.placed
+
+
+@pytest.mark.parametrize("kind", ["flow", "vio"])
+def test_it_flies_through_mavlink_on_a_drifting_position(kind):
+    bench = BenchVehicle(positioning=kind)
+    bench.take_off()
+    bench.do("goto", position=[1, 0, 0.7])
+    bench.wait(2)  # the uncertainty is renewed every 4 s in free flight
+    state = bench.agent.flight.state
+    assert 1e-4 < dist(state.position[:2], bench.truth.position[:2]) < 0.15
+    assert state.position_sigma > 0.005
