@@ -47,7 +47,7 @@ class Plant:
             self.pose_source = OpticalFlow(self.truth, seed)
         else:
             self.pose_source = MotionCapture(self.truth, self.pose_rate, seed, flaws)
-        self.battery = Battery(airframe, seed, flaws)
+        self.battery = Battery(airframe, seed, flaws, loaded=start is not None)
         self.ticks, self._hover = 0, airframe.weight / 4
         imu = Imu(self.truth, airframe, seed, flaws)
         self._senses = [imu.sense, self.pose_source.sense, self.battery.sense]

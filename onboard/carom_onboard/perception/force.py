@@ -14,7 +14,7 @@ from ..model.channels.touch import CONTACT, LEARNT, SPRINGS
 from ..model.parameters.table import Parameters
 from ..model.port import TICK
 from ..model.readings import Readings
-from ..model.vectors import GRAVITY, ZERO, Vec3, add, blend, clamp, norm, rotate, rotate_back, scale
+from ..model.vectors import GRAVITY, ZERO, Vec3, add, blend, norm, rotate, rotate_back, scale
 from .contact import ContactDetector
 from .estimate import Estimate, Part
 from .flight_model import FlightModel, rotor_radius
@@ -141,9 +141,9 @@ class ForceEstimator:
         size, band = hypot(x, y, z), max(_SMALLEST_IMPACT, 4.0 * self._vibration)
         share = min(gap / min(self._flown, 0.5), 1.0)
         self._vibration += (min(size, band) - self._vibration) * share
-        # Clear of the vibration it counts in full: taking the band off would lower every peak.
-        share = clamp(2.0 * (size / band - 1.0), 0.0, 1.0)
-        self._impact = (x * share, y * share, z * share)
+        # Peaks read low by the band. With all of each, the follower loses small obstacles.
+        excess = 1.0 - band / size if size > band else 0.0
+        self._impact = (x * excess, y * excess, z * excess)
 
     def _step(
         self, estimator: ForceFilter, state: Estimate, parameters: Parameters

@@ -53,6 +53,7 @@ _ATTITUDE_TILT = 0.025  # rad, the deviation of the reported attitude's frame fr
 _GUST_MEMORY = 1.0  # s
 _FIRST_GUSTS, _LEAST_GUSTS = 0.12, 0.04  # m/s², rms
 _GUST_PRIOR, _GUST_LEARNING = 2.0, 30.0  # s that the first figure is worth; the longest memory
+_LASTING_TIME, _MORE_THAN_GUSTS = 2.5, 0.25  # s; m/s², as a mean over that time
 _LIFT_NOISE = 0.1  # m/s², rms
 _LIFT_ERROR = 0.05  # of the lift's distance from a hover's
 _POSE_DENSITY = 1e-6 / 120  # m²·s, of the poses for which `force_bandwidth` is stated
@@ -81,6 +82,7 @@ _SLOW = 0.12  # m/s
 class ForceFilter:
     def __init__(self, model: FlightModel, position: Vec3, velocity: Vec3, rescaled: bool) -> None:
         self.model, self._rescaled = model, rescaled
+        self._lasting = ZERO
         self.force = self.impact = ZERO  # `impact` is the mean over the last step
         self.variance = (0.0, 0.0)  # of `force` as a contact force: on a level axis; vertical
         self.tracking = (0.0, 0.0)  # the part of it that averaging a steady force removes
@@ -353,6 +355,10 @@ class ForceFilter:
         px, py, pz = p.diagonal()[FORCE:WIND].tolist()
         if not any(self.loaded):
             self._free_time += dt
+            self._lasting = lx, ly, _ = blend(self._lasting, self.force, dt / _LASTING_TIME)
+            if (lasting := lx * lx + ly * ly) > _MORE_THAN_GUSTS**2:  # the wind has changed
+                p[WIND, WIND] += lasting * dt / _LASTING_TIME
+                p[WIND + 1, WIND + 1] += lasting * dt / _LASTING_TIME
             shown = max(1.0 - (px + py) / (2.0 * self._gusts), 0.3)  # the rest looks like wind
             seen = min((x * x + y * y) / (2.0 * shown), 5.0 * self._gusts)
             share = dt / min(self._free_time + _GUST_PRIOR, _GUST_LEARNING)

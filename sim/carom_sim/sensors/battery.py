@@ -20,13 +20,14 @@ _NOISE = 0.01  # V
 
 
 class Battery:
-    def __init__(self, airframe: Airframe, seed: int, flaws: Flaws) -> None:
+    def __init__(self, airframe: Airframe, seed: int, flaws: Flaws, loaded: bool) -> None:
         self.charge = 1.0
         self.strength = 1.0  # the share of the asked thrust that it can still give
         self._weight, self._battery = airframe.weight, airframe.battery
         self._cadence, self._noise = Cadence(_RATE), gaussian(seed, "battery", _NOISE)
         self._load = 0.0
-        self._sag, self._resting, self._lagging = flaws.battery_sag, _CELL_VOLTS[-1], 1.0
+        self._sag, self._resting = flaws.battery_sag, _CELL_VOLTS[-1]
+        self._lagging = float(loaded)
 
     @property
     def gain(self) -> float:

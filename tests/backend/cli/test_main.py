@@ -23,7 +23,8 @@ def test_a_misspelt_command_gets_a_hint():
 
 def test_reproduce_has_experiments_for_each_paper():
     listed = carom_json("reproduce", "--list")
-    assert {row["study"] for row in listed} == {"xplorer", "dart", "tensegrity", "arq", "s-arq"}
+    papers = {"xplorer", "dart", "tensegrity", "arq", "s-arq"}
+    assert {row["study"] for row in listed} == {*papers, "carom"}
     assert len({row["experiment"] for row in listed}) == len(listed)
     assert "choose from xplorer" in refusal("reproduce", "explorer")
 

@@ -69,7 +69,8 @@ def test_the_ply_has_the_touched_wall(exported):
     points = np.loadtxt(
         (exported / "ply").read_text().partition("end_header\n")[2].splitlines(), ndmin=2
     )
-    assert points[:, 0] == approx(0.575, abs=0.04)
+    assert np.median(points[:, 0]) == approx(0.575, abs=0.02)
+    assert points[:, 0] == approx(0.575, abs=0.05)  # a hit is felt once the arms have yielded
 
 
 def test_the_report_stands_alone_and_escapes_what_people_typed(exported):

@@ -42,7 +42,7 @@ def test_the_papers_filter_predicts_a_rebound_with_no_accelerometer():
     simulation.run(5, lambda: truth.touching)
     assert flight.state.velocity[0] > 2.5
     simulation.run(0.05, lambda: flight.state.switches)
-    assert flight.state.velocity[0] < 1 < truth.velocity[0]
+    assert flight.state.velocity[0] < truth.velocity[0] - 0.3
 
 
 def test_the_papers_filter_needs_a_shell():

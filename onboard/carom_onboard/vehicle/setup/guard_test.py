@@ -33,7 +33,7 @@ class GuardTest(GuidedTest):
             self._how = "Hold the body, and press the {} guard toward the centre."
             self._threshold = _COMPRESSED * airframe.sliding_arms.travel
         else:
-            self._how = "With a padded stick, press the {} guard gently toward the centre."
+            self._how = "With a padded stick, press the {} guard toward the centre until it gives."
             self._threshold = _PUSHED * airframe.weight
 
     @staticmethod

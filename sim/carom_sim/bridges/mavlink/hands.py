@@ -33,7 +33,7 @@ _GRIP = 14.0  # rad/s
 _MOVE_TIME, _PUSH_TIME = 1.6, 1.5  # s
 _REACH = 0.5  # m
 _BEND = 0.25  # rad
-_NUDGE = 0.12  # of the weight
+_NUDGE = 0.2  # of the weight; much less, and the agent takes it for wind
 
 
 class Hands:
