@@ -11,7 +11,9 @@ from .outlines import TIME, touched_outlines
 from .sweep import Floats, Sweep, Tile, TileField, tile_of, tiles_around
 
 HALF_THICKNESS = 0.07  # m above and below a layer within which the vehicle counts as at its height
-CONTACT_REACH = 0.015  # m from a contact within which the swept space's edge is a surface
+# From a contact, within which the swept space's edge is a surface. Markers that are 1 cm off put
+# two laps at opposite headings 2 cm apart.
+CONTACT_REACH = 0.02  # m
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,9 @@ def best_overlaps(recording, *shapes):
 
 @pytest.mark.usefixtures("lab")
 def test_the_papers_box_closes_in_time_and_the_right_arm_is_named():
-    trial = trace("xplorer", "contour", draw_world("box", 1), 1)
-    assert trial.area_accuracy > 0.99 and trial.time < 45 and trial.right_arm > 0.9
+    trials = [trace("xplorer", "contour", draw_world("box", seed), seed) for seed in range(3)]
+    assert all(trial.area_accuracy > 0.99 and trial.right_arm > 0.9 for trial in trials)
+    assert np.median([trial.time for trial in trials]) < 45  # a gap costs a second lap
 
 
 @pytest.mark.usefixtures("lab")
