@@ -205,7 +205,7 @@ class SurveyStep(FeelingStep[Survey]):
         self._tour, self.z = None, tour.follower.z
         self._found += ending in (Ending.CLOSED, Ending.FENCE, Ending.POLE)
         if ending is Ending.POLE:
-            self._poles.append(shapely.Point(flight.state.position[:2]))
+            self._poles.append(shapely.Point(tour.follower.last_spot[:2]))
         if ending is Ending.OVERHANG:
             return (yield from self._look_under())
         if ending is Ending.CLOSED:
