@@ -69,8 +69,7 @@ class SurveyStep(FeelingStep[Survey]):
         self._tour: Tour | None = None
         self._plan: SurveyPlan | None = None
         self._tried: list[Vec2] = []
-        self._found = 0
-        self._poles: list[shapely.Point] = []
+        self._tours = self._poles = 0
         self._cell, self._homing = float("nan"), False
         self.progress = f"left part of the fence's inside unswept; {_TO_CONTINUE}"
 
@@ -203,9 +202,8 @@ class SurveyStep(FeelingStep[Survey]):
         flight = self.flight
         ending = yield from tour.run()
         self._tour, self.z = None, tour.follower.z
-        self._found += ending in (Ending.CLOSED, Ending.FENCE, Ending.POLE)
-        if ending is Ending.POLE:
-            self._poles.append(shapely.Point(tour.follower.last_spot[:2]))
+        self._tours += ending in (Ending.CLOSED, Ending.FENCE)
+        self._poles += ending is Ending.POLE
         if ending is Ending.OVERHANG:
             return (yield from self._look_under())
         if ending is Ending.CLOSED:
@@ -255,14 +253,12 @@ class SurveyStep(FeelingStep[Survey]):
             self.warn(f"left {left}")
         if plan.out_of_reach > _WORTH_A_WARNING and not any(outline.room for outline in outlines):
             self.warn(f"could not reach {plan.out_of_reach:.1f} m² inside the fence")
-        # It may go round one thing twice, or take its corner for a pole.
-        lines = shapely.MultiLineString([outline.line() for outline in outlines])
-        lone = sum(
-            not pole.dwithin(lines, 1.5 * self.flight.airframe.reach) for pole in self._poles
-        )
-        count = min(self._found, len(outlines) + lone)
+        count = min(self._tours, len(outlines))  # it may go round one thing twice
+        if self._poles:
+            left += f"; {self._poles} more touch{'es' * (self._poles > 1)} gave no outline"
         found = f"found {count} obstacle{'s' * (count > 1)}"
-        return f"{found if count else 'touched nothing new'}; {left}"
+        nothing = "found no outline" if self._poles else "touched nothing new"
+        return f"{found if count else nothing}; {left}"
 
 
 def _spacing(situation: Situation) -> float:
