@@ -1,6 +1,7 @@
 """The obstacle shapes: footprints raised from `base`, boxes that may lean, and meshes."""
 
 import re
+from abc import abstractmethod
 from functools import cached_property
 from math import cos, dist, radians, sin
 from typing import Annotated, Any, Literal, Self
@@ -63,16 +64,17 @@ class _Shape(Schema):
         return None
 
     @property
+    @abstractmethod
     def heights(self) -> tuple[float, float]:
         """Of its lowest and its highest point."""
-        raise NotImplementedError
 
     @property
     def top(self) -> float:
         return self.heights[1]
 
+    @abstractmethod
     def footprint(self) -> Polygon:
-        raise NotImplementedError
+        """Holds all of it, seen from above."""
 
     def section(self, z: float) -> Geometry:
         """At that height, or at the nearest that it has."""

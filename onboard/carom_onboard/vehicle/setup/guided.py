@@ -1,5 +1,6 @@
 """A test that tells a person what to do, one stage at a time, and watches them do it."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Generator
 from dataclasses import dataclass
 from typing import ClassVar
@@ -20,7 +21,7 @@ class CheckFailedError(Exception):
     """Raised from `run`, with the remedy."""
 
 
-class GuidedTest:
+class GuidedTest(ABC):
     name: ClassVar[GuidedName]
     stages: ClassVar[int]
 
@@ -31,9 +32,9 @@ class GuidedTest:
         self._stage = -1
         self._script = self.run()
 
+    @abstractmethod
     def run(self) -> Generator[Prompt, None, str]:
         """Yields its prompt on each tick, and returns what it found."""
-        raise NotImplementedError
 
     def advance(self, time: float) -> None:
         self.time = time
