@@ -24,8 +24,7 @@ class AirborneDetector:
             self._floor = z if state.located else self._floor
             return False
         if stance is Stance.LIFTING:
-            # Poses that are wrong may never show the lift-off.
-            return state.airborne or state.reckoning or z > self._floor + _LIFTED
+            return state.airborne or z > self._floor + _LIFTED
         powered = state.thrust > _CARRYING * self._airframe.weight or norm(state.velocity) > _MOVING
         aloft = stance is Stance.PILOTED_ALOFT and z > self._airframe.standing_height + _HIGH_UP
         return z > self._floor + _CLEAR_OF_FLOOR or (state.airborne and powered) or aloft

@@ -52,7 +52,7 @@ class Perception:
     ) -> None:
         self.estimate = self.odometry = Estimate(model=FlightModel(airframe.drag))
         self.screen = ReadingScreen(airframe)
-        self.pose_check = PoseCheck() if real else None
+        self.pose_check = PoseCheck(airframe.weight) if real else None
         self.contacts: list[Event] = []  # those that are over, on the readings' clock
         self._lock = airframe.lock
         self._airborne = AirborneDetector(airframe)

@@ -1,12 +1,13 @@
 """Whether motion capture moves as the IMU does, and dead reckoning for when it does not.
 
-A pose in a wrong frame, or of another body, can look right at rest. In flight its second difference
-over half a second is compared with that of the IMU's double integral, and its first tilts with the
-autopilot's, which go the other way if the body is turned round. World frame.
+A pose in a wrong frame, or of another body, can look right at rest. A lift-off starts from rest, so
+for its first seconds the IMU's double integral says where the vehicle is. Later only the second
+differences of the two, over half a second, can be compared. The pose's first tilts are compared
+with the autopilot's, which go the other way if the body is turned round. World frame.
 """
 
 from collections import deque
-from math import acos, degrees, hypot, inf
+from math import acos, degrees, dist, hypot, inf
 
 from ..model.readings import Readings
 from ..model.vectors import (
@@ -21,6 +22,7 @@ from ..model.vectors import (
     clamp,
     norm,
     rotate,
+    rotate_back,
     subtract,
     unit,
 )
@@ -36,18 +38,26 @@ _LATEST = 4  # points by which the poses may be later than they say
 _PUSHED = 6.0  # m/s² across the thrust: a contact, of which a stream may skip the peak
 _SHOCK = 3.5 * GRAVITY  # beyond it the samples are too few to integrate
 _LONGEST_GAP = 0.06  # s
-_TILT_DISAGREEMENT = 0.07  # rad
+_TILT_DISAGREEMENT = 0.05  # rad
 _TILT_LAG = 0.05  # s
 _TELLING_TILT = 0.1  # rad; agreement at this tilt proves the heading, and doubles the allowance
 _REST_TIME = 1.0  # s over which the accelerometer is averaged while disarmed
 _PULL = 0.4  # 1/s at which the reckoned velocity follows poses that agree
+_STANDING = 0.4  # of the weight; it can't lift off on this, even if its thrust was guessed badly
+_LIFT_OFF_TIME = 2.0  # s
+# What a pose may stray from the IMU in that time: m; a share of the way; m/s² of bias; s late.
+_STRAY, _STRAY_SHARE, _BIAS, _LATE = 0.03, 0.15, 0.25, 0.06
+_TURNED = 0.05  # rad between the two frames
 _LEVEL_DEG = 8.0
 _BELOW_FLOOR = 0.06  # m
 
 
 class PoseCheck:
-    def __init__(self) -> None:
+    def __init__(self, weight: float) -> None:
         self.failed = False
+        self._standing = _STANDING * weight
+        self._stood: tuple[float, Vec3] = (-inf, ZERO)  # when and where it last did
+        self._strays = 0
         self.position = self.velocity = ZERO  # reckoned
         self._gravity: Vec3 | None = None  # the specific force at rest, world
         self._integral = self._integral_rate = ZERO
@@ -70,18 +80,32 @@ class PoseCheck:
             self._rest_mismatch = self._tilt_mismatch(state)
             self.velocity = state.velocity if armed else ZERO
             self._points.clear()
+            self._stood = (-inf, ZERO)
             return
         acceleration = subtract(sensed, self._gravity)
         self._integral_rate = add_scaled(self._integral_rate, acceleration, dt)
         self._integral = add_scaled(self._integral, self._integral_rate, dt)
         self.velocity = add_scaled(self.velocity, acceleration, dt)
+        self.position = add_scaled(self.position, self.velocity, dt)
+        if not state.airborne and state.thrust < self._standing:
+            self.velocity = ZERO
+            if not self.failed:
+                self.position, self._stood = state.position, (state.time, state.position)
         if self.failed:
-            self.position = add_scaled(self.position, self.velocity, dt)
+            if not state.reckoning:  # wrong poses may never have shown the lift-off
+                state.airborne = state.airborne or state.thrust >= self._standing
             state.position, state.velocity, state.reckoning = self.position, self.velocity, True
             return
-        self.position = state.position
-        if dt > _LONGEST_GAP or norm(sensed) > _SHOCK or hypot(*state.accel[:2]) > _PUSHED:
+        if dt > _LONGEST_GAP or norm(sensed) > _SHOCK:
+            self._stood = (-inf, ZERO)
+        if disturbed := (
+            dt > _LONGEST_GAP or norm(sensed) > _SHOCK or hypot(*state.accel[:2]) > _PUSHED
+        ):
             self._points.clear()
+        if state.time - self._stood[0] < _LIFT_OFF_TIME:
+            return
+        self.position = state.position
+        if disturbed:
             self.velocity = state.velocity
         elif not self._disagreements:
             self.velocity = blend(self.velocity, state.velocity, _PULL * dt)
@@ -109,7 +133,23 @@ class PoseCheck:
         return problems
 
     def _tilt_mismatch(self, state: Estimate) -> Vec3:
-        return subtract(body_up(self._pose[1]), body_up(state.attitude)) if self._pose else ZERO
+        """In the body frame, where markers that sit askew add the same at every heading."""
+        if self._pose is None:
+            return ZERO
+        return subtract(rotate_back(self._pose[1], UP), rotate_back(state.attitude, UP))
+
+    def _strays_in_lift_off(self, time: float, position: Vec3) -> bool:
+        since, start = time - self._stood[0], self._stood[1]
+        if since > _LIFT_OFF_TIME:
+            return False
+        seen, sensed = subtract(position, start), subtract(self.position, start)
+        least = _STRAY + _BIAS * since**2 / 2 + _TURNED * min(norm(seen), norm(sensed))
+        for axes in (slice(0, 2), slice(2, 3)):
+            way = min(hypot(*seen[axes]), hypot(*sensed[axes]))
+            allowed = least + _STRAY_SHARE * way + _LATE * hypot(*self.velocity[axes])
+            if dist(seen[axes], sensed[axes]) > allowed:
+                return True
+        return False
 
     def _take_pose(self, state: Estimate, position: Vec3, attitude: Quat, age: float) -> None:
         self._pose, time, points = (position, attitude), state.time - age, self._points
@@ -121,6 +161,8 @@ class PoseCheck:
         if points and time - points[-1][0] < _PERIOD:
             return
         points.append((time, position, add_scaled(self._integral, self._integral_rate, -age)))
+        self._strays = self._strays + 1 if self._strays_in_lift_off(time, position) else 0
+        self.failed = self.failed or self._strays >= _IN_A_ROW - 1
         if len(points) != points.maxlen:
             self._disagreements = 0
             return

@@ -135,8 +135,9 @@ def test_poses_that_are_wrong_at_rest_block_arming(change, cause):
     ],
     ids=["y up", "turned round", "turned sideways", "another body"],
 )
-def test_poses_that_are_wrong_only_in_flight_land_it_close_by(change):
-    bench = BenchVehicle(pose=True)
+@pytest.mark.parametrize(("airframe", "seed"), [("xplorer", 0), ("xplorer", 5), ("tensegrity", 2)])
+def test_poses_that_are_wrong_only_in_flight_land_it_close_by(change, airframe, seed):
+    bench = BenchVehicle(airframe, pose=True, seed=seed)
     change_poses(bench, change)
     bench.get_ready()
     bench.do("arm")

@@ -20,7 +20,7 @@ _LEFT_BEHIND = 0.12  # m that the target has sunk below a vehicle that no longer
 _STILL = 0.08  # m/s
 _SPOOL_DOWN = 0.3  # s
 _BLIND_SINK = 0.9  # m/s
-_BORNE = 0.15  # of the weight
+_BORNE, _STRUCK = 0.15, 0.5  # of the weight
 
 
 class Land(StepFields):
@@ -81,6 +81,9 @@ def land(flight: Flight) -> Moves:
             yield Target((x, y, z), start.yaw, (0.0, 0.0, -sink), trimming=False)
             # A position from dead reckoning drifts, but the floor's push still shows.
             borne = state.force[2] > _BORNE * flight.airframe.weight
+            struck = state.force[2] > _STRUCK * flight.airframe.weight and state.velocity[2] > 0.0
+            if state.reckoning and struck and sink > _BLIND_SINK / 2:
+                break  # to fly on would skip it along the floor
             resting = abs(state.velocity[2]) < _STILL or (borne and state.reckoning)
             held_up = state.position[2] - z > _LEFT_BEHIND and resting
             still_for = still_for + state.dt if held_up else 0.0
