@@ -24,6 +24,7 @@ from .link.settings import LinkSettings
 from .memory import Memory
 from .pacer import Pacer
 from .plugins import describe_plugins
+from .priority import raise_priority
 from .worker import JobWorker
 
 _SNAPSHOT_PERIOD = 0.1  # s
@@ -68,7 +69,7 @@ class Host:
     def describe(self, header: FlightHeader) -> None:
         self._link.describe(replace(header, plugins=describe_plugins()))
 
-    def own_the_process(self) -> None:
+    def own_the_process(self, real_time: bool = True) -> None:
         """Stops on SIGINT and SIGTERM, and tunes the interpreter for the loop."""
         logging.basicConfig(level=logging.INFO, format="%(message)s")
         if threading.current_thread() is threading.main_thread():
@@ -77,6 +78,8 @@ class Host:
         if self._memory is not None and self._memory.summary:
             _log.info("Remembered: %s. --forget starts afresh.", "; ".join(self._memory.summary))
         sys.setswitchinterval(_SWITCH_INTERVAL)
+        if real_time:
+            raise_priority()
         Budget.longest_call = _LONGEST_PLUGIN_CALL
         # A full collection over the imported modules would take many ticks.
         gc.collect()

@@ -18,8 +18,8 @@ class Pacer:
         self.health = LoopHealth()
         self.ticks = self.missed = 0
         self._clock, self._sleep = clock, sleep
-        self._deadline = self._window_start = clock()
-        self._window_ticks, self._lateness = 0, 0.0
+        self._deadline = self._window_start = self._last = clock()
+        self._window_ticks, self._lateness, self._gap = 0, 0.0, 0.0
 
     def wait(self, period: float) -> float:
         """Returns at the next deadline, with the time."""
@@ -44,10 +44,11 @@ class Pacer:
         self.missed += missed
         self._window_ticks += 1
         self._lateness = max(self._lateness, late)
+        self._gap, self._last = max(self._gap, now - self._last), now
         if (span := now - self._window_start) >= 1.0:
             rate, worst = self._window_ticks / span, self._lateness
             self.health = LoopHealth(
-                rate=rate, lateness=worst, missed=self.missed, ticks=self.ticks
+                rate=rate, lateness=worst, gap=self._gap, missed=self.missed, ticks=self.ticks
             )
-            self._window_start, self._window_ticks, self._lateness = now, 0, 0.0
+            self._window_start, self._window_ticks, self._lateness, self._gap = now, 0, 0.0, 0.0
         return now

@@ -30,3 +30,4 @@ def test_a_long_stall_is_counted_and_skipped_rather_than_made_up_in_a_burst():
     first, second = pacer.wait(0.002), pacer.wait(0.002)
     assert second - first >= 0.002
     assert pacer.missed == 500 and pacer.health.lateness == pytest.approx(1.001)
+    assert pacer.health.gap == pytest.approx(1.003)

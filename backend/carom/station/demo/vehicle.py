@@ -52,7 +52,7 @@ def run_simulated(
         realism=vehicle.plant.document(),
     )
     with Host(link, header, memory or Memory(None, airframe)) as host:
-        host.own_the_process()
+        host.own_the_process(real_time=speed <= 1)
         if tethered:
             threading.Thread(target=_stop_at_end_of_input, args=(host,), daemon=True).start()
         while True:

@@ -61,6 +61,7 @@ class LoopHealth(Part):
 
     rate: float = Field(0.0, description="Ticks a second.")
     lateness: float = Field(0.0, description="Of its most delayed tick, s.")
+    gap: float = Field(0.0, description="The longest time between two ticks, s.")
     missed: int = Field(0, description="Ticks since the agent began that were a period late.")
     ticks: int = Field(0, description="Since the agent began.")
 

@@ -7,7 +7,6 @@ from contextlib import suppress
 from typing import Any
 
 from carom_onboard.model.errors import InputError
-from carom_onboard.model.port import TICK
 
 from ..processes import BenchStation, carom, station, until
 from ..row import Bench, Benchmark, Row
@@ -87,7 +86,7 @@ def _run(bench: Bench) -> Iterator[Row]:
                 for client in clients:
                     client.join()
                 for _ in range(1 if bench.quick else 6):
-                    gap = max(gap, 1000 * (running.vehicle()["loop"]["lateness"] + TICK))
+                    gap = max(gap, 1000 * running.vehicle()["loop"]["gap"])
                     time.sleep(0.3)
     worst = max(delays, key=delays.__getitem__)
     yield Row(
