@@ -1,14 +1,12 @@
 """Flies along a guiding field: its reference is carried by the field (Eqs. 16 and 17)."""
 
-from collections.abc import Generator
 from math import dist, sqrt
 
-from ..model.readings import Hit
 from ..model.vectors import add_scaled, clamp, limited, scale
 from ..planning.field import GuidingField
 from ..planning.potential_field import PotentialField
-from .flight import Flight
-from .guidance import ATTITUDE_LAG, BlockWatch, Facing
+from .flight import Flight, Moves
+from .guidance import ATTITUDE_LAG, Facing
 from .moves import resting_target
 from .target import Target
 
@@ -19,13 +17,10 @@ _HARDEST_DROP = 3.0  # m/s²
 _LOOK_AHEAD = 0.2  # s, for the heading
 
 
-def follow(
-    flight: Flight, field: GuidingField, end: int, turning: bool = True
-) -> Generator[Target, None, Hit | None]:
-    """From rest to sample `end` of the route. Stops early to give whatever blocks the way."""
+def follow(flight: Flight, field: GuidingField, end: int, turning: bool = True) -> Moves:
+    """From rest to sample `end` of the route."""
     state, route, fence = flight.state, field.route, flight.arena.fence
-    facing, watch = Facing(flight), BlockWatch(flight)
-    position = resting_target(flight).position
+    facing, position = Facing(flight), resting_target(flight).position
     # The reference's `speed` lags the `asked` one as the vehicle's tilt lags its setpoint.
     asked = speed = push = 0.0
     count, lap, braking = len(route), float(route.left[0]), route.braking
@@ -61,16 +56,12 @@ def follow(
         ax, ay, az = limited(add_scaled(scale(direction, push), (bx, by, bz), speed**2), 1.2 * most)
         pull = (ax, ay, max(az, -_HARDEST_DROP))
         yield Target(position, facing.yaw, scale(direction, speed), pull, facing.rate)
-        if (block := watch.update(position)) is not None:
-            return block
 
 
-def follow_potential(
-    flight: Flight, field: PotentialField, end: int
-) -> Generator[Target, None, Hit | None]:
+def follow_potential(flight: Flight, field: PotentialField, end: int) -> Moves:
     """As the paper does: the reference moves at full speed from the start, and never waits."""
     state, speed = flight.state, field.route.limits.speed
-    facing, watch, position = Facing(flight), BlockWatch(flight), resting_target(flight).position
+    facing, position = Facing(flight), resting_target(flight).position
     while field.index < end - 1:
         direction = field.direction(position, end - 1)
         x, y, z = add_scaled(position, direction, speed * state.dt)
@@ -78,6 +69,4 @@ def follow_potential(
         position = flight.arena.nearest_allowed((x, y, max(z, lowest)))
         facing.turn(direction, state.dt)
         yield Target(position, facing.yaw, scale(direction, speed), yaw_rate=facing.rate)
-        if (block := watch.update(position)) is not None:
-            return block
     return None

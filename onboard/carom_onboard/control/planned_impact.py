@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..model.prediction import PredictedImpact, Stiffness
 from ..model.vectors import Vec3, dot, rotate, subtract
-from ..perception.estimate import Estimate
+from ..perception.estimate import Estimate, Onset
 from ..planning.ricochets.route import PlannedHit
 
 _RELEASED = 2.0  # m/s²
@@ -22,9 +22,7 @@ def sensed_push(state: Estimate) -> Vec3:
 @dataclass
 class MeasuredImpact:
     plan: PlannedHit
-    time: float
-    position: Vec3
-    velocity: Vec3  # just before it
+    onset: Onset
     mode: Stiffness | None
     peak: float = 0.0  # m/s²
     last_sensed: float = 0.0
@@ -35,25 +33,25 @@ class MeasuredImpact:
         self.peak = max(self.peak, push)
         if push > _RELEASED or dot(state.velocity, self.plan.normal) < 0.0:
             self.last_sensed = state.time
-        gone = dot(subtract(state.position, self.position), self.plan.normal) > _GONE
+        gone = dot(subtract(state.position, self.onset.position), self.plan.normal) > _GONE
         quiet = _QUIET if gone else _SECOND_IMPACT
-        return state.time - self.last_sensed > quiet or state.time - self.time > _LONGEST
+        return state.time - self.last_sensed > quiet or state.time - self.onset.time > _LONGEST
 
     def measured(self, after: Vec3, mass: float, step_start: float) -> PredictedImpact:
         """In the same form as the prediction, to stand beside it."""
         normal = self.plan.normal
         along = (-normal[1], normal[0], 0.0)
         return PredictedImpact(
-            t=self.time - step_start,
-            position=self.position,
+            t=self.onset.time - step_start,
+            position=self.onset.position,
             normal=normal,
-            speed=-dot(self.velocity, normal),
+            speed=-dot(self.onset.velocity, normal),
             obstacle=self.plan.obstacle,
             edge=self.plan.edge,
             mode=self.mode,
-            slip=dot(self.velocity, along),
+            slip=dot(self.onset.velocity, along),
             rebound=dot(after, normal),
             slip_after=dot(after, along),
             peak_force=mass * self.peak,
-            contact_time=self.last_sensed - self.time,
+            contact_time=self.last_sensed - self.onset.time,
         )

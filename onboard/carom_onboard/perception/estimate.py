@@ -23,6 +23,15 @@ class Part(IntEnum):
     TOP = 4
 
 
+@dataclass(frozen=True, slots=True)
+class Onset:
+    """The centre's motion just before something began to push on the vehicle from the side."""
+
+    time: float
+    position: Vec3
+    velocity: Vec3
+
+
 class Stance(Enum):
     """What the agent knows of whether the vehicle flies."""
 
@@ -75,7 +84,8 @@ class Estimate:
     contact_normal: Vec3 = ZERO  # out of the surface; keeps its last value after contact ends
     contact_part: Part = Part.NONE  # set in a landing too
     contact_arm: int = 0  # 1 to 4: the guard that bears the contact
-    hit: Hit | None = None  # only on the tick of its onset
+    onset: Onset | None = None  # while such a push lasts, which may be too soft for a hit
+    hit: Hit | None = None  # only on the tick on which it is recognised
     twist: float = 0.0  # in a log, the confidence of a tap that the gyro shows on this tick
     contact_margin: float = 1.0  # the force of the contact over the least that would count
     switches: int = 0  # bit i is set while the shell's vertex i + 1 touches something

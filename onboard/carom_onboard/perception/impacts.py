@@ -7,7 +7,7 @@ from ..model.airframes.extent import extent
 from ..model.parameters.table import Parameters
 from ..model.readings import Hit, Readings
 from ..model.vectors import ZERO, Vec3, add, add_scaled, dot, norm, rotate, rotate_back, scale
-from .estimate import Estimate
+from .estimate import Estimate, Onset
 from .shell_rebound import level_or_vertical, pressed_vertices, surface_normal
 from .velocity_change import VelocityChange
 
@@ -15,6 +15,8 @@ _SAME_HIT = 0.06  # s of calm that part one hit from the next
 _CALM = 5.0  # m/s²
 _LONGEST_HIT = 0.4  # s
 _RINGING = 0.3  # s
+_MORE_THAN_VIBRATION = 0.015  # m/s, gained above `planned_hit_accel`
+_LONGEST_RISE = 0.1  # s from a push's onset to the hit that it is
 _SLOWEST_SECOND_HIT = 0.1  # m/s
 _CLEAR_DIRECTION = 0.1  # m/s of impact, above which it points the way better than noise
 _PROBE_CONFIRMATION = 0.5  # of the probe's force, which the accelerometer must have sensed too
@@ -29,6 +31,8 @@ class HitDetector:
         self._approach = ZERO  # the velocity before the impact
         self._onset = self._last_sensed = -inf
         self._pressed = 0
+        self._pushed = self._pushed_at = 0.0
+        self._calm = (ZERO, ZERO)  # position and velocity before the push
         self._compressed = self._probe_loaded = False
 
     def update(self, state: Estimate, readings: Readings, parameters: Parameters) -> None:
@@ -36,6 +40,7 @@ class HitDetector:
         impulse, now = self._impulse, state.time
         if readings.accel is not None:
             self._size = impulse.update(state)
+        self._follow_push(state, parameters)
         touched = parameters.hit_sensing == "tactile" and self._touched(state, parameters)
         if now - self._last_sensed < _SAME_HIT and now - self._onset < _LONGEST_HIT:
             if impulse.strength > _CALM or touched:
@@ -48,6 +53,17 @@ class HitDetector:
             state.blocked = False
         elif self._size < _CLEAR_DIRECTION and impulse.strength < 4.0 * _CALM:
             self._approach = state.velocity
+
+    def _follow_push(self, state: Estimate, parameters: Parameters) -> None:
+        excess = self._impulse.sideways - parameters.planned_hit_accel
+        if excess <= 0.0:
+            self._pushed, self._calm, state.onset = 0.0, (state.position, state.velocity), None
+            return
+        if not self._pushed:
+            self._pushed_at = state.time
+        self._pushed += excess * state.dt
+        if state.onset is None and self._pushed > _MORE_THAN_VIBRATION:
+            state.onset = Onset(self._pushed_at, *self._calm)
 
     def _touched(self, state: Estimate, parameters: Parameters) -> bool:
         """Whether one of the airframe's own sensors has just begun to feel something."""
@@ -90,7 +106,11 @@ class HitDetector:
             return None
         if state.time - self._onset < _RINGING and speed < _SLOWEST_SECOND_HIT and not switches:
             return None
-        return Hit(state.time, add(state.position, rotate(state.attitude, lever)), normal, speed)
+        # Sprung arms give way for a while before the push adds up to a hit.
+        time, centre = state.time, state.position
+        if state.onset is not None and time - state.onset.time < _LONGEST_RISE:
+            time, centre = state.onset.time, state.onset.position
+        return Hit(time, add(centre, rotate(state.attitude, lever)), normal, speed)
 
     def _normal(self, state: Estimate) -> Vec3:
         if state.blocked:

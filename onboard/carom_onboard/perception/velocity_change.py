@@ -20,7 +20,7 @@ _THRUST_UNCERTAINTY = 0.8 * GRAVITY  # along body z, only what passes this count
 class VelocityChange:
     def __init__(self, mass: float) -> None:
         self.change = ZERO  # m/s
-        self.strength = 0.0  # m/s², of the last sample
+        self.strength = self.sideways = 0.0  # m/s², of the last sample; its part across the thrust
         self._mass = mass
         self._time = -inf
         self._baseline = (0.0, 0.0, GRAVITY)
@@ -43,6 +43,7 @@ class VelocityChange:
             else min(z + _THRUST_UNCERTAINTY, 0.0)
         )
         self.strength = strength = hypot(x, y, z)
+        self.sideways = hypot(x, y)
         pull = gap / (gap + _BASELINE_TIME)
         if strength > _BASELINE_PULL:
             pull *= _BASELINE_PULL / strength

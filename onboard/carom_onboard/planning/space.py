@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from functools import cached_property
 from operator import is_
 
 import numpy as np
@@ -9,10 +10,13 @@ import shapely
 from numpy.typing import NDArray
 
 from ..model.shapes import Cylinder, Obstacle
-from ..model.vectors import Vec3
+from ..model.vectors import Vec2, Vec3
 from .spline import Floats
 
 Indices = NDArray[np.intp]
+
+_WOBBLE = 0.015  # m; a wall mapped by touch is one face if it strays no more than this
+_FAR = 1e3  # m
 
 
 class Space:
@@ -93,6 +97,31 @@ class Space:
         found[point[level]] = obstacle[level]
         return found
 
+    @cached_property
+    def sides(self) -> Floats:
+        """Rows of x and y at each end, radius, base and top. A cylinder's has no length."""
+        rows = []
+        for obstacle, radius in zip(self.obstacles, self.radii.tolist(), strict=True):
+            ends = [obstacle.center] if isinstance(obstacle, Cylinder) else corners_of(obstacle)
+            rows += [(*ends[i - 1], *end, radius, *obstacle.heights) for i, end in enumerate(ends)]
+        return np.array(rows, dtype=np.float64).reshape(-1, 7)
+
+    def side_gaps(self, points: Floats, within: float, headroom: float) -> Floats:
+        """From points [..., 3] to each side near them, as [..., side]; large if over or under.
+
+        For thousands of points close together, this is far quicker than asking the tree.
+        """
+        flat, sides = points.reshape(-1, 3), self.sides
+        low, high = flat.min(axis=0)[:2] - within, flat.max(axis=0)[:2] + within
+        first, last, radii = sides[:, :2], sides[:, 2:4], sides[:, 4:5]
+        near = (np.maximum(first, last) + radii > low) & (np.minimum(first, last) - radii < high)
+        x0, y0, x1, y1, radius, base, top = sides[near.all(axis=1)].T
+        x, y, z = points[..., 0:1] - x0, points[..., 1:2] - y0, points[..., 2:3]
+        dx, dy = x1 - x0, y1 - y0
+        share = np.clip((x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-12), 0.0, 1.0)
+        apart = np.sqrt((x - share * dx) ** 2 + (y - share * dy) ** 2) - radius
+        return np.where((z > base - headroom) & (z < top + headroom), apart, _FAR)
+
     def surface_toward(self, obstacle: int, point: Floats) -> tuple[Floats, Floats]:
         """The obstacle's nearest point to one outside it, and the normal there."""
         line = shapely.shortest_line(self.cores[obstacle], shapely.Point(point[:2]))
@@ -102,6 +131,15 @@ class Space:
 
 
 _LATEST: deque[Space] = deque(maxlen=3)
+
+
+def corners_of(obstacle: Obstacle) -> list[Vec2]:
+    """Anticlockwise, without the repeat of the first."""
+    footprint = obstacle.footprint()
+    # Simplifying must not eat the ends of a thin wall, which has nothing to merge anyway.
+    if len(footprint.exterior.coords) > 5:
+        footprint = footprint.simplify(_WOBBLE)
+    return [(x, y) for x, y in shapely.orient_polygons(footprint).exterior.coords[:-1]]
 
 
 def segments(starts: Floats, ends: Floats) -> NDArray[np.object_]:

@@ -29,7 +29,6 @@ Planner = Callable[[Situation, int], Job[Plan]]
 _MOST_PLANS = 4
 _RESERVE = 1.3  # of the acceleration limit, to keep the next hit when a rebound is a little off
 _ON_TRACK = 0.08  # m from where a plan expects the vehicle
-_MORE_THAN_VIBRATION = 0.015  # m/s, gained above `planned_hit_accel`
 _AFTERSHOCK = 0.25  # s; another touch this soon is part of the same hit
 _AT_REST = 0.04  # m/s
 _FINE_SETTLING = 3.0  # s; then the ordinary arrival_distance will do
@@ -144,17 +143,11 @@ class Dash:
     ) -> Generator[Target, None, MeasuredImpact | None]:
         flight, state, parameters = self._flight, self._flight.state, self._flight.parameters
         switch = Switch(flight, hit.mode) if hit.mode else None
-        velocity, impulse = state.velocity, 0.0
         while not self._stray:
             left = tracker.time_left(state.time)
             self._expected = hit if left < 2 * parameters.wall_tolerance / hit.speed else None
-            push = dot(sensed_push(state), hit.normal)
-            if not impulse:
-                onset = state.time, state.position, velocity
-            impulse = max(impulse + (push - parameters.planned_hit_accel) * state.dt, 0.0)
-            if impulse > _MORE_THAN_VIBRATION and self._is_at_expected_wall():
-                return MeasuredImpact(hit, *onset, mode_of(flight))
-            velocity = state.velocity
+            if state.onset is not None and self._is_at_expected_wall():
+                return MeasuredImpact(hit, state.onset, mode_of(flight))
             beyond = dot(subtract(hit.position, state.position), hit.normal)
             if left < 0 and beyond > parameters.wall_tolerance:
                 self._missed = hit.obstacle

@@ -11,7 +11,7 @@ from carom_onboard.model.vectors import Vec3
 from ..impacts.contact_model import Floats
 from ..situation import Situation
 from ..space import Space
-from .surfaces import BODY_HALF_HEIGHT, Silhouette, corners_of
+from .surfaces import BODY_HALF_HEIGHT, Silhouette
 
 _SLACK = 0.005  # m; a leg that starts or ends by a wall may stay that close to it
 _LOWEST = 0.15  # m above the floor
@@ -27,13 +27,7 @@ def samples_for(length: float) -> int:
 class Clearance:
     def __init__(self, arena: Arena, outline: Silhouette, margin: float) -> None:
         self._fence, self._outline, self._room = arena.fence, outline, outline.reach + margin
-        self._obstacles = arena.upright
-        rows = []
-        for obstacle in arena.upright:
-            corners = corners_of(obstacle)
-            low, high = obstacle.heights[0] - BODY_HALF_HEIGHT, obstacle.top + BODY_HALF_HEIGHT
-            rows += [(*corners[index - 1], *end, low, high) for index, end in enumerate(corners)]
-        self._sides = np.array(rows, dtype=np.float64).reshape(-1, 6)
+        self._space = Space.of(arena.upright)
 
     @classmethod
     def of(cls, situation: Situation) -> "Clearance":
@@ -42,28 +36,13 @@ class Clearance:
 
     def nearest_obstacles(self, point: Vec3, radius: float) -> list[tuple[int, Obstacle]]:
         """The few closest within `radius`, each with its index in the arena."""
-        _, found, gaps = Space.of(self._obstacles).near(
-            np.array([Point(point[:2])]), min(radius, FARTHEST)
-        )
-        return [(i, self._obstacles[i]) for i in found[gaps.argsort()[:_OBSTACLES_TRIED]].tolist()]
-
-    def distances(self, points: Floats) -> Floats:
-        """From points [..., 3] to each side near them, as [..., side]; large if over or under."""
-        flat = points.reshape(-1, 3)
-        low, high = flat.min(axis=0) - self._room, flat.max(axis=0) + self._room
-        xs, ys = self._sides[:, 0:3:2], self._sides[:, 1:4:2]
-        near = (xs.max(axis=1) > low[0]) & (xs.min(axis=1) < high[0])
-        near &= (ys.max(axis=1) > low[1]) & (ys.min(axis=1) < high[1])
-        x0, y0, x1, y1, bottom, top = self._sides[near].T
-        x, y, z = points[..., 0:1] - x0, points[..., 1:2] - y0, points[..., 2:3]
-        dx, dy = x1 - x0, y1 - y0
-        share = np.clip((x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-12), 0.0, 1.0)
-        apart = np.sqrt((x - share * dx) ** 2 + (y - share * dy) ** 2)
-        return np.where((z > bottom) & (z < top), apart, 1e3)
+        space = self._space
+        _, found, gaps = space.near(np.array([Point(point[:2])]), min(radius, FARTHEST))
+        return [(i, space.obstacles[i]) for i in found[gaps.argsort()[:_OBSTACLES_TRIED]].tolist()]
 
     def intrusion(self, paths: Floats) -> Floats:
         """For paths [candidate, sample, 3], metres short of the room each needs; 0 if clear."""
-        apart = self.distances(paths)
+        apart = self._space.side_gaps(paths, self._room, BODY_HALF_HEIGHT)
         needed = np.minimum(np.minimum(apart[:, 0], apart[:, -1]) - _SLACK, self._room)
         short = (needed - apart.min(axis=1)).max(axis=1, initial=0.0)
         heights = paths[..., 2]
@@ -96,4 +75,5 @@ class Clearance:
         spokes = np.stack([np.cos(arms), np.sin(arms), np.zeros_like(arms)], axis=-1)
         guards = centres[:, None] + outline.guard_offset * np.sqrt(2) * spokes
         radius = outline.half_width - outline.guard_offset
-        return np.asarray(self.distances(guards).min(axis=(1, 2), initial=1e3) - radius)
+        gaps = self._space.side_gaps(guards, self._room, BODY_HALF_HEIGHT)
+        return np.asarray(gaps.min(axis=(1, 2), initial=1e3) - radius)

@@ -10,18 +10,17 @@ from dataclasses import dataclass, replace
 from math import atan2, dist, pi, radians
 
 import numpy as np
-from shapely import orient_polygons
 
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.shapes import Cylinder, Obstacle
 from carom_onboard.model.vectors import Vec2, Vec3, wrap_angle
 
 from ..impacts.contact_model import Floats
+from ..space import corners_of
 
 BODY_HALF_HEIGHT = 0.12  # m, of a tilted vehicle
 _LOWEST_HIT = 0.25  # m above the floor
 _CROP_MARGIN = 2.0  # m
-_OUTLINE_TOLERANCE = 0.015  # m; merges the wobbles of a wall mapped by touch into one face
 _END_MARGIN = 0.05  # m between a guard's point of contact and the end of a face
 _LEAST_CORNER = radians(25)
 _CORNER_MARGIN = radians(20)  # keeps an edge hit's normal off the faces beside it
@@ -107,15 +106,6 @@ class Surface:
 
 def label_of(obstacle: Obstacle, index: int) -> str:
     return obstacle.name or f"{obstacle.type} {index + 1}"
-
-
-def corners_of(obstacle: Obstacle) -> list[Vec2]:
-    """Anticlockwise, without the repeat of the first."""
-    footprint = obstacle.footprint()
-    # Simplifying must not eat the ends of a thin wall, which has nothing to merge anyway.
-    if len(footprint.exterior.coords) > 5:
-        footprint = footprint.simplify(_OUTLINE_TOLERANCE)
-    return [(x, y) for x, y in orient_polygons(footprint).exterior.coords[:-1]]
 
 
 def surfaces_of(obstacle: Obstacle, label: str, outline: Silhouette) -> Iterator[Surface]:

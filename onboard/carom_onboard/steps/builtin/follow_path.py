@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from carom_onboard.control.flight import Flight, Moves
 from carom_onboard.control.following import follow, follow_potential
-from carom_onboard.control.guidance import back_off, turn_toward
+from carom_onboard.control.guidance import turn_toward
 from carom_onboard.control.moves import fly_to, resting_target, settle_at, stop, wait_for
 from carom_onboard.control.target import Target
 from carom_onboard.model.errors import RefusalError
@@ -77,7 +77,6 @@ class FollowPathStep(Step[FollowPath]):
         super().__init__(fields, flight)
         self._stretches: list[Stretch] | None = None
         self._field: GuidingField | PotentialField | None = None  # holds the progress
-        self._blocks: list[Hit] = []  # contacts too gentle to be among the flight's hits
         self._blocked = False
         self._furthest_block, self._tries, self._hit_count = -_GOT_ON - 1, 0, 0
         self._hits_seen = 0
@@ -127,19 +126,11 @@ class FollowPathStep(Step[FollowPath]):
             if self._stretches is None or (self._blocked and self._joining_a_loop()):
                 self._stretches = yield from self._lay_out()
             fly = self._fly_by_potential if self._by_potential else self._fly_stretch
-            block = yield from fly(self._stretches)
-            if block is not None:
-                self._blocks.append(block)
-                self._blocked = True
-                yield from back_off(flight, block)
-                if self.fields.on_contact == "hold":
-                    return f"touched something at {describe_point(block.position)} and backed off"
+            yield from fly(self._stretches)
         count = self._hit_count
         return f"rerouted after {count} hit{'s' * (count > 1)}" if count else None
 
-    def _fly_stretch(
-        self, stretches: list[Stretch]
-    ) -> Generator[Target | Setpoint, None, Hit | None]:
+    def _fly_stretch(self, stretches: list[Stretch]) -> Moves:
         flight, stretch = self.flight, stretches[0]
         self._field = self._field or self._field_along(stretch.detour.route, 0)
         if self._blocked:
@@ -147,8 +138,7 @@ class FollowPathStep(Step[FollowPath]):
             assert detour.way_back is not None
             flight.enter("backtracking")
             way_back = self._field_along(detour.way_back, 0)
-            if block := (yield from follow(flight, way_back, len(detour.way_back), turning=False)):
-                return block
+            yield from follow(flight, way_back, len(detour.way_back), turning=False)
             # Only now, so that after a pause or a hit on the way back the old route is retraced.
             stretch = stretches[0] = replace(stretch, detour=detour)
             self._field, self._blocked = self._field_along(detour.route, detour.index), False
@@ -160,21 +150,17 @@ class FollowPathStep(Step[FollowPath]):
             yield from fly_to(flight, (x, y, z), min(self.fields.speed, 1.0))
         x, y, z = field.tangent
         yield from turn_toward(flight, (x, y, z))
-        if block := (yield from follow(flight, field, stretch.laps * len(route))):
-            return block
+        yield from follow(flight, field, stretch.laps * len(route))
         yield from self._end_stretch(stretches)
         return None
 
-    def _fly_by_potential(
-        self, stretches: list[Stretch]
-    ) -> Generator[Target | Setpoint, None, Hit | None]:
+    def _fly_by_potential(self, stretches: list[Stretch]) -> Moves:
         route, index = stretches[0].detour.route, self._field.index if self._field else 0
         field = self._field = PotentialField(route, index, self._contacts())
         self._blocked = False
         self.flight.enter("path_following")
         end = stretches[0].laps * len(route)
-        if block := (yield from follow_potential(self.flight, field, end)):
-            return block
+        yield from follow_potential(self.flight, field, end)
         yield from self._end_stretch(stretches)
         return None
 
@@ -188,7 +174,7 @@ class FollowPathStep(Step[FollowPath]):
 
     def _lay_out(self) -> Generator[Target, None, list[Stretch]]:
         flight = self.flight
-        hits = [] if self._by_potential else self._hits()
+        hits = [] if self._by_potential else self.flight.hits
         job = flight.request(plan_path, self.fields.request(), hits, flight.situation())
         stretches, prediction = yield from wait_for(flight, job)
         flight.report(Planned(**prediction.model_dump(mode="json")))
@@ -203,18 +189,18 @@ class FollowPathStep(Step[FollowPath]):
 
     def _count_hit(self) -> None:
         flight, index = self.flight, self._field.index if self._field else 0
-        if (seen := len(self._hits())) != self._hits_seen:
+        if (seen := len(self.flight.hits)) != self._hits_seen:
             self._hits_seen, self._hit_count = seen, self._hit_count + 1
             self._tries = 1 if index > self._furthest_block + _GOT_ON else self._tries + 1
             self._furthest_block = max(self._furthest_block, index)
         if self._tries >= flight.parameters.most_hits_in_one_place:
             raise StepFailedError(
-                f"the path is blocked near {describe_point(self._hits()[-1].position)}:"
+                f"the path is blocked near {describe_point(self.flight.hits[-1].position)}:"
                 f" {self._tries} hits found no way round"
             )
 
     def _find_detour(self, present: Detour, index: int) -> Generator[Target, None, Detour]:
-        flight, hits = self.flight, self._hits()
+        flight, hits = self.flight, self.flight.hits
         flight.enter("rerouting")
         job = flight.request(reroute, present.course, index, hits, flight.situation())
         detour = yield from wait_for(flight, job)
@@ -222,11 +208,12 @@ class FollowPathStep(Step[FollowPath]):
         flight.report(Planned(**plan.model_dump(mode="json")))
         return detour
 
-    def _hits(self) -> list[Hit]:
-        return self.flight.hits + self._blocks
-
     def _contacts(self) -> list[Vec3]:
-        return [hit.position for hit in self._hits()] if self.fields.on_contact == "reroute" else []
+        return (
+            [hit.position for hit in self.flight.hits]
+            if self.fields.on_contact == "reroute"
+            else []
+        )
 
     def _field_along(self, route: Curve, index: int) -> GuidingField:
         reach, parameters = _REPELLING_REACH * self.flight.airframe.reach, self.flight.parameters

@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import Field
 
 from carom_onboard.control.flight import Flight, Moves
-from carom_onboard.control.guidance import BlockWatch, Facing, back_off, turn_toward
+from carom_onboard.control.guidance import Facing, turn_toward
 from carom_onboard.control.moves import fly_to, resting_target, settle_at, stop, wait_for
 from carom_onboard.control.reflex.reflex import recover
 from carom_onboard.control.target import Target
@@ -147,7 +147,7 @@ class NavigateStep(Step[Navigate]):
         turning = dist(start[:2], leg.trajectory.at(inf)[0][:2]) > _FACING_FROM
         if turning and norm(moving) < 0.01:
             yield from turn_toward(flight, unit(subtract(leg.trajectory.at(0.5)[0], start)))
-        facing, watch, t = Facing(flight), BlockWatch(flight), 0.0
+        facing, t = Facing(flight), 0.0
         job: Job[_Plan] | None = None
         end, overrun = leg.trajectory.at(inf), 0.0
         if leg.impact is not None:
@@ -167,14 +167,6 @@ class NavigateStep(Step[Navigate]):
                 facing.turn(leg.trajectory.at(t + _LOOK_AHEAD)[1], state.dt)
             yield target
             t += state.dt
-            if self._planned_hit is None and (block := watch.update(position)) is not None:
-                if leg.impact is not None and self._as_planned():
-                    self._struck.append(leg.impact.surface)
-                else:
-                    self._surprised(block)
-                self._aiming_at = None
-                yield from back_off(flight, block)
-                return None
         if leg.impact is None:
             return legs[1:] if leg.outdated_at is None else None
         yield from self._after_impact(leg.impact, end[0])
