@@ -70,8 +70,9 @@ class JobWorker:
         while not self._closed:
             command = [sys.executable, "-P", "-m", __name__]
             pipe = subprocess.PIPE
-            # In its own session, so that Ctrl-C reaches the agent alone.
-            process = subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True)
+            # In its own group, so that Ctrl-C reaches the agent alone. Not in its own session,
+            # which Linux would give as much time as the agent's, however nice it is.
+            process = subprocess.Popen(command, stdin=pipe, stdout=pipe, process_group=0)
             self._running[process] = None
             with suppress(OSError), process:
                 self._feed(process)
