@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic_core import to_json
 
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.events import Event, EventKind
@@ -33,7 +34,8 @@ def pack_record(block: Block, events: Sequence[Event] = ()) -> bytes:
     ]
     if events:
         rows = [(event.t, event.kind, event.text, event.data) for event in events]
-        parts.append(json.dumps(rows, separators=(",", ":"), default=_serializable).encode())
+        # The standard encoder would hold the interpreter for ten ticks over a long path.
+        parts.append(to_json(rows, fallback=_serializable))
     return zlib.compress(b"".join(parts), 1)
 
 

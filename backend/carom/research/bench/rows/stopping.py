@@ -57,9 +57,15 @@ def _await_receipt(running: BenchStation, kind: str) -> float:
     return float(record[0]["updated_at"] - begun)
 
 
+def _watch_gaps(running: BenchStation, gaps: list[float], over: threading.Event) -> None:
+    """The agent reports the longest of each second."""
+    while not over.wait(0.3):
+        gaps.append(1000 * running.vehicle()["loop"]["gap"])
+
+
 def _run(bench: Bench) -> Iterator[Row]:
     delays: dict[str, float] = {}
-    gap = 0.0
+    gaps: list[float] = []
     with (
         station(bench.folder / "data") as running,
         carom(
@@ -71,6 +77,9 @@ def _run(bench: Bench) -> Iterator[Row]:
         flight_id = until(lambda: running.vehicle()["flight_id"])
         time.sleep(1 if bench.quick else 60)
         loads = _loads(running, flight_id, 1 if bench.quick else 20)
+        over = threading.Event()
+        watcher = threading.Thread(target=_watch_gaps, args=(running, gaps, over), daemon=True)
+        watcher.start()
         for name, request in list(loads.items())[: 1 if bench.quick else None]:
             for kind, head_start in (("abort", 0.05), ("abort", 0.4), ("land", 0.2), ("kill", 0.1)):
                 if not running.vehicle()["airborne"] or running.vehicle()["step"]:
@@ -85,10 +94,10 @@ def _run(bench: Bench) -> Iterator[Row]:
                 delays[name] = max(delays.get(name, 0.0), 1000 * _await_receipt(running, kind))
                 for client in clients:
                     client.join()
-                for _ in range(1 if bench.quick else 6):
-                    gap = max(gap, 1000 * running.vehicle()["loop"]["gap"])
-                    time.sleep(0.3)
-    worst = max(delays, key=delays.__getitem__)
+                time.sleep(0.4 if bench.quick else 1.8)
+        over.set()
+        watcher.join()
+    worst, gap = max(delays, key=delays.__getitem__), max(gaps)
     yield Row(
         "`kill`, `abort` or `land` to its receipt, behind three of the largest requests",
         "",
