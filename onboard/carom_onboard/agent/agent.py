@@ -143,10 +143,9 @@ class Agent:
         While the vehicle is silent its time stands still. Commands are still answered then.
         """
         flight, authority = self.flight, self._authority
-        fresh, self._time = time > self._time, max(time, self._time)
-        if fresh:
+        if fresh := time > self._time:
+            self._time = readings.time = time
             try:
-                readings.time = time
                 self._perceive(readings)
             except Exception as error:  # whatever broke, the autopilot can still land
                 self._break_down("estimator_fault", f"the estimator broke down: {error!r}")
@@ -158,15 +157,16 @@ class Agent:
             self._orders.drop_pending("failed", refusal)
             if self.armed:
                 flight.warn(refusal)
-        setpoint, sample = Setpoint(), None
         if self.armed and fresh:
             setpoint = self._fly()
             if (frame := self._perception.frame) is not None:
                 setpoint = frame.for_autopilot(setpoint)
             aim = flight.target.position if flight.target and flight.state.airborne else None
             sample = self._sampler.sample(flight.t, readings, aim, flight.controller.blocked)
-        elif fresh and self._supervisor.program is not None:
-            self._supervisor.run_step()  # one that needs no motors
+        else:
+            setpoint, sample = Setpoint(), None
+            if fresh and self._supervisor.program is not None:
+                self._supervisor.run_step()  # one that needs no motors
         if self.airframe.lock and not self.observe and (authority.in_control or not flight.real):
             setpoint.locked = flight.wants_lock
         setpoint.request = authority.request
@@ -273,6 +273,8 @@ class Agent:
 
     def _heed_plugins(self) -> None:
         """The loss of an estimator that was flown ends the step, unless that is a landing."""
+        if not (self._perception.plugins.dropped or self.flight.dropped):
+            return
         alarms, program = self._failsafes.alarms, self._supervisor.program
         for dropped in self._perception.plugins.dropped.values():
             if f"plugin_{dropped.name}" not in alarms.active:

@@ -4,12 +4,12 @@ Each boundary is a half-space. Once stopping short of one takes most of the brak
 has, that braking is the least that it gets. A plan that brakes in time is left alone.
 """
 
-from math import hypot, inf
+from math import dist, hypot, inf
 
 import shapely
 
 from ..model.arena import Arena
-from ..model.vectors import GRAVITY, UP, Vec3, add_scaled, clamp, dot, rotate
+from ..model.vectors import GRAVITY, UP, ZERO, Vec3, add_scaled, clamp, dot, rotate
 from ..perception.estimate import Estimate
 
 _LAG = 0.2  # s until a new tilt acts
@@ -30,9 +30,10 @@ class FenceBrake:
         self._near_zones: list[_Plane] = []
         self._looked_at = -inf
         self._against: list[Vec3] = []  # the normals that it braked along in the last tick
+        self._place, self._room = ZERO, -inf  # no boundary was nearer to that place than this
 
     def enter(self, arena: Arena) -> None:
-        self._arena, self._sides, self._near_zones = arena, [], []
+        self._arena, self._sides, self._near_zones, self._room = arena, [], [], -inf
         if fence := arena.fence:
             (west, south, _), (east, north, top) = fence.min, fence.max
             self._sides = [
@@ -48,13 +49,17 @@ class FenceBrake:
         (x, y, z), (vx, vy, vz) = state.position, state.velocity
         if self._arena.zones is not None and state.time - self._looked_at >= _LOOK_PERIOD:
             self._looked_at = state.time
-            self._near_zones = self._zone_planes(state, available)
+            self._near_zones, self._room = self._zone_planes(state, available), -inf
         speed = hypot(vx, vy, vz)
         reach = 1.0 + speed * (1.0 + speed / min(available, _VERTICAL_BRAKING))
-        against, self._against = self._against, []
+        if not self._against and dist(state.position, self._place) + reach < self._room:
+            return acceleration
+        against, self._against, self._place, self._room = self._against, [], state.position, inf
         for normal, offset in self._sides + self._near_zones:
             nx, ny, nz = normal
             gap = x * nx + y * ny + z * nz - offset
+            if gap < self._room:
+                self._room = gap
             if gap > reach:
                 continue
             closing = -(vx * nx + vy * ny + vz * nz)

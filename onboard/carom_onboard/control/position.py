@@ -16,6 +16,7 @@ from ..model.vectors import (
     body_up,
     clamp,
     cross,
+    from_up,
     from_up_and_yaw,
     multiply,
     rotate,
@@ -85,13 +86,13 @@ class PositionController:
         total = hypot(ax, ay, az)
         up = (ax / total, ay / total, az / total)
         (tx, ty, tz), (ox, oy, _) = model.axis, self.trim.tilt
-        level_axis = from_up_and_yaw(unit((-tx - ox, -ty - oy, tz)), 0.0)
+        level_axis = from_up(unit((-tx - ox, -ty - oy, tz)))
         attitude = multiply(from_up_and_yaw(up, target.yaw), level_axis)
 
         # Scaled for the tilt it has now, so that height holds while the attitude catches up.
         # Far from upright, thrust would only throw the vehicle sideways or down.
-        upright = rotate(state.attitude, model.axis)[2]
-        steepest = min(up[2], 0.7)
+        axis = rotate(state.attitude, model.axis)
+        upright, steepest = axis[2], clamp(up[2], 0.0, 0.7)
         lift = az / upright if upright >= steepest else az * upright / (steepest * steepest)
         if self.coast_time:  # held for long, it must carry the vehicle at the tilt that is asked
             lift = max(lift, least / up[2] * clamp(2.0 * upright, 0.0, 1.0))
@@ -99,7 +100,7 @@ class PositionController:
         lift = model.command(clamp(lift / surfaces, _LEAST_LIFT, most))
 
         meant = not target.trimming or target.force != ZERO
-        self.trim.update(state, rotate(attitude, model.axis), parameters.trim_rate, not meant)
+        self.trim.update(state, axis, rotate(attitude, model.axis), parameters.trim_rate, not meant)
         nx, ny, nz = state.contact_normal
         self.blocked = bool(state.contact_part and not meant) and (
             -(ex * nx + ey * ny) > parameters.blocked_distance

@@ -6,7 +6,7 @@ the force fades away, or it would press ever harder.
 
 from math import hypot, inf
 
-from ..model.vectors import ZERO, Vec3, blend, limited, rotate, rotate_back, scale, subtract
+from ..model.vectors import ZERO, Vec3, blend, limited, rotate_back, scale, subtract
 from ..perception.estimate import Estimate
 
 _LARGEST = 3.0  # m/s²
@@ -24,9 +24,9 @@ class Trim:
         self._mass, self._touched = mass, -inf
         self._expected: Vec3 | None = None
 
-    def update(self, state: Estimate, up: Vec3, rate: float, free: bool) -> None:
-        """`up` is the direction of thrust that has just been asked for, world."""
-        self._follow_tilt(state, up, rate)
+    def update(self, state: Estimate, actual: Vec3, up: Vec3, rate: float, free: bool) -> None:
+        """`actual` is the direction of thrust, world, and `up` the one just asked for."""
+        self._follow_tilt(state, actual, up, rate)
         if not (free and state.airborne) or state.contact_part or state.hit is not None:
             self._touched = state.time
         if state.time - self._touched < _AFTER_CONTACT:
@@ -35,8 +35,8 @@ class Trim:
             seen = limited(scale(state.force, 1.0 / self._mass), _LARGEST)
         self.acceleration = blend(self.acceleration, seen, min(rate * state.dt, 1.0))
 
-    def _follow_tilt(self, state: Estimate, up: Vec3, rate: float) -> None:
-        dt, actual = state.dt, rotate(state.attitude, state.model.axis)
+    def _follow_tilt(self, state: Estimate, actual: Vec3, up: Vec3, rate: float) -> None:
+        dt = state.dt
         self._expected = expected = blend(self._expected or actual, up, dt / (_TILT_LAG + dt))
         if state.airborne and not state.contact_part:
             seen = limited(rotate_back(state.attitude, subtract(actual, expected)), _LARGEST_TILT)

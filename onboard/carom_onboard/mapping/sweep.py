@@ -97,6 +97,9 @@ class TileField:
         for start in range(0, len(discs), self._DISCS_AT_ONCE):
             part = discs[start : start + self._DISCS_AT_ONCE]
             across, along = (x - part[:, :1]) ** 2, (y - part[:, 1:2]) ** 2
-            to_rims = np.sqrt(across[:, :, None] + along[:, None, :]) - part[:, 3, None, None]
+            # In place and in single precision, which is ample for distances within a tile.
+            to_rims = across.astype(np.float32)[:, :, None] + along.astype(np.float32)[:, None, :]
+            np.sqrt(to_rims, out=to_rims)
+            to_rims -= part[:, 3, None, None].astype(np.float32)
             self.distance = np.minimum(self.distance, to_rims.min(axis=0))
         return not np.array_equal(before, self.distance)

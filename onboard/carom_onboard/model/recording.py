@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import starmap
+from struct import Struct
 from typing import Any, Literal
 
 import numpy as np
@@ -21,7 +23,9 @@ class Block:
 
     @classmethod
     def from_samples(cls, channels: tuple[str, ...], samples: Sequence[Sample]) -> "Block":
-        table = np.array(samples, dtype=np.float64).reshape(len(samples), len(channels) + 1)
+        width = len(channels) + 1
+        packed = b"".join(starmap(Struct(f"{width}d").pack, samples))  # far quicker than np.array
+        table = np.frombuffer(packed).reshape(len(samples), width)
         with np.errstate(over="ignore"):
             values = np.ascontiguousarray(table[:, 1:].T, dtype=np.float32)
         return cls(channels, table[:, 0].copy(), values)

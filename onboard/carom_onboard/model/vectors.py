@@ -34,11 +34,8 @@ def add_scaled(a: Vec3, b: Vec3, factor: float) -> Vec3:
 
 def blend(a: Vec3, b: Vec3, share: float) -> Vec3:
     """The point `share` of the way from a to b: one step of a first-order filter."""
-    return (
-        a[0] + (b[0] - a[0]) * share,
-        a[1] + (b[1] - a[1]) * share,
-        a[2] + (b[2] - a[2]) * share,
-    )
+    x, y, z = a
+    return (x + (b[0] - x) * share, y + (b[1] - y) * share, z + (b[2] - z) * share)
 
 
 def dot(a: Vec3, b: Vec3) -> float:
@@ -134,9 +131,10 @@ def from_euler(roll: float, pitch: float, yaw: float) -> Quat:
 
 
 def from_rotation_vector(v: Vec3) -> Quat:
-    angle = hypot(v[0], v[1], v[2])
-    factor = sin(angle / 2) / angle if angle > 1e-9 else 0.5
-    return (cos(angle / 2), v[0] * factor, v[1] * factor, v[2] * factor)
+    x, y, z = v
+    angle = hypot(x, y, z)
+    factor = sin(angle / 2.0) / angle if angle > 1e-9 else 0.5
+    return (cos(angle / 2.0), x * factor, y * factor, z * factor)
 
 
 def to_rotation_vector(q: Quat) -> Vec3:
@@ -158,9 +156,15 @@ def from_axes(x: Sequence[float], y: Sequence[float], z: Sequence[float]) -> Qua
     return normalised(scaled[max(range(4), key=lambda part: scaled[part][part])])
 
 
+def from_up(up: Vec3) -> Quat:
+    """The attitude that tilts body z the short way on to unit `up`."""
+    x, y, z = up
+    w = sqrt((1.0 + z) / 2.0) if z > -1.0 + 2e-12 else 1e-6
+    return (w, -y / (2.0 * w), x / (2.0 * w), 0.0)
+
+
 def from_up_and_yaw(up: Vec3, yaw: float) -> Quat:
-    """The attitude that turns to `yaw` and then tilts body z the short way on to unit `up`."""
-    w = sqrt(max((1.0 + up[2]) / 2.0, 1e-12))
-    x, y = -up[1] / (2.0 * w), up[0] / (2.0 * w)
-    c, s = cos(yaw / 2), sin(yaw / 2)
+    """The attitude that turns to `yaw` and then tilts on to `up`."""
+    w, x, y, _ = from_up(up)
+    c, s = cos(yaw / 2.0), sin(yaw / 2.0)
     return (w * c, x * c + y * s, y * c - x * s, w * s)

@@ -2,7 +2,6 @@
 
 from collections import deque
 from math import nan
-from operator import attrgetter
 from typing import Any
 
 from ..model.channels.flight import STATE
@@ -24,12 +23,8 @@ class Sampler:
         raw = [sensor for sensor in sensors if sensor.held is None]
         flagged = [sensor for sensor in sensors if sensor.held]
         own = [s for s in sensors if s.held is not None and s.channels[0] not in names(STATE)]
-        self._raw, self._blanks = (
-            attrgetter(*(s.name for s in raw)),
-            [(nan,) * s.width for s in raw],
-        )
-        self._flagged = attrgetter(*(s.name for s in flagged))
-        self._bits = [sensor.held or 0 for sensor in flagged]
+        self._raw = [(s.name, (nan,) * s.width, s.width > 1) for s in raw]
+        self._flagged = [(sensor.name, sensor.held or 0) for sensor in flagged]
         self._held = [(sensor.name, sensor.width > 1) for sensor in own]
         self.channels = (
             *names(STATE),
@@ -69,13 +64,15 @@ class Sampler:
             state.battery_voltage,
             state.airborne,
         ]
-        for value, blank in zip(self._raw(readings), self._blanks, strict=False):
-            row += blank if value is None else value if len(blank) > 1 else (value,)
+        for name, blank, several in self._raw:
+            value = getattr(readings, name)
+            row += blank if value is None else value if several else (value,)
         for name, several in self._held:
             row += getattr(state, name) if several else (getattr(state, name),)
         fresh = BLOCKED * blocked
-        for value, bit in zip(self._flagged(readings), self._bits, strict=False):
-            if value is not None:
+        for name, bit in self._flagged:
+            if getattr(readings, name) is not None:
                 fresh += bit
-        age = nan if readings.position is None else readings.pose_age
-        return (*row, age, fresh, *self._perception.values())
+        row += (nan if readings.position is None else readings.pose_age, fresh)
+        row += self._perception.values()
+        return tuple(row)

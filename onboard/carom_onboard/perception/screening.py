@@ -1,7 +1,6 @@
 """Keeps impossible readings from the estimator, and notes when each sensor was last heard."""
 
 from math import dist, inf, isfinite
-from operator import attrgetter
 
 from ..model.airframes.airframe import Airframe
 from ..model.parameters.table import Parameters
@@ -19,7 +18,6 @@ class ReadingScreen:
         self.sensors = fitted_sensors(airframe)
         self.heard_at = {sensor.name: -inf for sensor in self.sensors}
         self.jump_at = self.invalid_at = -inf
-        self._read = attrgetter(*self.heard_at)
         self._rows = [(s.name, s.counts_as or s.name, s.width > 1) for s in self.sensors]
         self.invalid = ""  # the reading that was last not a number
         self.jump = 0.0  # m
@@ -39,8 +37,8 @@ class ReadingScreen:
                 readings.position = readings.pose_attitude = readings.velocity = None
             else:
                 self._position, self._top_speed = position, norm(state.velocity)
-        for (name, heard, several), value in zip(self._rows, self._read(readings), strict=False):
-            if value is None:
+        for name, heard, several in self._rows:
+            if (value := getattr(readings, name)) is None:
                 continue
             if isfinite(sum(value) if several else value):
                 self.heard_at[heard] = time

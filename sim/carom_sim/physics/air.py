@@ -55,7 +55,9 @@ class Air:
         self._low, self._high = _bounds(model, data, self._range + airframe.rotor_distance)
         self._near: list[int] = []
         self._looked_from: Vec3 = (inf, inf, inf)
-        self._line, self._no_torque = np.zeros(6), np.zeros(3)
+        self._line, self._force, self._no_torque = np.zeros(6), np.zeros(3), np.zeros(3)
+        self._thrusts = data.act[:4]
+        self._seats = [(data.geom_xpos[r], int(model.geom_bodyid[r])) for r in self._rotors]
 
     def update(self, position: Vec3) -> None:
         keep, (x, y) = exp(-AIR_TICKS * TICK / _GUST_MEMORY), self._gust
@@ -94,12 +96,13 @@ class Air:
         gain = self._free_gains[index] * (1.0 + self._flaws.surface_effect * extra)
         self._gains[index] = gain
         if pull_x or pull_y:
-            size = self._flaws.wall_suction * gain * data.act[index]
-            force, body = np.array((size * pull_x, size * pull_y, 0.0)), model.geom_bodyid[rotor]
-            place = data.geom_xpos[rotor]
-            mujoco.mj_applyFT(model, data, force, self._no_torque, place, body, self.forces)
+            size, force = self._flaws.wall_suction * gain * self._thrusts.item(index), self._force
+            force[0], force[1] = size * pull_x, size * pull_y
+            mujoco.mj_applyFT(model, data, force, self._no_torque, *self._seats[index], self.forces)
 
     def _extra_thrust(self, distance: float) -> float:
+        if distance == inf:
+            return 0.0
         image = (0.25 / max(distance / self._radius, _NEAREST)) ** 2
         return image / (1.0 - image)
 

@@ -53,6 +53,7 @@ class Dynamics:
         self._start = start or Start(standing_position(airframe, world), armed=False)
         self.model, blueprint = compile_model(airframe, world, seed, flaws, parts)
         self.data = data = mujoco.MjData(self.model)
+        mujoco.set_mjcb_time(None)  # MjData turns on a profiler, which reads the clock all the time
         self.mass = blueprint.mass
         self.position, self.velocity, self.rates = ZERO, ZERO, ZERO
         self.attitude: Quat = LEVEL
