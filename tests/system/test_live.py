@@ -69,6 +69,31 @@ def test_nan_infinity_and_bad_records_break_no_stream_and_no_reply(station):
     vehicle.close()
 
 
+def test_a_vehicle_bundles_its_records_until_someone_watches_and_loses_none(tmp_path):
+    block = noise(10)
+    with RunningStation(tmp_path) as station:
+        vehicle = MadeVehicle(station.link, "quiet", FlightHeader("live", CHANNELS))
+
+        def send():
+            vehicle.send_record(pack_record(looped(block, 10 * vehicle.sent, 10)))
+
+        def watched():
+            send()
+            vehicle.report()
+            return vehicle.bundler.watched
+
+        wait_until(lambda: not watched(), "bundling")
+        assert not any(watched() for _ in range(20))
+        with station.live() as socket:
+            wait_until(watched, "the end of bundling")
+            send()  # and no status after it
+            while next_frame(socket, "samples")["t"][-1] < (10 * vehicle.sent - 1.5) * 0.002:
+                pass
+        assert await_commit([vehicle], 120)
+        assert station.get(f"/flights/{vehicle.notice.id}")["samples"] == 10 * vehicle.sent
+        vehicle.close()
+
+
 def test_a_client_that_stops_reading_is_told_so_slows_no_one_and_leaves_memory_flat(station):
     block = noise(500, tuple(f"c{number}" for number in range(200)))
     process = psutil.Process(station.process.popen.pid)

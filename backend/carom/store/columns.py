@@ -28,7 +28,7 @@ _NEW, _REPEATED, _MISSING = 0, 1, 2
 
 class _Compressors(threading.local):
     def __init__(self) -> None:
-        self.level_1 = zstandard.ZstdCompressor(level=1)
+        self.quick = zstandard.ZstdCompressor(level=-1)  # level 1 takes twice as long to save 3%
 
 
 _compressors = _Compressors()
@@ -50,7 +50,7 @@ def pack_columns(t: NDArray[np.float64], values: NDArray[np.float32]) -> bytes:
     changes[firsts] = kept[firsts]
     a, b, c, d = (memoryview((changes >> shift).astype(np.uint8)) for shift in (0, 8, 16, 24))
 
-    compress = _compressors.level_1.compress
+    compress = _compressors.quick.compress
     steps = np.diff(np.ascontiguousarray(t, dtype="<f8").view("<i8"), prepend=0)
     frames = [compress(steps.view(np.uint8).reshape(-1, 8).T.tobytes())]
     for row, (start, end) in zip(marks, pairwise(bounds.tolist()), strict=True):

@@ -38,7 +38,7 @@ class Pyramid:
 
     def add(self, block: Block) -> list[LevelRow]:
         """The rows that these samples complete."""
-        if self._spare is not None:
+        if self._spare:
             block = Block.joined([self._spare, block])
         whole = len(block) - len(block) % _FIRST_BUCKET
         self._spare = Block(block.channels, block.t[whole:].copy(), block.values[:, whole:].copy())

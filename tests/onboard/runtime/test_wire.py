@@ -10,6 +10,7 @@ from hypothesis.extra.numpy import arrays
 from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.recording import Block, FlightHeader
 from carom_onboard.runtime.link import wire
+from carom_onboard.runtime.link.bundling import Bundler
 from carom_onboard.runtime.link.records import LARGEST_RECORD, WireError, pack_record, unpack_record
 from support.made_flights import CHANNELS, assert_same_samples, noise
 
@@ -26,6 +27,11 @@ MESSAGES = st.one_of(
         condition=st.builds(wire.Condition, position=st.tuples(NUMBERS, NUMBERS, NUMBERS)),
         sent=st.dictionaries(FLIGHTS, COUNTS, max_size=3),
         receipts=st.tuples(st.builds(wire.Receipt, reason=st.text())),
+    ),
+    st.builds(
+        wire.Bundle,
+        st.lists(st.builds(wire.Record, FLIGHTS, COUNTS, st.just(True), st.binary()), max_size=3),
+        st.builds(wire.Status, clock=st.floats(0, 1e9)),
     ),
     st.builds(wire.Notice, id=FLIGHTS, header=st.builds(FlightHeader, name=st.text())),
     st.builds(
@@ -48,7 +54,7 @@ def test_a_message_comes_back(message):
     assert wire.decode(wire.encode(message)) == message
 
 
-@given(st.sampled_from(b"HSNAXOR?"), st.binary(max_size=40))
+@given(st.sampled_from(b"HSNAXORB?"), st.binary(max_size=40))
 def test_noise_is_never_taken_for_data(letter, rest):
     with pytest.raises(WireError):
         message = wire.decode(bytes([wire.VERSION, letter]) + rest)
@@ -77,3 +83,21 @@ def test_what_a_newer_end_adds_is_warned_of_and_a_newer_version_is_named():
     assert "'rainbow'; upgrade the station" in unknown.text
     with pytest.raises(WireError, match="different link versions"):
         wire.decode(b'\x02A{"clock": 1}')
+
+
+def test_records_wait_for_a_status_only_while_the_station_says_that_no_one_watches():
+    sent, status = [], wire.Status(clock=1)
+    a, b, c, d, e = (wire.Record("0" * 16, number, True, b"") for number in range(5))
+    bundler = Bundler(sent.append)
+    bundler.watched = wire.decode(b'\x01A{"clock": 1}').watched  # as release 0.1 answers
+    bundler.send(a)
+    assert sent == [a]
+    bundler.watched = False
+    for message in (b, c, status, d):
+        bundler.send(message, routine=True)
+    assert sent == [a, wire.Bundle([b, c], status)]
+    bundler.send(status)
+    assert sent[2:] == [d, status]
+    for _ in range(100):
+        bundler.send(e)
+    assert len(sent) > 90

@@ -13,6 +13,7 @@ import zmq
 
 from carom_onboard.model.port import TICK
 from carom_onboard.model.recording import Block, FlightHeader
+from carom_onboard.runtime.link.bundling import Bundler
 from carom_onboard.runtime.link.clock import steady_time
 from carom_onboard.runtime.link.records import pack_record
 from carom_onboard.runtime.link.wire import (
@@ -55,13 +56,16 @@ class MadeVehicle:
         self._socket.setsockopt(zmq.LINGER, 0)
         self._socket.setsockopt(zmq.SNDHWM, 0)
         self._socket.connect(station)
+        self.bundler = Bundler(self._transmit)
+        self.send = self.bundler.send
         airframe, session = header.airframe or {}, secrets.token_hex(8)
         self.send(Hello(name=name, session=session, revision=0, simulated=True, airframe=airframe))
         self.send(self.notice)
         self.report()
 
-    def send(self, message: Message) -> None:
+    def _transmit(self, message: Message) -> bool:
         self._socket.send(encode(message))
+        return True
 
     def send_record(self, body: bytes) -> None:
         self.send(Record(self.notice.id, self.sent, True, body))
@@ -70,12 +74,12 @@ class MadeVehicle:
     def report(self) -> None:
         """Sends a status, and takes in the answers that have come."""
         condition = Condition(armed=True, flight_id=self.notice.id)
-        self.send(
-            Status(clock=steady_time(), condition=condition, sent={self.notice.id: self.sent})
-        )
+        status = Status(clock=steady_time(), condition=condition, sent={self.notice.id: self.sent})
+        self.send(status, routine=True)
         while self._socket.poll(0):
             if isinstance(answer := decode(self._socket.recv()), Answer):
                 self.progress = answer.flights.get(self.notice.id, self.progress)
+                self.bundler.watched = answer.watched
 
     def end(self) -> None:
         self.notice = self.notice.model_copy(update={"records": self.sent, "revision": 1})

@@ -5,7 +5,7 @@ import threading
 from carom.store.text import plain
 from carom.store.writer import FlightWriter
 from carom_onboard.runtime.link.clock import steady_time
-from carom_onboard.runtime.link.records import Inflated, block_of, inflate_record
+from carom_onboard.runtime.link.records import Unpacked
 from carom_onboard.runtime.link.wire import Notice, Progress, Record
 
 from .feed import EventsFrame, Feed, FlightEvent, LiveSamples
@@ -24,11 +24,9 @@ class LiveFlight:
         self.wanted = 0  # a reader is waiting for this many records to be committed
         self.skipped_to: int | None = None  # the live stream lacks records before this
         self.retry_at = 0.0
-        self.pending_samples = 0
+        self.pending = Unpacked(notice.header.channels)  # the records just before `received`
         self._shown = 0
         self._lock = threading.Lock()
-        self._pending: list[Inflated] = []  # the records just before `received`
-        self._pending_bytes = 0
 
     @property
     def complete(self) -> bool:
@@ -43,43 +41,41 @@ class LiveFlight:
 
     def offer(self, record: Record, feed: Feed) -> None:
         """Shows a record if it is new, and keeps it if it is the next in order."""
-        show = record.live and record.number >= self._shown
-        if self.closed or not (show or record.number == self.received):
-            return
-        channels = self.notice.header.channels
-        inflated = inflate_record(record.body, len(channels))
+        new, watched = record.live and record.number >= self._shown, feed.subscribers
         with self._lock:
-            if record.number == self.received and self._pending_bytes < _MOST_PENDING:
-                self._pending.append(inflated)
-                self._pending_bytes += len(inflated.values) + len(record.body)
-                self.pending_samples += inflated.samples
-                self.received += 1
-        if not show:
+            kept = record.number == self.received and self.pending.size < _MOST_PENDING
+            if self.closed or not (new or kept):
+                return
+            records = self.pending if kept else Unpacked(self.notice.header.channels)
+            events = records.add(record.body) if kept or watched else []
+            self.received += kept
+        if not new:
             return
         if record.number > self._shown:
             self.skipped_to = record.number
         self._shown = record.number + 1
-        if not feed.subscribers:
+        if not watched:
             return
-        if inflated.samples:
-            feed.publish(LiveSamples(self.vehicle, self.id, block_of([inflated], channels)))
-        if inflated.events:
+        if len(block := records.block(-1)):
+            feed.publish(LiveSamples(self.vehicle, self.id, block))
+        if events:
             shown = [
                 FlightEvent(t=e.t, kind=e.kind, text=plain(e.text), data=plain(e.data))
-                for e in inflated.events
+                for e in events
             ]
             feed.publish(EventsFrame(vehicle=self.vehicle, flight_id=self.id, events=shown))
 
     def resume_from(self, stored: int) -> None:
+        """What has come is dropped if the store holds a part already. The agent sends it again."""
         with self._lock:
-            del self._pending[: max(stored - (self.received - len(self._pending)), 0)]
-            self.received, self.committed, self.ready = max(self.received, stored), stored, True
+            if stored:
+                self.pending, self.received = Unpacked(self.notice.header.channels), stored
+            self.committed, self.ready = stored, True
 
-    def take(self) -> tuple[list[Inflated], int]:
+    def take(self) -> tuple[Unpacked, int]:
         """The records that wait, and how many the flight has with them."""
         with self._lock:
-            taken, self._pending = self._pending, []
-            self._pending_bytes = self.pending_samples = 0
+            taken, self.pending = self.pending, Unpacked(self.notice.header.channels)
             return taken, self.received
 
     def close(self, *, whole: bool) -> None:
@@ -91,4 +87,4 @@ class LiveFlight:
         """After a failed write, nothing is assumed: the store is asked again what it holds."""
         with self._lock:
             self.ready, self.writer, self.retry_at, self.received = False, None, retry_at, 0
-            self._pending, self._pending_bytes, self.pending_samples = [], 0, 0
+            self.pending = Unpacked(self.notice.header.channels)

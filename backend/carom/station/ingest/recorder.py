@@ -4,7 +4,6 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import accumulate
 from typing import Literal
 
 import numpy as np
@@ -16,7 +15,7 @@ from carom.store.writer import BLOCK_SAMPLES, FlightWriter
 from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.recording import Block
 from carom_onboard.runtime.link.clock import steady_time
-from carom_onboard.runtime.link.records import Inflated, block_of
+from carom_onboard.runtime.link.records import Unpacked
 from carom_onboard.runtime.link.wire import Notice
 
 from .feed import Feed, FlightFrame
@@ -106,7 +105,7 @@ class Recorder:
             return True
         period = _COMMIT_PERIOD * (2 if len(self.flights) > _FEW_FLIGHTS else 1)
         waited = now - flight.written_at >= period
-        pressing = flight.pending_samples >= _FULL_ENOUGH or flight.wanted > flight.committed
+        pressing = flight.pending.samples >= _FULL_ENOUGH or flight.wanted > flight.committed
         return flight.received > flight.committed and (waited or pressing)
 
     def _is_cut_off(self, flight: LiveFlight, now: float) -> bool:
@@ -161,7 +160,7 @@ class Recorder:
         """Does the slow work. True if the flight ends here."""
         ends = flight.complete or self._is_cut_off(flight, now)
         records, count = flight.take()
-        if records:
+        if records.size:
             _add(writer, records)
             writer.records = count
         return ends
@@ -220,10 +219,9 @@ class Recorder:
         self._feed.publish(FlightFrame(vehicle=flight.vehicle, flight_id=flight.id, change=change))
 
 
-def _add(writer: FlightWriter, records: list[Inflated]) -> None:
-    block = block_of(records, writer.header.channels)
-    events = [event for record in records for event in record.events]
-    events += _gaps(records, block, writer.duration)
+def _add(writer: FlightWriter, records: Unpacked) -> None:
+    block = records.block()
+    events = [*records.events, *_gaps(records, block, writer.duration)]
     t = np.where(np.isfinite(block.t), block.t, -np.inf)
     sound = (t >= np.maximum.accumulate(t)) & (t >= writer.duration)
     if not sound.all():
@@ -234,11 +232,9 @@ def _add(writer: FlightWriter, records: list[Inflated]) -> None:
     writer.add_events(events)
 
 
-def _gaps(records: list[Inflated], block: Block, before: float) -> Iterator[Event]:
+def _gaps(records: Unpacked, block: Block, before: float) -> Iterator[Event]:
     """An agent sends an empty record in place of one that its spool has lost."""
-    starts = accumulate((record.samples for record in records), initial=0)
-    places = {at for at, r in zip(starts, records, strict=False) if not (r.samples or r.events)}
-    for at in sorted(places):
+    for at in sorted(set(records.gaps)):
         t = float(block.t[at - 1]) if at else before
         span = f"between {t:.3f} and {block.t[at]:.3f}" if at < len(block) else f"after {t:.3f}"
         yield Event(t, EventKind.WARNING, f"samples {span} s are missing: the spool was damaged")

@@ -17,6 +17,7 @@ from carom_onboard.runtime.link.records import WireError
 from carom_onboard.runtime.link.wire import (
     LARGEST_MESSAGE,
     Answer,
+    Bundle,
     Captured,
     Hello,
     Message,
@@ -40,6 +41,7 @@ MOST_CHANNELS = 1000
 _MOST_STICKS = 100  # waiting for one turn
 _TURN = 0.01  # s that a new command may wait to be sent
 _GATHERING = 0.002  # s
+_ROUTINE_PERIOD = 0.5  # s between answers to a vehicle that sends bundles
 _NO_WAIT, _MORE = int(zmq.NOBLOCK), int(zmq.SNDMORE)  # as the enum's operators are slow
 _log = logging.getLogger("carom.link")
 
@@ -132,10 +134,13 @@ class LinkServer:
         poller.register(self._doorman, zmq.POLLIN)
         while not self._stopping:
             try:
-                if self._doorman in dict(poller.poll(int(_TURN * 1000))):
+                ready = dict(poller.poll(int(_TURN * 1000)))
+                if self._doorman in ready:
                     self._answer_door()
-                self._send_captures()
-                self._drain(steady_time() + _TURN)
+                if self._captures in ready:
+                    self._send_captures()
+                if self._socket in ready:
+                    self._drain(steady_time() + _TURN)
                 self._send_commands(steady_time())
             except Exception:  # the next command may be a kill, so the link must go on
                 _log.exception("the link failed, and carries on")
@@ -165,9 +170,11 @@ class LinkServer:
         if self._keyring and hello and self._keyring.name_of(key or "") != hello.name:
             raise InputError(f"its key is revoked, or is not the key of '{hello.name}'")
         if isinstance(message, Record):
-            flight = self._recorder.flights.get(message.flight_id)
-            if peer is not None and flight is not None and flight.vehicle == peer.hello.name:
-                flight.offer(message, self._feed)
+            self._take(message, peer)
+        elif isinstance(message, Bundle):
+            for record in message.records:
+                self._take(record, peer)
+            self._answer(message.status, peer, route, now, routine=True)
         elif isinstance(message, Hello):
             if self._roster.admit(message, route).status is None:
                 self._dispatcher.abandon(
@@ -181,23 +188,38 @@ class LinkServer:
         elif isinstance(message, Notice):
             self._recorder.announce(_checked(message, peer), peer.hello.name)
 
-    def _answer(self, status: Status, peer: Peer | None, route: bytes, now: float) -> None:
+    def _take(self, record: Record, peer: Peer | None) -> None:
+        flight = self._recorder.flights.get(record.flight_id)
+        if peer is not None and flight is not None and flight.vehicle == peer.hello.name:
+            flight.offer(record, self._feed)
+
+    def _answer(
+        self, status: Status, peer: Peer | None, route: bytes, now: float, *, routine: bool = False
+    ) -> None:
         if peer is None:
             return self._send(route, Answer(clock=status.clock))
         if peer.status is not None and status.clock <= peer.status.clock:
             return None
         peer.status, peer.heard_at = status, now
         peer.last_flight_id = status.condition.flight_id or peer.last_flight_id
-        flights = {}
+        watched = bool(self._feed.subscribers)
+        if routine and not watched and now - peer.answered_at < _ROUTINE_PERIOD:
+            return None
+        peer.answered_at, flights = now, {}
         for flight_id, sent in status.sent.items():
             flight = self._recorder.flights.get(flight_id)
             if flight is not None and flight.vehicle == peer.hello.name:
                 flight.heard_at = now
                 if (progress := flight.progress(sent)) is not None:
                     flights[flight_id] = progress
-        confirmed = tuple(self._dispatcher.hear(peer, status.receipts)) if status.receipts else ()
         answer = Answer(
-            clock=status.clock, revision=peer.hello.revision, flights=flights, confirmed=confirmed
+            clock=status.clock,
+            revision=peer.hello.revision,
+            flights=flights,
+            confirmed=tuple(
+                self._dispatcher.hear(peer, status.receipts) if status.receipts else ()
+            ),
+            watched=watched,
         )
         return self._send(route, answer)
 

@@ -1,7 +1,7 @@
 """The vehicles that the station has heard from, and how the API shows them."""
 
 from dataclasses import dataclass
-from math import isfinite
+from math import inf, isfinite
 from typing import Any
 
 from pydantic import Field
@@ -55,6 +55,7 @@ class Peer:
     heard_at: float
     status: Status | None = None
     last_flight_id: str | None = None
+    answered_at: float = -inf
 
     @property
     def connected(self) -> bool:

@@ -21,6 +21,7 @@ from carom_onboard.model.vectors import Quat, Vec3
 from carom_onboard.steps.commands import Command
 from carom_onboard.vehicle.setup.state import SetupState
 
+from .bundling import Bundler
 from .clock import steady_time
 from .inbox import Inbox
 from .outbox import RECORD_PERIOD, Outbox
@@ -84,6 +85,8 @@ class Link:
         self._session = secrets.token_hex(8)
         self._spool = Spool(settings.spool, settings.spool_limit)
         self._reader = ThreadPoolExecutor(1, "commands")
+        self._bundler = Bundler(self._transmit)
+        self._send = self._bundler.send
         self._outbox = Outbox(self._spool, self._send)
         self._inbox = Inbox(self._session, self._reader)
         self._snapshot: Snapshot | None = None
@@ -141,7 +144,7 @@ class Link:
         self._outbox.cut()
         behind = self.connected and self._outbox.fill_gaps()
         if behind or self._inbox.has_news or now - self._reported_at >= _STATUS_PERIOD * 0.95:
-            self._report(now)
+            self._report(now, behind)
 
     def _take(self, item: Sample | Event | Snapshot | Opening) -> None:
         if isinstance(item, tuple):
@@ -163,7 +166,7 @@ class Link:
         if mission is not None and event.data["state"] == "accepted":
             self._outbox.name_after(mission)
 
-    def _report(self, now: float) -> None:
+    def _report(self, now: float, behind: bool) -> None:
         if self._snapshot is None:
             return
         self._reported_at, status = now, self._snapshot.status
@@ -182,7 +185,7 @@ class Link:
             receipts=self._inbox.receipts(),
             setup=self._snapshot.setup,
         )
-        self._send(report)
+        self._send(report, routine=not (behind or report.receipts or len(report.sent) > 1))
 
     def _introduction(self, status: AgentStatus) -> Hello:
         return Hello(
@@ -242,6 +245,7 @@ class Link:
         elif isinstance(message, Refusal):
             self._say(f"the station refuses this agent for now: {message.reason}")
         elif isinstance(message, Answer) and self._hello is not None:
+            self._bundler.watched = message.watched
             if message.revision != self._hello.revision and now - self._greeted_at > 0.25:
                 self._greeted_at = now
                 self._send(self._hello)
@@ -260,7 +264,7 @@ class Link:
             if self.connected or not self._said:
                 need = "" if self._settings.key else " (off loopback it needs --key)"
                 self._say(f"no answer from the station at {station}{need}; still trying")
-        self.connected, self._heard_at = False, now
+        self.connected, self._heard_at, self._bundler.watched = False, now, True
         socket = self._socket = self._context.socket(zmq.DEALER)
         socket.linger, socket.immediate, socket.ipv6 = 0, 1, int("[" in station)
         socket.sndhwm, socket.maxmsgsize = _QUEUED_MESSAGES, LARGEST_MESSAGE
@@ -272,7 +276,7 @@ class Link:
             )
         socket.connect(station)
 
-    def _send(self, message: Message) -> bool:
+    def _transmit(self, message: Message) -> bool:
         if self._socket is not None:
             with suppress(zmq.Again):
                 self._socket.send(encode(message), zmq.NOBLOCK)

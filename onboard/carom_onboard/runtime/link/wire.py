@@ -1,13 +1,14 @@
 """The messages between an agent (ZeroMQ DEALER) and the station (ROUTER).
 
-Each is one frame: a version byte, a kind byte, then JSON, or binary for a record. Any of them may
-be lost or come twice. Either end can be upgraded first: unknown fields are ignored, and the station
-raises an alarm for an agent that is newer than itself.
+Each is one frame: a version byte, a kind byte, then JSON, or binary for a record or a bundle. Any
+of them may be lost or come twice. Either end can be upgraded first: unknown fields are ignored, and
+the station raises an alarm for an agent that is newer than itself.
 """
 
 import struct
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -100,7 +101,7 @@ class Receipt(Part):
 
 
 class Status(Part):
-    """Sent ten times a second. The station answers each with an Answer."""
+    """Sent ten times a second. The station answers each that comes alone."""
 
     clock: float = Field(allow_inf_nan=False)  # the agent's own, on which deadlines are given
     condition: Condition = Condition()
@@ -135,6 +136,7 @@ class Answer(Part):
     revision: int | None = None  # of the Hello that the station holds
     flights: dict[str, Progress] = {}
     confirmed: tuple[tuple[str, CommandState], ...] = ()  # receipts that are committed
+    watched: bool = True  # a client follows the live stream, so each record is wanted at once
 
 
 class Refusal(Part):
@@ -180,7 +182,15 @@ class Record:
     body: bytes
 
 
-Message = Hello | Status | Notice | Answer | Refusal | Orders | Stick | Captured | Record
+@dataclass(slots=True)
+class Bundle:
+    """Live records and the status that follows them. Each record stands behind its length."""
+
+    records: list[Record]
+    status: Status
+
+
+Message = Hello | Status | Notice | Answer | Refusal | Orders | Stick | Captured | Record | Bundle
 _KINDS: dict[
     bytes, type[Hello | Status | Notice | Answer | Refusal | Orders | Stick | Captured]
 ] = {
@@ -195,23 +205,32 @@ _KINDS: dict[
 }
 _HEADS = {kind: bytes([VERSION]) + letter for letter, kind in _KINDS.items()}
 _RECORD = struct.Struct("<Bc8sQ?")
+_BUNDLE = struct.Struct("<BcH")  # its last field is the number of records
+_BUNDLED = struct.Struct("<8sQI")
 
 
 def encode(message: Message) -> bytes:
     if isinstance(message, Record):
         flight = bytes.fromhex(message.flight_id)
         return _RECORD.pack(VERSION, b"R", flight, message.number, message.live) + message.body
+    if isinstance(message, Bundle):
+        parts = [_BUNDLE.pack(VERSION, b"B", len(message.records))]
+        for r in message.records:
+            parts += _BUNDLED.pack(bytes.fromhex(r.flight_id), r.number, len(r.body)), r.body
+        return b"".join([*parts, encode(message.status)])
     return _HEADS[type(message)] + message.model_dump_json().encode()
 
 
 def decode(frame: bytes) -> Message:
     letter = frame[1:2]
     # A refusal is read at any version, because the version may be what it is about.
-    if frame[:1] != bytes([VERSION]) and letter != b"X":
+    if letter != b"X" and not (frame and frame[0] == VERSION):
         raise WireError(f"the two ends speak different link versions; one has {VERSION}")
     if letter == b"R" and len(frame) >= _RECORD.size:
         _, _, flight, number, live = _RECORD.unpack_from(frame)
         return Record(flight.hex(), number, live, frame[_RECORD.size :])
+    if letter == b"B":
+        return _bundle(frame)
     if letter not in _KINDS:
         raise WireError("a message is of no known kind")
     try:
@@ -219,3 +238,15 @@ def decode(frame: bytes) -> Message:
     except ValidationError as error:
         problems = describe_problems(error.errors())
         raise WireError(f"a {_KINDS[letter].__name__} can't be read: {problems}") from None
+
+
+def _bundle(frame: bytes) -> Bundle:
+    records, end = [], _BUNDLE.size
+    with suppress(struct.error):
+        for _ in range(_BUNDLE.unpack_from(frame)[2]):
+            flight, number, size = _BUNDLED.unpack_from(frame, end)
+            end += _BUNDLED.size + size
+            records.append(Record(flight.hex(), number, True, frame[end - size : end]))
+        if frame.startswith(_HEADS[Status], end):
+            return Bundle(records, cast(Status, decode(frame[end:])))
+    raise WireError("a bundle can't be read")
