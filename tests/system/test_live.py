@@ -164,4 +164,4 @@ def test_the_map_that_is_streamed_asked_for_and_stored_is_the_flights_own(statio
     vehicle.close()
     assert len(streamed) == len(whole.points)
     with Store(station.data) as store:
-        assert wait_until(lambda: store.flights.stored_map(flight), "the map") == whole
+        assert wait_until(lambda: store.flights.maps.document(flight), "the map") == whole

@@ -3,24 +3,24 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 
 from pydantic import Field
-from sqlalchemy import Table, select
+from sqlalchemy import select
 
 from carom_onboard.model.errors import InputError
 
 from .columns import has_checksum
-from .damage import EVENT_ROWS, is_sound_block, is_sound_event, sample_rows
+from .damage import is_sound
 from .database import RESCUE_HINT, Database
 from .errors import DamageError, NotFoundError
-from .maps import is_sound_map
 from .rows import list_flights
 from .store import Store
 from .summary import Reply
-from .tables import blocks, events, maps, missions
+from .tables import blocks, events, flights, headers, maps, missions
+from .walking import sample_rows
 
 _MOST_FAULTS = 5  # of the file's structure, where one bad page gives many
+_ONLY_ROWS = {flights: "its name, tags or notes", headers: "its header"}
 
 
 class FlightFindings(Reply):
@@ -50,7 +50,7 @@ def check_store(store: Store, report: Callable[[int, int], None]) -> Findings:
             found.faults += _faults_of(store, row["id"])
             first = next(sample_rows(database, row["id"], 0, 1), None)
             found.unchecked += bool(
-                first and is_sound_block(first) and not has_checksum(first.data)
+                first and is_sound(blocks, first._mapping) and not has_checksum(first.data)
             )
         if losses := losses_of(store, row["id"]):
             found.losses.append(FlightFindings(id=row["id"], name=row["name"], losses=losses))
@@ -60,6 +60,11 @@ def check_store(store: Store, report: Callable[[int, int], None]) -> Findings:
         for mission_id in connection.scalars(select(missions.c.id)).all():
             with _noting(found.faults, f"mission {mission_id}"):
                 store.missions.get(mission_id)
+    for shelf in (store.airframes, store.worlds):
+        with _noting(found.faults, f"the {shelf.kind}s"):
+            for name in shelf.names():
+                with _noting(found.faults, f"the {shelf.kind} '{name}'"):
+                    shelf.find(name)
     with _noting(found.faults, "the tokens"):
         store.tokens.users()
     return found
@@ -87,17 +92,13 @@ def structure_faults(database: Database) -> list[str]:
 def _faults_of(store: Store, flight_id: str) -> list[str]:
     store.flights.header(flight_id)
     faults = []
-    kinds: tuple[tuple[Table, Callable[[Any], bool]], ...] = (
-        (blocks, is_sound_block),
-        (events, is_sound_event),
-        (maps, lambda row: is_sound_map(row.document)),
-    )
-    for table, is_sound in kinds:
-        rows = EVENT_ROWS if table is events else select(table)
-        query = rows.where(table.c.flight_id == flight_id).execution_options(yield_per=16)
+    for table in (flights, headers, blocks, events, maps):
+        mine = table.c["id" if table is flights else "flight_id"] == flight_id
         with store.database.reading() as connection:
-            if bad := sum(not is_sound(row) for row in connection.execute(query)):
-                faults.append(f"flight {flight_id}: a checksum fails in {bad} of its {table.name}")
+            rows = connection.execute(select(table).where(mine).execution_options(yield_per=16))
+            if bad := sum(not is_sound(table, row) for row in rows.mappings()):
+                part = _ONLY_ROWS.get(table, f"{bad} of its {table.name}")
+                faults.append(f"flight {flight_id}: a checksum fails in {part}")
     return faults
 
 
@@ -108,4 +109,5 @@ def _noting(faults: list[str], what: str) -> Iterator[None]:
     except NotFoundError:
         pass  # it was deleted meanwhile
     except (InputError, ValueError) as error:
-        faults.append(f"{what}: {str(error).removesuffix(f'; {RESCUE_HINT}')}")
+        cause = str(error).removesuffix(f"; {RESCUE_HINT}")
+        faults.append(cause if cause.startswith(what) else f"{what}: {cause}")

@@ -2,39 +2,58 @@
 
 from collections.abc import Callable, Generator
 from contextlib import closing
-from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Table, func, insert, literal, select
 
 from carom_onboard.model.errors import InputError
 
+from .checksums import COVERED, sealed
 from .columns import with_checksum
-from .damage import checksum, is_sound_block, is_sound_event
+from .damage import DOUBTS, is_sound, write_loss
 from .database import Database
-from .maps import is_sound_map
-from .tables import OF_FLIGHTS, SCHEMA, blocks, events, flights, maps
+from .tables import OF_FLIGHTS, SCHEMA, blocks, flights
 
 Report = Callable[[int, int | None], None]
 _ROWS_AT_ONCE = 100
 
 
-def copy_database(source: Database, target: Database, report: Report) -> set[str]:
+class Damaged(NamedTuple):
+    table: Table
+    flight_id: str | None
+    name: str  # of what belongs to no flight
+
+    @classmethod
+    def of(cls, table: Table, row: dict[str, Any]) -> "Damaged":
+        if table is flights or table in OF_FLIGHTS:
+            return cls(table, row["id" if table is flights else "flight_id"], "")
+        name = f"mission {row['id']}" if "id" in row else f"the {row['kind']} '{row['name']}'"
+        return cls(table, None, name)
+
+
+def copy_database(source: Database, target: Database, report: Report) -> list[Damaged]:
     """All or nothing, into an empty database. A station may go on writing to the source.
 
-    Rows that fail their checksums stay behind. It gives the ids of their flights.
+    It gives the rows that fail their checksums. They stay behind, unless a flight needs them.
     """
-    hurt = set()
+    damaged = []
     with target.writing() as writing, closing(_parts(source, report)) as parts:
         target.upgrade(writing)
         if name := _first_filled(writing):
             raise InputError(f"{target.label} already holds {name}; give an empty store")
         for table, rows in parts:
-            kept = [sound_row(table, row) for row in rows]
-            hurt |= {row["flight_id"] for row, k in zip(rows, kept, strict=True) if k is None}
-            if any(kept):
-                writing.execute(insert(table), list(filter(None, kept)))
-    return hurt
+            kept = []
+            for row in rows:
+                if not (sound := is_sound(table, row)):
+                    damaged.append(Damaged.of(table, row))
+                if sound or table in DOUBTS:
+                    kept.append(_renewed(table, row))
+            if kept:
+                writing.execute(insert(table), kept)
+        for table, flight_id, _ in damaged:
+            if table in DOUBTS and flight_id:
+                write_loss(writing, flight_id, DOUBTS[table])
+    return damaged
 
 
 def is_empty(database: Database) -> bool:
@@ -42,16 +61,11 @@ def is_empty(database: Database) -> bool:
         return _first_filled(connection) is None
 
 
-def sound_row(table: Table, row: dict[str, Any]) -> dict[str, Any] | None:
-    """None if it is damaged. A block or event of release 0.1 gains a checksum."""
+def _renewed(table: Table, row: dict[str, Any]) -> dict[str, Any]:
+    """A row of release 0.1 gains a checksum."""
     if table is blocks:
-        sound = is_sound_block(SimpleNamespace(**row))
-        return row | {"data": with_checksum(row["data"])} if sound else None
-    if table is events:
-        if not is_sound_event(SimpleNamespace(**{"checksum": None, "time": row["t"]} | row)):
-            return None
-        return row | {"checksum": checksum(row["t"], row["kind"], row["text"], row["data"])}
-    return None if table is maps and not is_sound_map(row["document"]) else row
+        return row | {"data": with_checksum(row["data"])}
+    return sealed(table, row) if table in COVERED else row
 
 
 def _first_filled(connection: Any) -> str | None:

@@ -1,24 +1,22 @@
-"""Reads a flight's rows past damage, and keeps a note of each loss, which the flight then shows."""
+"""Tells damaged rows from sound ones, and keeps a note of each loss, which the flight shows."""
 
-import json
 import logging
-import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
-from sqlalchemy import insert, select
+from sqlalchemy import Connection, Table, delete, insert, select
 
 from carom_onboard.model.events import Event, EventKind
 
+from .checksums import COVERED, is_intact
 from .columns import require_sound
 from .database import Database
 from .errors import ConflictError, DamageError, StoreUnavailableError
-from .tables import blocks, damage, events
+from .maps import is_sound_map
+from .tables import blocks, damage, flights, headers, maps
 
-EVENT_ROWS = select(events, events.c.t.label("time"))  # as a row has its own attribute `t`
-_ROWS_AT_ONCE = 16
 _log = logging.getLogger("carom.store")
 
 
@@ -39,48 +37,28 @@ class Loss:
         return Event(self.t_start, EventKind.WARNING, self.text)
 
 
-def checksum(*fields: str | float) -> int:
-    # Adding zero turns -0.0 into the 0.0 that SQLite gives back.
-    texts = (repr(f + 0.0) if isinstance(f, float | int) else str(f) for f in fields)
-    return zlib.crc32("\0".join(texts).encode())
+LOST_EVENTS = Loss("some of its events were damaged in the store, and are left out")
+# A flight is worth more with such a row than without it.
+DOUBTS = {
+    flights: Loss("its name, tags or notes were damaged in the store, and may be wrong"),
+    headers: Loss("its header was damaged in the store: a name or setting in it may be wrong"),
+}
 
 
-def is_sound_block(row: Any) -> bool:
-    try:
-        require_sound(row.data)
-    except DamageError:
-        return False
-    return True
+def is_sound(table: Table, row: Mapping[Any, Any]) -> bool:
+    if table is blocks:
+        try:
+            require_sound(row["data"])
+        except DamageError:
+            return False
+    if table is maps:
+        return is_sound_map(row["document"])
+    return table not in COVERED or is_intact(table, row)
 
 
-def is_sound_event(row: Any) -> bool:
-    if row.checksum is not None:
-        return bool(row.checksum == checksum(row.time, row.kind, row.text, row.data))
-    with suppress(ValueError, TypeError):
-        return isinstance(json.loads(row.data), dict)
-    return False
-
-
-def sample_rows(database: Database, flight_id: str, start: int, end: int) -> Iterator[Any]:
-    """The readable rows that begin at those samples, with no transaction open between them."""
-    c = blocks.c
-    mine = (c.flight_id == flight_id, c.level == 0)
-    with database.reading() as connection:
-        keys = select(c.first).where(*mine, c.first >= start, c.first < end).order_by(c.first)
-        firsts = connection.scalars(keys).all()
-    for at in range(0, len(firsts), _ROWS_AT_ONCE):
-        some = firsts[at : at + _ROWS_AT_ONCE]
-        these = (*mine, c.first.between(some[0], some[-1]))
-        yield from database.surviving(
-            select(blocks).where(*these).order_by(c.first), select(c.first).where(*these)
-        )
-
-
-def event_rows(database: Database, flight_id: str, kinds: Sequence[str], start: int = 0) -> Any:
-    c = events.c
-    mine = (c.flight_id == flight_id, c.number >= start)
-    query = EVENT_ROWS.where(*mine, *[c.kind.in_(kinds)] * bool(kinds)).order_by(c.number)
-    return database.surviving(query, select(c.number).where(*mine))
+def write_loss(connection: Connection, flight_id: str, loss: Loss) -> None:
+    connection.execute(delete(damage).filter_by(flight_id=flight_id, text=loss.text))
+    connection.execute(insert(damage), {"flight_id": flight_id, **asdict(loss)})
 
 
 class Losses:
@@ -93,9 +71,8 @@ class Losses:
             return
         seen.append(loss)
         _log.warning("Warning: flight %s: %s.", flight_id, loss.text)
-        row = {"flight_id": flight_id, "t_start": loss.t_start, "t_end": loss.t_end}
         with suppress(StoreUnavailableError, ConflictError), self._database.writing() as connection:
-            connection.execute(insert(damage), row | {"text": loss.text})
+            write_loss(connection, flight_id, loss)
 
     def of(self, flight_id: str) -> list[Loss]:
         c, noted = damage.c, []

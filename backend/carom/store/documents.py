@@ -1,18 +1,21 @@
 """Users' airframes and worlds, each under a name."""
 
 import json
+import logging
 from typing import Generic, TypeVar
 
 from sqlalchemy import ColumnElement, delete, insert, select
 
 from carom_onboard.model.schema import Schema, parse
 
+from .checksums import is_intact, sealed
 from .database import Database
-from .errors import NotFoundError
+from .errors import DamageError, NotFoundError
 from .tables import documents
 from .text import storable
 
 Document = TypeVar("Document", bound=Schema)
+_log = logging.getLogger("carom.store")
 
 
 class Documents(Generic[Document]):
@@ -25,7 +28,7 @@ class Documents(Generic[Document]):
         with self._database.writing() as connection:
             connection.execute(delete(documents).where(self._named(name)))
             row = {"kind": self.kind, "name": storable(name), "document": text}
-            connection.execute(insert(documents), row)
+            connection.execute(insert(documents), sealed(documents, row))
 
     def names(self) -> list[str]:
         query = select(documents.c.name).where(documents.c.kind == self.kind)
@@ -33,12 +36,24 @@ class Documents(Generic[Document]):
             return sorted(connection.scalars(query))
 
     def all(self) -> dict[str, Document]:
-        return {name: found for name in self.names() if (found := self.find(name)) is not None}
+        """One that is damaged is passed over."""
+        sound = {}
+        for name in self.names():
+            try:
+                if (found := self.find(name)) is not None:
+                    sound[name] = found
+            except DamageError as error:
+                _log.warning("Warning: %s.", error)
+        return sound
 
     def find(self, name: str) -> Document | None:
         with self._database.reading() as connection:
-            text = connection.scalar(select(documents.c.document).where(self._named(name)))
-        return None if text is None else parse(self._schema, json.loads(text), name)
+            row = connection.execute(select(documents).where(self._named(name))).mappings().first()
+        if row is None:
+            return None
+        if not is_intact(documents, row):
+            raise DamageError(f"the {self.kind} '{name}' is damaged in the store; save it again")
+        return parse(self._schema, json.loads(row["document"]), name)
 
     def delete(self, name: str) -> None:
         with self._database.writing() as connection:

@@ -5,13 +5,12 @@ import logging
 import secrets
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
 from difflib import get_close_matches
-from typing import Any, TypeVar
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 from sqlalchemy import delete, select, update
 
 from carom_onboard.mapping.document import MapDocument, Outline
@@ -19,35 +18,33 @@ from carom_onboard.model.errors import InputError
 from carom_onboard.model.events import Event, EventKind, Outcome
 from carom_onboard.model.recording import Block, FlightHeader, Recording
 
-from .columns import shape_of, unpack_columns
-from .damage import Loss, Losses, checksum, event_rows, is_sound_block, is_sound_event, sample_rows
+from .checksums import is_intact
+from .columns import require_sound, unpack_columns
+from .damage import DOUBTS, LOST_EVENTS, Losses
 from .database import RESCUE_HINT, Database
 from .errors import ConflictError, DamageError, NotFoundError, StoreUnavailableError
 from .listing import Listing
-from .maps import map_row, mapper_for, read_map, write_map
+from .maps import StoredMaps, map_row, mapper_for, write_map
 from .missions import Missions
 from .rows import EVERY_ID, LISTED, NEWEST_FIRST, fields_of, list_flights
 from .series import Series, SeriesReader
 from .summary import SUMMARY_EVENTS, FlightEdit, FlightRow, FlightSummary, MapSummary, account_of
-from .tables import OF_FLIGHTS, blocks, flights, headers, maps
+from .tables import OF_FLIGHTS, blocks, events, flights, headers
 from .text import storable, to_json
-from .writer import BLOCK_SAMPLES, FlightWriter
+from .walking import walk
+from .writer import FlightWriter, in_full_blocks, relabel
 
-Read = TypeVar("Read")
-LOST_EVENTS = Loss("some of its events were damaged in the store, and are left out")
-CHANGED_HEADER = Loss("its header was damaged in the store: a name or setting in it may be wrong")
 _ROWS_AT_ONCE = 16  # blocks in one transaction
 _ABANDONED_AFTER = 3600.0  # s without a write, after which a save was surely killed
 _FAR = 1e15  # s, beyond any flight
 _KINDS = frozenset(EventKind)
-_OUTLINES = TypeAdapter(list[Outline])
 _log = logging.getLogger("carom.store")
 
 
 class Flights:
     def __init__(self, database: Database) -> None:
         self._database = database
-        self.losses = Losses(database)
+        self.losses, self.maps = Losses(database), StoredMaps(database)
 
     def save(self, recording: Recording) -> str:
         """Stores all of it or none, and gives its id.
@@ -60,7 +57,7 @@ class Flights:
         with self._database.writing() as connection:
             writer.create(connection, listed=False)
         try:
-            for count, block in enumerate(_in_full_blocks(recording.blocks), 1):
+            for count, block in enumerate(in_full_blocks(recording.blocks), 1):
                 writer.add(block)
                 mapper.add(block)
                 if count % _ROWS_AT_ONCE == 0:
@@ -121,12 +118,15 @@ class Flights:
         return rows
 
     def row(self, flight_id: str) -> FlightRow:
+        query = LISTED.add_columns(flights.c.checksum).filter_by(id=storable(flight_id))
         with self._database.reading() as connection:
-            found = connection.execute(LISTED.where(flights.c.id == storable(flight_id))).first()
+            found = connection.execute(query).first()
         if found is None:
             raise NotFoundError(f"no flight '{storable(flight_id)}'")
+        if not is_intact(flights, found._mapping):
+            self.losses.note(flight_id, DOUBTS[flights])
         try:
-            return FlightRow.model_validate(fields_of(found))
+            return FlightRow.model_validate(fields_of(found[:-1]))
         except ValidationError:
             raise DamageError(f"flight {flight_id} is damaged; {RESCUE_HINT}") from None
 
@@ -137,18 +137,15 @@ class Flights:
         if row is None or (header := read_header(row.document)) is None:
             self.row(flight_id)
             raise DamageError(f"the header of flight {flight_id} is damaged; {RESCUE_HINT}")
-        if row.checksum not in (None, checksum(row.document)):
-            self.losses.note(flight_id, CHANGED_HEADER)
+        if not is_intact(headers, row._mapping):
+            self.losses.note(flight_id, DOUBTS[headers])
         return replace(header, name=name)
 
     def summary(self, flight_id: str, outlines: list[Outline] | None = None) -> FlightSummary:
         """`outlines` are those of a map that is still growing."""
         row, header = self.row(flight_id), self.header(flight_id)
-        if outlines is None:
-            try:
-                outlines = _OUTLINES.validate_json(self._one(maps.c.outlines, flight_id) or "")
-            except (ValidationError, DamageError):
-                outlines = self.map(flight_id).outlines
+        if outlines is None and (outlines := self.maps.outlines(flight_id)) is None:
+            outlines = self.map(flight_id).outlines
         return FlightSummary(
             **row.model_dump(),
             **account_of(self.events(flight_id, SUMMARY_EVENTS), row),
@@ -173,13 +170,15 @@ class Flights:
         header = self.header(flight_id)
         columns = None if channels is None else _columns(header, channels)
         names = header.channels if channels is None else tuple(channels)
-        return self._walk(
-            self.row(flight_id), start, lambda data: Block(names, *unpack_columns(data, columns))
-        )
+
+        def read(data: bytes) -> Block:
+            return Block(names, *unpack_columns(data, columns))
+
+        return walk(self._database, self.losses, self.row(flight_id), read, start)
 
     def verify(self, flight_id: str) -> None:
         """Notes any samples that are missing or fail their checksums, without unpacking them."""
-        deque(self._walk(self.row(flight_id), 0, lambda _: None), 0)
+        deque(walk(self._database, self.losses, self.row(flight_id), require_sound), 0)
 
     def events(self, flight_id: str, kinds: Sequence[str] = ()) -> list[Event]:
         """In the order they were sent, and then a warning of each loss."""
@@ -192,52 +191,33 @@ class Flights:
     def numbered_events(
         self, flight_id: str, kinds: Sequence[str] = (), start: int = 0
     ) -> list[tuple[int, Event]]:
-        rows = event_rows(self._database, flight_id, [str(kind) for kind in kinds], start)
-        sound = [row for row in rows if is_sound_event(row)]
+        c = events.c
+        mine = (c.flight_id == flight_id, c.number >= start)
+        query = select(events).where(*mine, *[c.kind.in_(list(map(str, kinds)))] * bool(kinds))
+        rows = self._database.surviving(query.order_by(c.number), select(c.number).where(*mine))
+        sound = [row._mapping for row in rows if is_intact(events, row._mapping)]
         gaps = not kinds and rows and rows[-1].number + 1 - start > len(rows)
         if gaps or len(sound) < len(rows):
             self.losses.note(flight_id, LOST_EVENTS)
         return [
-            (row.number, Event(row.time, EventKind(row.kind), row.text, json.loads(row.data)))
-            for row in sound
-            if row.kind in _KINDS
+            (e["number"], Event(e["t"], EventKind(e["kind"]), e["text"], json.loads(e["data"])))
+            for e in sound
+            if e["kind"] in _KINDS
         ]
-
-    def stored_map(self, flight_id: str) -> MapDocument | None:
-        """None while it flies, for a moment after that, and if the map is damaged."""
-        self.row(flight_id)
-        with suppress(DamageError):
-            if stored := self._one(maps.c.document, flight_id):
-                return read_map(stored)
-        return None
-
-    def has_map(self, flight_id: str) -> bool:
-        with suppress(DamageError):
-            return self._one(maps.c.flight_id, storable(flight_id)) is not None
-        return False
 
     def map(self, flight_id: str) -> MapDocument:
         """A flight with no stored map gets one from its samples."""
-        if (document := self.stored_map(flight_id)) is not None:
+        row = self.row(flight_id)
+        if (document := self.maps.document(flight_id)) is not None:
             return document
-        row, mapper = self.row(flight_id), mapper_for(self.header(flight_id))
+        mapper = mapper_for(self.header(flight_id))
         for block in self.blocks(flight_id):
             mapper.add(block)
         for event in self.events(flight_id):
             mapper.add_event(event)
         mapper.finish()
-        self.keep_map(row, document := mapper.document())
+        self.maps.keep(row, document := mapper.document())
         return document
-
-    def keep_map(self, row: FlightRow, document: MapDocument) -> None:
-        """Stores it if it can, unless the flight is flying or has grown since it was `row`."""
-        if row.outcome == "flying":
-            return
-        c, mapped = flights.c, map_row(row.id, document)
-        same = (c.id == row.id, c.listed, c.outcome != "flying", c.samples == row.samples)
-        with suppress(StoreUnavailableError, ConflictError), self._database.writing() as connection:
-            if connection.scalar(select(c.id).where(*same).with_for_update()):
-                write_map(connection, mapped)
 
     def series(
         self,
@@ -262,13 +242,11 @@ class Flights:
         changes = edit.model_dump(exclude_none=True, exclude={"was"})
         if edit.tags is not None:
             changes["tags"] = to_json(list(dict.fromkeys(edit.tags)))
-        change = update(flights).where(flights.c.id == flight_id)
-        for name, value in edit.was.model_dump(exclude_none=True).items() if edit.was else ():
-            text = to_json(value) if name == "tags" else storable(value)
-            change = change.where(flights.c[name] == text)
+        told = edit.was.model_dump(exclude_none=True) if edit.was else {}
+        was = {name: to_json(v) if name == "tags" else storable(v) for name, v in told.items()}
         if changes:
             with self._database.writing() as connection:
-                if not connection.execute(change, changes).rowcount:
+                if not relabel(connection, flight_id, changes, was):
                     raise ConflictError("the flight has been edited elsewhere since it was read")
 
     def delete(self, flight_id: str) -> None:
@@ -315,38 +293,6 @@ class Flights:
                 with suppress(DamageError):
                     self._erase(flight_id)
 
-    def _one(self, column: Any, flight_id: str) -> Any:
-        with self._database.reading() as connection:
-            return connection.scalar(select(column).where(column.table.c.flight_id == flight_id))
-
-    def _walk(
-        self, flight: FlightRow, start: int, read: Callable[[bytes], Read]
-    ) -> Iterator[tuple[int, Read]]:
-        position, t = start, 0.0
-
-        def lose(until: int, end: float) -> None:
-            try:
-                self.row(flight.id)
-            except NotFoundError:
-                gone = f"flight {flight.id} was deleted while it was being read"
-                raise NotFoundError(gone) from None
-            if position > start or not start:  # else the span's start is not known
-                self.losses.note(flight.id, Loss.of_samples(until - position, t, end))
-
-        for row in sample_rows(self._database, flight.id, start, flight.samples):
-            if row.first < position or not is_sound_block(row):
-                continue
-            try:
-                found = read(row.data)
-            except DamageError:
-                continue
-            if row.first > position:
-                lose(row.first, row.t_start)
-            position, t = row.first + shape_of(row.data)[1], row.t_end
-            yield row.first, found
-        if position < flight.samples:
-            lose(flight.samples, flight.duration)
-
     def _erase(self, flight_id: str) -> None:
         mine = blocks.c.flight_id == flight_id
         some = select(blocks.c.first).where(mine).limit(4 * _ROWS_AT_ONCE)
@@ -379,23 +325,3 @@ def _columns(header: FlightHeader, channels: Sequence[str]) -> list[int]:
             hint = f"; it has {', '.join(alike)}" if alike else ""
             raise InputError(f"channels: this flight has no channel '{storable(name)}'{hint}")
     return [header.channels.index(name) for name in channels]
-
-
-def _in_full_blocks(stream: Iterable[Block]) -> Iterator[Block]:
-    """The same samples in blocks that compress well, however they were cut."""
-    waiting: list[Block] = []
-    count = 0
-    for block in stream:
-        if waiting and block.channels != waiting[0].channels:
-            yield Block.joined(waiting)
-            waiting, count = [], 0
-        waiting.append(block)
-        count += len(block)
-        if count >= BLOCK_SAMPLES:
-            joined = Block.joined(waiting) if len(waiting) > 1 else block
-            cuts = [slice(at, at + BLOCK_SAMPLES) for at in range(0, count + 1, BLOCK_SAMPLES)]
-            *full, rest = (Block(block.channels, joined.t[c], joined.values[:, c]) for c in cuts)
-            yield from full
-            waiting, count = [rest], len(rest)
-    if waiting:
-        yield Block.joined(waiting)

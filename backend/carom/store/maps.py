@@ -1,15 +1,59 @@
 """A flight's map, as it is made from its samples and as it is stored."""
 
-import zstandard
-from pydantic import ValidationError
-from sqlalchemy import Connection, delete, insert
+from contextlib import suppress
+from typing import Any
 
-from carom_onboard.mapping.document import MapDocument
+import zstandard
+from pydantic import TypeAdapter, ValidationError
+from sqlalchemy import Column, Connection, delete, insert, select
+
+from carom_onboard.mapping.document import MapDocument, Outline
 from carom_onboard.mapping.mapper import Mapper
 from carom_onboard.model.recording import FlightHeader
 
-from .tables import maps
-from .text import to_json
+from .database import Database
+from .errors import ConflictError, DamageError, StoreUnavailableError
+from .summary import FlightRow
+from .tables import flights, maps
+from .text import storable, to_json
+
+_OUTLINES = TypeAdapter(list[Outline])
+
+
+class StoredMaps:
+    """A flight has none while it flies, for a moment after that, and if its map is damaged."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def has(self, flight_id: str) -> bool:
+        return self._field(maps.c.flight_id, flight_id) is not None
+
+    def document(self, flight_id: str) -> MapDocument | None:
+        with suppress(ValidationError):
+            stored = _unpacked(self._field(maps.c.document, flight_id))
+            return MapDocument.model_validate_json(stored or b"")
+        return None
+
+    def outlines(self, flight_id: str) -> list[Outline] | None:
+        with suppress(ValidationError):
+            return _OUTLINES.validate_json(self._field(maps.c.outlines, flight_id) or "")
+        return None
+
+    def keep(self, row: FlightRow, document: MapDocument) -> None:
+        """Stores it if it can, unless the flight is flying or has grown since it was `row`."""
+        if row.outcome == "flying":
+            return
+        c, mapped = flights.c, map_row(row.id, document)
+        same = (c.id == row.id, c.listed, c.outcome != "flying", c.samples == row.samples)
+        with suppress(StoreUnavailableError, ConflictError), self._database.writing() as connection:
+            if connection.scalar(select(c.id).where(*same).with_for_update()):
+                write_map(connection, mapped)
+
+    def _field(self, column: Column[Any], flight_id: str) -> Any:
+        with suppress(DamageError), self._database.reading() as connection:
+            return connection.scalar(select(column).filter_by(flight_id=storable(flight_id)))
+        return None
 
 
 def mapper_for(header: FlightHeader) -> Mapper:
@@ -35,14 +79,6 @@ def write_map(connection: Connection, row: dict[str, str | bytes]) -> None:
 
 def is_sound_map(stored: bytes) -> bool:
     return _unpacked(stored) is not None
-
-
-def read_map(stored: bytes) -> MapDocument | None:
-    """None if it is damaged."""
-    try:
-        return MapDocument.model_validate_json(_unpacked(stored) or b"")
-    except ValidationError:
-        return None
 
 
 def _unpacked(stored: bytes) -> bytes | None:

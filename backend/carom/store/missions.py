@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import secrets
 import time
 from collections.abc import Container, Iterator
@@ -14,10 +15,13 @@ from carom_onboard.model.schema import parse
 from carom_onboard.steps.mission import Mission
 from carom_onboard.steps.registry import accept_remote_steps
 
+from .checksums import is_intact, sealed
 from .database import Database
 from .errors import ChangedError, DamageError, NotFoundError
 from .tables import missions
 from .text import storable
+
+_log = logging.getLogger("carom.store")
 
 
 class StoredMission(Mission):
@@ -32,7 +36,7 @@ class Missions:
         mission_id, document = secrets.token_hex(8), _serializable(mission)
         row = {"id": mission_id, "created_at": time.time(), "document": document}
         with self._database.writing() as connection:
-            connection.execute(insert(missions), row)
+            connection.execute(insert(missions), sealed(missions, row))
         return _stored(mission_id, document)
 
     def all(self) -> list[StoredMission]:
@@ -44,8 +48,12 @@ class Missions:
             query = select(missions.c.id).order_by(missions.c.created_at.desc())
             ids = connection.scalars(query).all()
         for mission_id in ids:
-            with suppress(NotFoundError, DamageError):
+            try:
                 yield self.get(mission_id)
+            except NotFoundError:
+                continue
+            except DamageError as error:
+                _log.warning("Warning: %s.", error)
 
     def map_sources(self) -> list[tuple[str, list[str]]]:
         """Each mission that has `map_from`, by name, with the flights as it names them."""
@@ -81,7 +89,8 @@ class Missions:
     ) -> StoredMission:
         """With `revisions`, only while it is still at one of them."""
         document = _serializable(mission)
-        self._change(update(missions).values(document=document), mission_id, revisions)
+        row = sealed(missions, {"document": document})
+        self._change(update(missions).values(row), mission_id, revisions)
         return _stored(mission_id, document)
 
     def delete(self, mission_id: str, revisions: Container[str] | None = None) -> None:
@@ -90,7 +99,7 @@ class Missions:
     def _change(
         self, statement: Update | Delete, mission_id: str, revisions: Container[str] | None
     ) -> None:
-        document = self._document(mission_id)
+        document = self._document(mission_id, damaged_too=revisions is None)
         changed = ChangedError("the mission has been changed elsewhere since it was read")
         if revisions is not None:
             if revision_of(_stored(mission_id, document)) not in revisions:
@@ -101,13 +110,15 @@ class Missions:
         if revisions is not None and not found:
             raise changed
 
-    def _document(self, mission_id: str) -> str:
-        query = select(missions.c.document).where(missions.c.id == storable(mission_id))
+    def _document(self, mission_id: str, *, damaged_too: bool = False) -> str:
+        query = select(missions).where(missions.c.id == storable(mission_id))
         with self._database.reading() as connection:
-            document: str | None = connection.scalar(query)
-        if document is None:
+            row = connection.execute(query).mappings().first()
+        if row is None:
             raise NotFoundError(f"no mission '{storable(mission_id)}'")
-        return document
+        if not (damaged_too or is_intact(missions, row)):
+            raise DamageError(f"mission {mission_id} is damaged in the store; upload it again")
+        return str(row["document"])
 
 
 def revision_of(mission: Mission) -> str:

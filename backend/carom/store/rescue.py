@@ -13,18 +13,18 @@ from carom_onboard.model.events import EventKind
 from carom_onboard.model.recording import FlightHeader
 
 from .columns import shape_of
-from .copying import sound_row
-from .damage import Loss
+from .damage import Loss, is_sound, write_loss
 from .database import Database
 from .flights import read_header
 from .pages import Value, loose_rows
 from .sqlite_file import SqliteFile
-from .tables import OF_FLIGHTS, SCHEMA, blocks, damage, events, flights, headers, tokens
+from .tables import OF_FLIGHTS, SCHEMA, blocks, events, flights, headers, tokens
 from .writer import ending_of, flight_row, header_row
 
 _NO_ROW = Loss("its row was damaged in the store, so later names, tags and notes are lost")
 _NO_HEADER = Loss("its header was damaged in the store, so its channels' names are lost")
 _FIRST_TABLES = ("flights", "headers", "blocks", "events", "maps", "missions", "commands")
+_MANY_ROWS = (blocks, events)
 _TYPES: dict[type, tuple[type, ...]] = {float: (float, int), bool: (int,)}
 
 
@@ -58,11 +58,12 @@ def rescue(source: SqliteFile, target: Database, report: Callable[[int, None], N
             layouts[name] = _Layout(table, [column.name for column in columns])
         broken: list[str] = []
         for count, (layout, row) in enumerate(_rows(source, layouts, broken)):
-            if layout.fits(row) and (kept := sound_row(layout.table, row)) is not None:
-                names, marks = ", ".join(kept), ", ".join("?" * len(kept))
+            # Other damage is told when this store is copied.
+            if layout.fits(row) and (layout.table not in _MANY_ROWS or is_sound(layout.table, row)):
+                names, marks = ", ".join(row), ", ".join("?" * len(row))
                 connection.exec_driver_sql(
                     f"INSERT OR IGNORE INTO {layout.table.name} ({names}) VALUES ({marks})",
-                    tuple(kept.values()),
+                    tuple(row.values()),
                 )
             report(count, None)
         _reconcile(connection, rows_lost=flights.name in broken)
@@ -122,7 +123,7 @@ def _header(connection: Connection, flight_id: str) -> FlightHeader:
     header = FlightHeader("import", tuple(f"column.{n + 1}" for n in range(width)))
     connection.execute(delete(headers).filter_by(flight_id=flight_id))
     connection.execute(insert(headers), {"flight_id": flight_id, **header_row(header)})
-    _note(connection, flight_id, _NO_HEADER)
+    write_loss(connection, flight_id, _NO_HEADER)
     return header
 
 
@@ -145,9 +146,4 @@ def _rebuild_row(connection: Connection, flight_id: str, header: FlightHeader) -
             row["outcome"] = ending_of(kind, json.loads(data)) or row["outcome"]
     row["created_at"] = header.started_at or row["created_at"]
     connection.execute(insert(flights), row)
-    _note(connection, flight_id, _NO_ROW)
-
-
-def _note(connection: Connection, flight_id: str, loss: Loss) -> None:
-    row = {"flight_id": flight_id, "text": loss.text, "t_start": 0.0, "t_end": 0.0}
-    connection.execute(insert(damage).prefix_with("OR IGNORE"), row)
+    write_loss(connection, flight_id, _NO_ROW)

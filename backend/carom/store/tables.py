@@ -37,6 +37,7 @@ flights = Table(
     Column("tags", Text, nullable=False),
     # Counts up as flights are stored; 0 for those of release 0.1.
     Column("number", BigInteger, nullable=False, server_default="0"),
+    Column("checksum", BigInteger),  # null, in any table, in rows from before it had one
     Index("flights_in_order", "number", "created_at"),
 )
 
@@ -46,7 +47,7 @@ headers = Table(
     SCHEMA,
     Column("flight_id", Text, ForeignKey("flights.id"), primary_key=True),
     Column("document", Text, nullable=False),
-    Column("checksum", BigInteger),  # null in rows of release 0.1, as in `events`
+    Column("checksum", BigInteger),
 )
 
 # Level 0 holds the samples; each higher level holds the extremes of ever longer buckets.
@@ -99,6 +100,7 @@ missions = Table(
     Column("id", Text, primary_key=True),
     Column("created_at", Double, nullable=False),
     Column("document", Text, nullable=False),
+    Column("checksum", BigInteger),
 )
 
 # Users' airframes and worlds.
@@ -108,6 +110,7 @@ documents = Table(
     Column("kind", Text, primary_key=True),
     Column("name", Text, primary_key=True),
     Column("document", Text, nullable=False),
+    Column("checksum", BigInteger),
 )
 
 commands = Table(

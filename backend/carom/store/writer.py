@@ -1,7 +1,7 @@
 """Turns a flight's samples and events into rows, for a whole recording and a live one alike."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 from typing import Any, get_args
 
@@ -13,8 +13,9 @@ from carom_onboard.model.events import Event, EventKind, Outcome
 from carom_onboard.model.recording import Block, FlightHeader
 
 from . import tables
+from .checksums import is_intact, sealed
 from .columns import pack_columns
-from .damage import checksum
+from .damage import DOUBTS, write_loss
 from .pyramid import Pyramid, row_size
 from .text import plain, storable, to_json
 
@@ -50,8 +51,7 @@ class FlightWriter:
         self.header = replace(self.header, mission=header.mission, name=header.name)
         mine = tables.headers.c.flight_id == self.id
         connection.execute(update(tables.headers).where(mine), header_row(self.header))
-        unnamed = _UPDATE_FLIGHT.where(tables.flights.c.name == "")
-        connection.execute(unnamed, {"flight": self.id, "name": storable(header.name)})
+        relabel(connection, self.id, {"name": storable(header.name)}, was={"name": ""})
 
     def add(self, block: Block, *, stored: bool = False) -> None:
         """`stored` samples are in the database already, and only restore this writer's state."""
@@ -87,7 +87,7 @@ class FlightWriter:
                     "data": to_json(event.data),
                 }
                 place = {"flight_id": self.id, "number": self.events}
-                self._event_rows.append(place | fields | {"checksum": checksum(*fields.values())})
+                self._event_rows.append(sealed(tables.events, place | fields))
             self.events += 1
 
     def write(self, connection: Connection, outcome: Outcome = "flying", **fields: Any) -> None:
@@ -141,9 +141,43 @@ def flight_row(flight_id: str, header: FlightHeader) -> dict[str, Any]:
         "tags": "[]",
         **dict.fromkeys(("duration", "samples", "contact_count", "records"), 0),
     }
-    return dict(plain(row))
+    return sealed(tables.flights, plain(row))
+
+
+def relabel(
+    connection: Connection, flight_id: str, changes: dict[str, str], was: dict[str, str]
+) -> bool:
+    """Changes a flight's name, tags or notes, unless they are no longer as in `was`."""
+    table = tables.flights
+    query = select(table.c.name, table.c.tags, table.c.notes, table.c.checksum)
+    row = connection.execute(query.filter_by(id=flight_id).with_for_update()).mappings().first()
+    if row is None or any(row[name] != text for name, text in was.items()):
+        return False
+    if not is_intact(table, row):  # the new checksum would hide that
+        write_loss(connection, flight_id, DOUBTS[table])
+    connection.execute(_UPDATE_FLIGHT, sealed(table, {**row, **changes, "flight": flight_id}))
+    return True
 
 
 def header_row(header: FlightHeader) -> dict[str, str | int]:
-    document = to_json({"version": 1, **asdict(header)})
-    return {"document": document, "checksum": checksum(document)}
+    return sealed(tables.headers, {"document": to_json({"version": 1, **asdict(header)})})
+
+
+def in_full_blocks(stream: Iterable[Block]) -> Iterator[Block]:
+    """The same samples in blocks that compress well, however they were cut."""
+    waiting: list[Block] = []
+    count = 0
+    for block in stream:
+        if waiting and block.channels != waiting[0].channels:
+            yield Block.joined(waiting)
+            waiting, count = [], 0
+        waiting.append(block)
+        count += len(block)
+        if count >= BLOCK_SAMPLES:
+            joined = Block.joined(waiting) if len(waiting) > 1 else block
+            cuts = [slice(at, at + BLOCK_SAMPLES) for at in range(0, count + 1, BLOCK_SAMPLES)]
+            *full, rest = (Block(block.channels, joined.t[c], joined.values[:, c]) for c in cuts)
+            yield from full
+            waiting, count = [rest], len(rest)
+    if waiting:
+        yield Block.joined(waiting)

@@ -1,3 +1,4 @@
+import os
 import random
 import re
 import shutil
@@ -7,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from sqlalchemy import select, update
+from sqlalchemy import func, select, update
 
+from carom.examples import load_mission, load_world
 from carom.store import live
 from carom.store.backups import back_up
 from carom.store.checking import check_store
@@ -16,7 +18,8 @@ from carom.store.columns import pack_columns, unpack_columns
 from carom.store.contacts import ContactSearch, search_contacts
 from carom.store.errors import DamageError
 from carom.store.store import Store, StoreAddress
-from carom.store.tables import blocks, events, maps
+from carom.store.summary import FlightEdit
+from carom.store.tables import blocks, documents, events, flights, headers, maps, missions
 from carom.store.tokens import User
 from carom_onboard.model.events import Event, EventKind
 from carom_onboard.model.recording import Block, FlightHeader
@@ -120,6 +123,60 @@ def test_a_backup_leaves_damaged_blocks_behind_and_says_so_once(store, address, 
     with Store.at(second) as copy:
         found = check_store(copy, quietly)
     assert (found.faults, len(found.losses)) == ([], 1)
+
+
+def misspell(store, column, old, new):
+    with store.database.writing() as connection:
+        connection.execute(update(column.table).values({column: func.replace(column, old, new)}))
+
+
+def test_a_changed_mission_or_world_is_refused_and_costs_no_other(store, address, tmp_path):
+    mission, world = load_mission("map-box"), load_world("box")
+    changed = store.missions.add(mission).id
+    store.worlds.put("hall", world)
+    misspell(store, missions.c.document, "1", "3")
+    misspell(store, documents.c.document, "1", "3")
+    sound = store.missions.add(mission)
+    with pytest.raises(DamageError, match=changed):
+        store.missions.plain(changed)
+    with pytest.raises(DamageError, match="hall"):
+        store.worlds.find("hall")
+    assert (store.missions.all(), store.worlds.all()) == ([sound], {})
+    assert len(check_store(store, quietly).faults) == 2
+    assert sorted(back_up(address, StoreAddress(tmp_path / "copy"), quietly).losses) == [
+        f"mission {changed} was damaged, and is left out",
+        "the world 'hall' was damaged, and is left out",
+    ]
+    store.missions.replace(changed, mission)
+    store.worlds.put("hall", world)
+    assert check_store(store, quietly).faults == []
+
+
+@pytest.mark.parametrize("column", [flights.c.notes, headers.c.document], ids=["notes", "header"])
+def test_a_flight_with_changed_text_is_kept_and_says_so(store, address, tmp_path, column):
+    flight = store.flights.save(recording_of(noise(10), name="2 N"))
+    store.flights.edit(flight, FlightEdit(notes="2 N", tags=["wall"]))
+    assert check_store(store, quietly).faults == []
+    misspell(store, column, "2 N", "3 N")
+    (loss,) = back_up(address, StoreAddress(tmp_path / "copy"), quietly).losses
+    assert "may be wrong" in loss and len(check_store(store, quietly).faults) == 1
+    store.flights.edit(flight, FlightEdit(name="renamed"))
+    with Store(tmp_path / "copy") as copy, Store.at(address) as later:
+        assert check_store(copy, quietly).faults == []
+        for each in (copy, later):
+            assert "may be wrong" in each.flights.summary(flight).warnings[0]
+
+
+def test_a_backup_holds_the_studies_with_their_dates(tmp_path):
+    (study := tmp_path / "data/studies/ab12").mkdir(parents=True)
+    (study / "campaign.json").write_text("{}")
+    os.utime(study / "campaign.json", (1e9, 1e9))
+    Store(tmp_path / "data").close()
+    back_up(StoreAddress(tmp_path / "data"), StoreAddress(tmp_path / "copy"), quietly)
+    copied = tmp_path / "copy/studies/ab12/campaign.json"
+    assert (copied.read_text(), copied.stat().st_mtime) == ("{}", 1e9)
+    elsewhere = StoreAddress(db=f"sqlite:///{tmp_path}/alone.db")
+    assert back_up(StoreAddress(tmp_path / "data"), elsewhere, quietly).left == [study.parent]
 
 
 @pytest.fixture(scope="module")

@@ -27,9 +27,9 @@ def command(
     with progress("Copying") as report:
         made = back_up(StoreAddress(data, db), goal, report)
     print(f"Copied {made.flights} flights to {made.label}.")
-    if made.keys_left:
+    for folder in made.left:
         print(
-            f"The keys are not in it, as a database has no place for them. Keep {made.keys_left},"
+            f"The {folder.name} are not in it, as a database has no place for them. Keep {folder},"
             " and give the station the folder that holds it as --data, beside --db."
         )
     if made.rescued or made.losses:

@@ -165,7 +165,7 @@ def _final(address: StoreAddress, flight_id: str) -> _Growing:
     if row.outcome != "flying":
         del _growing[flight_id]
         growing.mapper.finish()
-        flights.keep_map(row, growing.mapper.document())
+        flights.maps.keep(row, growing.mapper.document())
     return growing
 
 

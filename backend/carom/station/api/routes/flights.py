@@ -84,7 +84,7 @@ def read_flight(id: FlightId, context: Context) -> FlightDetail:
     recorder, flights = context.station.recorder, context.store.flights
     recorder.settle(id)
     header = flights.header(id)
-    summary = flights.summary(id, None if flights.has_map(id) else recorder.maps.outlines(id))
+    summary = flights.summary(id, None if flights.maps.has(id) else recorder.maps.outlines(id))
     return FlightDetail(
         **dict(summary),
         airframe_document=header.airframe,
@@ -198,6 +198,7 @@ def read_events(id: FlightId, context: Context, kind: EventKind | None = None) -
 def read_map(id: FlightId, context: Context) -> MapDocument | Response:
     recorder = context.station.recorder
     recorder.settle(id)
-    return context.store.flights.stored_map(id) or Response(
+    context.store.flights.row(id)
+    return context.store.flights.maps.document(id) or Response(
         recorder.maps.document(id), media_type="application/json"
     )
