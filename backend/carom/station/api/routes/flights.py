@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from threading import Lock
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
@@ -22,7 +23,7 @@ from carom_onboard.model.recording import Source
 
 from ..bodies import Route
 from ..context import Context
-from ..downloads import download, json_answer, json_list
+from ..downloads import json_answer, json_list
 from ..references import FlightId
 
 MOST_POINTS = 1_000_000  # of one channel
@@ -30,6 +31,7 @@ MOST_VALUES = 5_000_000  # in one answer
 LONGEST_EXACT = 10.0  # s of samples that are never thinned
 _FEW_VALUES = 50_000  # more would keep the interpreter from commands for too long
 _BLOCKS_IN_A_PIECE = 32
+_unpacking = Lock()  # so that a `kill` shares the interpreter with one reader, however many ask
 _BINARY = "application/octet-stream"
 router = APIRouter(tags=["flights"], route_class=Route)
 Moment = float | None
@@ -174,16 +176,18 @@ async def read_columns(
     if len(set(names)) < len(names):
         raise InputError("channels: name each only once")
     await run_in_threadpool(context.station.recorder.settle, id, samples=True)
-    if any(vehicle.armed and vehicle.connected for vehicle in context.station.statuses()):
-        return await download(context.readers, context.store, _BINARY, _columns, id, names)
-    # With no `kill` to make way for, this saves the second that a worker takes to start.
     pieces = await run_in_threadpool(_columns, context.store, id, names)
     return StreamingResponse(pieces, media_type=_BINARY)
 
 
 def _columns(store: Store, flight_id: str, names: list[str]) -> Iterator[bytes]:
     blocks = map(block_bytes, store.flights.blocks(flight_id, names))
-    return iter(lambda: b"".join(islice(blocks, _BLOCKS_IN_A_PIECE)), b"")
+
+    def piece() -> bytes:
+        with _unpacking:
+            return b"".join(islice(blocks, _BLOCKS_IN_A_PIECE))
+
+    return iter(piece, b"")
 
 
 @router.get("/flights/{id}/events")
