@@ -20,7 +20,7 @@ from .tables import blocks, events, flights, headers, maps, missions
 from .walking import sample_rows
 
 _MOST_FAULTS = 5  # of the file's structure, where one bad page gives many
-_ONLY_ROWS = {flights: "its name, tags or notes", headers: "its header"}
+_ONLY_ROWS = {flights: "its row", headers: "its header"}
 
 
 class FlightFindings(Reply):

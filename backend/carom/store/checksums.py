@@ -8,10 +8,11 @@ from typing import Any
 
 from sqlalchemy import Table
 
+from .rows import FIELDS
 from .tables import documents, events, flights, headers, missions
 
 COVERED = {
-    flights: ("name", "tags", "notes"),
+    flights: FIELDS,  # once it has ended
     headers: ("document",),
     events: ("t", "kind", "text", "data"),
     missions: ("document",),

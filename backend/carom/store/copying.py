@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Generator
 from contextlib import closing
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from sqlalchemy import Table, func, insert, literal, select
 
 from carom_onboard.model.errors import InputError
+from carom_onboard.model.events import Outcome
+from carom_onboard.model.recording import Source
 
 from .checksums import COVERED, sealed
 from .columns import with_checksum
 from .damage import DOUBTS, is_sound, write_loss
 from .database import Database
+from .headers import mend_header
 from .tables import OF_FLIGHTS, SCHEMA, blocks, flights
 
 Report = Callable[[int, int | None], None]
@@ -53,6 +56,7 @@ def copy_database(source: Database, target: Database, report: Report) -> list[Da
         for table, flight_id, _ in damaged:
             if table in DOUBTS and flight_id:
                 write_loss(writing, flight_id, DOUBTS[table])
+                mend_header(writing, flight_id)
     return damaged
 
 
@@ -62,7 +66,10 @@ def is_empty(database: Database) -> bool:
 
 
 def _renewed(table: Table, row: dict[str, Any]) -> dict[str, Any]:
-    """A row of release 0.1 gains a checksum."""
+    """A row of release 0.1 gains a checksum, and a damaged flight's becomes readable again."""
+    if table is flights and not is_sound(table, row):
+        row["source"] = row["source"] if row["source"] in get_args(Source) else "import"
+        row["outcome"] = row["outcome"] if row["outcome"] in get_args(Outcome) else "unknown"
     if table is blocks:
         return row | {"data": with_checksum(row["data"])}
     return sealed(table, row) if table in COVERED else row

@@ -40,7 +40,7 @@ class Loss:
 LOST_EVENTS = Loss("some of its events were damaged in the store, and are left out")
 # A flight is worth more with such a row than without it.
 DOUBTS = {
-    flights: Loss("its name, tags or notes were damaged in the store, and may be wrong"),
+    flights: Loss("its row was damaged in the store: its name, notes or figures may be wrong"),
     headers: Loss("its header was damaged in the store: a name or setting in it may be wrong"),
 }
 

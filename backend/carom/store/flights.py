@@ -7,7 +7,7 @@ import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from difflib import get_close_matches
 
 from pydantic import ValidationError
@@ -23,6 +23,7 @@ from .columns import require_sound, unpack_columns
 from .damage import DOUBTS, LOST_EVENTS, Losses
 from .database import RESCUE_HINT, Database
 from .errors import ConflictError, DamageError, NotFoundError, StoreUnavailableError
+from .headers import read_header
 from .listing import Listing
 from .maps import StoredMaps, map_row, mapper_for, write_map
 from .missions import Missions
@@ -32,7 +33,7 @@ from .summary import SUMMARY_EVENTS, FlightEdit, FlightRow, FlightSummary, MapSu
 from .tables import OF_FLIGHTS, blocks, events, flights, headers
 from .text import storable, to_json
 from .walking import walk
-from .writer import FlightWriter, in_full_blocks, relabel
+from .writer import FlightWriter, change_row, in_full_blocks
 
 _ROWS_AT_ONCE = 16  # blocks in one transaction
 _ABANDONED_AFTER = 3600.0  # s without a write, after which a save was surely killed
@@ -246,7 +247,7 @@ class Flights:
         was = {name: to_json(v) if name == "tags" else storable(v) for name, v in told.items()}
         if changes:
             with self._database.writing() as connection:
-                if not relabel(connection, flight_id, changes, was):
+                if not change_row(connection, flight_id, changes, **was):
                     raise ConflictError("the flight has been edited elsewhere since it was read")
 
     def delete(self, flight_id: str) -> None:
@@ -306,16 +307,6 @@ class Flights:
                     connection.execute(delete(table).where(table.c.flight_id == flight_id))
                 connection.execute(delete(flights).where(flights.c.id == flight_id))
                 return
-
-
-def read_header(text: str) -> FlightHeader | None:
-    """None if it is damaged."""
-    try:
-        document = json.loads(text)
-        known = {f.name: document[f.name] for f in fields(FlightHeader) if f.name in document}
-        return FlightHeader(**{**known, "channels": tuple(document["channels"])})
-    except (ValueError, TypeError, KeyError):
-        return None
 
 
 def _columns(header: FlightHeader, channels: Sequence[str]) -> list[int]:

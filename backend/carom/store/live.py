@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 
 import numpy as np
-from sqlalchemy import delete, func, select, update
+from sqlalchemy import delete, func, select
 
 from carom_onboard.model.events import EventKind
 from carom_onboard.model.recording import Block, FlightHeader
@@ -12,7 +12,7 @@ from carom_onboard.model.recording import Block, FlightHeader
 from .errors import ConflictError
 from .store import Store
 from .tables import events, flights, maps
-from .writer import FlightWriter
+from .writer import FlightWriter, change_row
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,4 +73,4 @@ def left_flying(store: Store, silence: float) -> list[str]:
 def give_up(store: Store, flight_id: str) -> None:
     """Ends a flight that is too damaged to be resumed, so that it can be deleted."""
     with store.database.writing() as connection:
-        connection.execute(update(flights).filter_by(id=flight_id).values(outcome="interrupted"))
+        change_row(connection, flight_id, {"outcome": "interrupted"})

@@ -12,17 +12,15 @@ from sqlalchemy import Connection, Table, delete, func, insert, select, union
 from carom_onboard.model.events import EventKind
 from carom_onboard.model.recording import FlightHeader
 
-from .columns import shape_of
 from .damage import Loss, is_sound, write_loss
 from .database import Database
-from .flights import read_header
+from .headers import mend_header
 from .pages import Value, loose_rows
 from .sqlite_file import SqliteFile
 from .tables import OF_FLIGHTS, SCHEMA, blocks, events, flights, headers, tokens
-from .writer import ending_of, flight_row, header_row
+from .writer import ending_of, flight_row
 
 _NO_ROW = Loss("its row was damaged in the store, so later names, tags and notes are lost")
-_NO_HEADER = Loss("its header was damaged in the store, so its channels' names are lost")
 _FIRST_TABLES = ("flights", "headers", "blocks", "events", "maps", "missions", "commands")
 _MANY_ROWS = (blocks, events)
 _TYPES: dict[type, tuple[type, ...]] = {float: (float, int), bool: (int,)}
@@ -106,25 +104,12 @@ def _reconcile(connection: Connection, *, rows_lost: bool) -> None:
         connection.scalars(union(select(blocks.c.flight_id), select(headers.c.flight_id)))
     )
     for flight_id in sorted(listed | (sampled - known if rows_lost else set())):
-        header = _header(connection, flight_id)
+        header = mend_header(connection, flight_id)
         if flight_id not in known:
             _rebuild_row(connection, flight_id, header)
     connection.execute(delete(flights).where(~flights.c.listed))
     for table in OF_FLIGHTS:
         connection.execute(delete(table).where(table.c.flight_id.not_in(select(flights.c.id))))
-
-
-def _header(connection: Connection, flight_id: str) -> FlightHeader:
-    stored = connection.scalar(select(headers.c.document).filter_by(flight_id=flight_id))
-    if (header := read_header(stored or "")) is not None:
-        return header
-    data = connection.scalar(select(blocks.c.data).filter_by(flight_id=flight_id).limit(1))
-    width = shape_of(data)[0] if data else 0
-    header = FlightHeader("import", tuple(f"column.{n + 1}" for n in range(width)))
-    connection.execute(delete(headers).filter_by(flight_id=flight_id))
-    connection.execute(insert(headers), {"flight_id": flight_id, **header_row(header)})
-    write_loss(connection, flight_id, _NO_HEADER)
-    return header
 
 
 def _rebuild_row(connection: Connection, flight_id: str, header: FlightHeader) -> None:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, get_args
 
 import numpy as np
@@ -16,6 +16,7 @@ from . import tables
 from .checksums import is_intact, sealed
 from .columns import pack_columns
 from .damage import DOUBTS, write_loss
+from .headers import write_header
 from .pyramid import Pyramid, row_size
 from .text import plain, storable, to_json
 
@@ -42,16 +43,13 @@ class FlightWriter:
         number = (connection.scalar(select(func.max(tables.flights.c.number))) or 0) + 1
         row = flight_row(self.id, self.header) | {"listed": listed, "number": number}
         connection.execute(insert(tables.flights), row)
-        connection.execute(
-            insert(tables.headers), {"flight_id": self.id, **header_row(self.header)}
-        )
+        write_header(connection, self.id, self.header)
 
     def name_after(self, connection: Connection, header: FlightHeader) -> None:
         """Takes the mission that a live flight has begun, and its name unless it was given one."""
         self.header = replace(self.header, mission=header.mission, name=header.name)
-        mine = tables.headers.c.flight_id == self.id
-        connection.execute(update(tables.headers).where(mine), header_row(self.header))
-        relabel(connection, self.id, {"name": storable(header.name)}, was={"name": ""})
+        write_header(connection, self.id, self.header)
+        change_row(connection, self.id, {"name": storable(header.name)}, name="")
 
     def add(self, block: Block, *, stored: bool = False) -> None:
         """`stored` samples are in the database already, and only restore this writer's state."""
@@ -104,8 +102,11 @@ class FlightWriter:
             "samples": self.samples,
             "contact_count": self.contacts,
             "records": self.records,
+            "checksum": None,
         }
         connection.execute(_UPDATE_FLIGHT, progress | fields)
+        if outcome != "flying":
+            change_row(connection, self.id, {})
 
     def _add_row(
         self, level: int, first: int, count: int, start: float, end: float, data: bytes
@@ -141,26 +142,23 @@ def flight_row(flight_id: str, header: FlightHeader) -> dict[str, Any]:
         "tags": "[]",
         **dict.fromkeys(("duration", "samples", "contact_count", "records"), 0),
     }
-    return sealed(tables.flights, plain(row))
+    return dict(plain(row))
 
 
-def relabel(
-    connection: Connection, flight_id: str, changes: dict[str, str], was: dict[str, str]
+def change_row(
+    connection: Connection, flight_id: str, changes: dict[str, str], /, **was: str
 ) -> bool:
-    """Changes a flight's name, tags or notes, unless they are no longer as in `was`."""
+    """Changes a flight's row and renews its checksum, unless the row is no longer as it `was`."""
     table = tables.flights
-    query = select(table.c.name, table.c.tags, table.c.notes, table.c.checksum)
-    row = connection.execute(query.filter_by(id=flight_id).with_for_update()).mappings().first()
+    query = select(table).filter_by(id=flight_id).with_for_update()
+    row = connection.execute(query).mappings().first()
     if row is None or any(row[name] != text for name, text in was.items()):
         return False
     if not is_intact(table, row):  # the new checksum would hide that
         write_loss(connection, flight_id, DOUBTS[table])
-    connection.execute(_UPDATE_FLIGHT, sealed(table, {**row, **changes, "flight": flight_id}))
+    checksum = sealed(table, {**row, **changes})["checksum"]
+    connection.execute(_UPDATE_FLIGHT, {**changes, "flight": flight_id, "checksum": checksum})
     return True
-
-
-def header_row(header: FlightHeader) -> dict[str, str | int]:
-    return sealed(tables.headers, {"document": to_json({"version": 1, **asdict(header)})})
 
 
 def in_full_blocks(stream: Iterable[Block]) -> Iterator[Block]:

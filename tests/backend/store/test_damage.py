@@ -167,6 +167,25 @@ def test_a_flight_with_changed_text_is_kept_and_says_so(store, address, tmp_path
             assert "may be wrong" in each.flights.summary(flight).warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("column", "old", "first"),
+    [
+        (headers.c.document, '"seed":', CHANNELS[0]),
+        (headers.c.document, '"channels":[', "column.1"),
+        (flights.c.outcome, "ed", CHANNELS[0]),
+    ],
+    ids=["header", "channels", "outcome"],
+)
+def test_a_backup_makes_a_garbled_flight_readable(store, address, tmp_path, column, old, first):
+    flight = store.flights.save(recording_of(block := noise(10)))
+    misspell(store, column, old, "?")
+    assert back_up(address, StoreAddress(tmp_path / "copy"), quietly).losses
+    with Store(tmp_path / "copy") as copy:
+        assert check_store(copy, quietly).faults == []
+        served = Block.joined(copy.flights.blocks(flight))
+    assert served.channels[0] == first and served.values.tobytes() == block.values.tobytes()
+
+
 def test_a_backup_holds_the_studies_with_their_dates(tmp_path):
     (study := tmp_path / "data/studies/ab12").mkdir(parents=True)
     (study / "campaign.json").write_text("{}")

@@ -91,7 +91,8 @@ def test_on_a_full_disk_flights_are_listed_and_deleting_one_gives_room_back(tmp_
 
 
 def test_a_typo_makes_no_store(tmp_path):
-    assert "no data folder" in refusal("flights", "--data", tmp_path / "typo")
+    for command in (["flights"], ["score", "last"], ["calibrate", "last", "--out", "a.toml"]):
+        assert "no data folder" in refusal(*command, "--data", tmp_path / "typo")
     assert carom_json("flights", "--data", tmp_path) == []
     for address in ({"data": tmp_path}, {"db": f"sqlite:///{tmp_path}/typo.db"}):
         with pytest.raises(NoStoreError):

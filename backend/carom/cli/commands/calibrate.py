@@ -51,7 +51,7 @@ def command(
             raise InputError("a log needs --airframe, with the mass and sizes; see `carom new`")
         recorded = from_log(Source(path, path.name))
     else:
-        with Store(data, db) as store:
+        with Store(data, db, create=False) as store:
             recording = store.flights.recording(flight_id := store.flights.find(flight))
             recorded = from_recording(recording, f"flight {flight_id}")
         guess = guess or flown_airframe(recording.header)

@@ -25,7 +25,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Score a flight's map and force estimate against the true world."""
-    with Store(data, db) as store:
+    with Store(data, db, create=False) as store:
         row = store.flights.row(store.flights.find(flight))
         score = Flight(row, store.flights).score(world, force=force)
     if as_json:
