@@ -89,6 +89,8 @@ def test_a_vehicle_bundles_its_records_until_someone_watches_and_loses_none(tmp_
             send()  # and no status after it
             while next_frame(socket, "samples")["t"][-1] < (10 * vehicle.sent - 1.5) * 0.002:
                 pass
+            socket.send(json.dumps({"vehicles": ["another"]}))
+            wait_until(lambda: not watched(), "bundling again")
         assert await_commit([vehicle], 120)
         assert station.get(f"/flights/{vehicle.notice.id}")["samples"] == 10 * vehicle.sent
         vehicle.close()

@@ -30,6 +30,7 @@ from carom_onboard.runtime.link.wire import (
 )
 
 RECORD_SAMPLES = 10
+_EVENTS, _READABLE = int(zmq.EVENTS), int(zmq.POLLIN)  # `poll` would take much of a core
 
 
 def looped(block: Block, first: int, count: int) -> Block:
@@ -76,7 +77,7 @@ class MadeVehicle:
         condition = Condition(armed=True, flight_id=self.notice.id)
         status = Status(clock=steady_time(), condition=condition, sent={self.notice.id: self.sent})
         self.send(status, routine=True)
-        while self._socket.poll(0):
+        while int(self._socket.getsockopt(_EVENTS)) & _READABLE:
             if isinstance(answer := decode(self._socket.recv()), Answer):
                 self.progress = answer.flights.get(self.notice.id, self.progress)
                 self.bundler.watched = answer.watched

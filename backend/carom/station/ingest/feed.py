@@ -78,10 +78,13 @@ class Subscriber:
         self._queue: list[News] = []
         self._size = self._dropped = 0
 
+    def wants(self, vehicle: str) -> bool:
+        return self.vehicles is None or vehicle in self.vehicles
+
     def put(self, news: News) -> None:
         size = _USUAL_SIZE
         if isinstance(news, LiveSamples):
-            if self.vehicles is not None and news.vehicle not in self.vehicles:
+            if not self.wants(news.vehicle):
                 return
             size += news.block.values.nbytes
         elif isinstance(news, Serialized):
@@ -114,6 +117,10 @@ class Feed:
 
     def leave(self, subscriber: Subscriber) -> None:
         self.subscribers = tuple(each for each in self.subscribers if each is not subscriber)
+
+    def is_watched(self, vehicle: str) -> bool:
+        """Whether any client takes its samples."""
+        return any(subscriber.wants(vehicle) for subscriber in self.subscribers)
 
     def publish(self, news: News) -> None:
         for subscriber in self.subscribers:

@@ -41,22 +41,22 @@ class LiveFlight:
 
     def offer(self, record: Record, feed: Feed) -> None:
         """Shows a record if it is new, and keeps it if it is the next in order."""
-        new, watched = record.live and record.number >= self._shown, feed.subscribers
+        new, followed = record.live and record.number >= self._shown, feed.subscribers
         with self._lock:
             kept = record.number == self.received and self.pending.size < _MOST_PENDING
             if self.closed or not (new or kept):
                 return
             records = self.pending if kept else Unpacked(self.notice.header.channels)
-            events = records.add(record.body) if kept or watched else []
+            events = records.add(record.body) if kept or followed else []
             self.received += kept
         if not new:
             return
         if record.number > self._shown:
             self.skipped_to = record.number
         self._shown = record.number + 1
-        if not watched:
+        if not followed:
             return
-        if len(block := records.block(-1)):
+        if feed.is_watched(self.vehicle) and len(block := records.block(-1)):
             feed.publish(LiveSamples(self.vehicle, self.id, block))
         if events:
             shown = [

@@ -202,7 +202,7 @@ class LinkServer:
             return None
         peer.status, peer.heard_at = status, now
         peer.last_flight_id = status.condition.flight_id or peer.last_flight_id
-        watched = bool(self._feed.subscribers)
+        watched = self._feed.is_watched(peer.hello.name)
         if routine and not watched and now - peer.answered_at < _ROUTINE_PERIOD:
             return None
         peer.answered_at, flights = now, {}

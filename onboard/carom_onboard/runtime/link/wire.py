@@ -136,7 +136,7 @@ class Answer(Part):
     revision: int | None = None  # of the Hello that the station holds
     flights: dict[str, Progress] = {}
     confirmed: tuple[tuple[str, CommandState], ...] = ()  # receipts that are committed
-    watched: bool = True  # a client follows the live stream, so each record is wanted at once
+    watched: bool = True  # a client takes this vehicle's samples, so each record is wanted at once
 
 
 class Refusal(Part):
