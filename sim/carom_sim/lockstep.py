@@ -13,7 +13,7 @@ from carom_onboard.model.errors import RefusalError
 from carom_onboard.model.events import Event, EventKind, Outcome
 from carom_onboard.model.jobs import Job
 from carom_onboard.model.port import TICK
-from carom_onboard.model.recording import Block, FlightHeader, Recording, Sample
+from carom_onboard.model.recording import Block, FlightHeader, Recording, sample_packer
 from carom_onboard.model.world import World
 from carom_onboard.runtime.plugins import describe_plugins
 from carom_onboard.steps.commands import Command, Order, RunMission
@@ -66,7 +66,8 @@ class Simulation:
         self.time = 0.0
         self._record, self._job_delay = record, job_delay
         self._jobs: deque[tuple[float, Job[Any]]] = deque()
-        self._samples: list[Sample] = []
+        self._pack = sample_packer(self.channels)
+        self._samples: list[bytes] = []  # as floats they would crowd the processor's cache
         self._blocks: list[Block] = []
         self._mission: Mission | None = None
         self._commands = 0
@@ -86,7 +87,7 @@ class Simulation:
         if events:
             self.events += events
         if sample is not None and self._record:
-            self._samples.append(sample + vehicle.extra_values())
+            self._samples.append(self._pack(*sample, *vehicle.extra_values()))
             if len(self._samples) == _BLOCK_SAMPLES:
                 self._close_block()
         vehicle.write(setpoint)
@@ -155,7 +156,7 @@ class Simulation:
 
     def _close_block(self) -> None:
         if self._samples:
-            self._blocks.append(Block.from_samples(self.channels, self._samples))
+            self._blocks.append(Block.from_packed(self.channels, b"".join(self._samples)))
             self._samples = []
 
 

@@ -1,6 +1,6 @@
 """A flight as it travels and rests: a header, column blocks of samples, and events."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import starmap
 from struct import Struct
@@ -15,6 +15,11 @@ Source = Literal["sim", "live", "import"]
 Sample = tuple[float, ...]  # the time, then one value for each channel
 
 
+def sample_packer(channels: tuple[str, ...]) -> Callable[..., bytes]:
+    """Takes a sample's values. It is far quicker than `np.array`."""
+    return Struct(f"{len(channels) + 1}d").pack
+
+
 @dataclass(frozen=True, slots=True)
 class Block:
     channels: tuple[str, ...]
@@ -23,9 +28,12 @@ class Block:
 
     @classmethod
     def from_samples(cls, channels: tuple[str, ...], samples: Sequence[Sample]) -> "Block":
-        width = len(channels) + 1
-        packed = b"".join(starmap(Struct(f"{width}d").pack, samples))  # far quicker than np.array
-        table = np.frombuffer(packed).reshape(len(samples), width)
+        return cls.from_packed(channels, b"".join(starmap(sample_packer(channels), samples)))
+
+    @classmethod
+    def from_packed(cls, channels: tuple[str, ...], samples: bytes) -> "Block":
+        """Of what `sample_packer` has given."""
+        table = np.frombuffer(samples).reshape(-1, len(channels) + 1)
         with np.errstate(over="ignore"):
             values = np.ascontiguousarray(table[:, 1:].T, dtype=np.float32)
         return cls(channels, table[:, 0].copy(), values)
