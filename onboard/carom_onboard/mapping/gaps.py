@@ -22,10 +22,10 @@ _NEARBY = _FACE_SKIPS[-1] + _FACE_POINTS
 _FACE_FLATNESS = 0.0025  # m rms from a straight line; a 0.3 m pipe gives 0.005
 _ARC_POINTS = 25
 _LEAST_TURN = 0.3  # the sine of the angle between two faces that make a corner
-_INTO_SWEPT = 0.012  # m by which noise may put a surface inside the swept space
+INTO_SWEPT = 0.012  # m by which noise may put a surface inside the swept space
 _SLACK_SPAN = 10.0  # m more that may be pulled taut, for each metre by which the poses may be out
 
-_Line = tuple[Floats, Floats]  # a point, and the unit direction of travel
+Line = tuple[Floats, Floats]  # a point, and the unit direction of travel
 
 
 def bridge(
@@ -40,30 +40,30 @@ def bridge(
     if width > _SHORTEST_GAP:
         arriving = _face(points[before[-_NEARBY:][::-1]], -1.0)
         leaving = _face(points[after[:_NEARBY]], 1.0)
-        if arriving and leaving and (corner := _corner(arriving, leaving, chain)) is not None:
+        if arriving and leaving and (corner := corner_of(arriving, leaving, chain)) is not None:
             return corner[None]
         beside = np.concatenate([before[-_ARC_POINTS:], after[:_ARC_POINTS]])
         if (arc := _arc(points[beside], chain[1:-1])) is not None:
             return arc
-        left = _cross(chord / width, chain - chain[0])
+        left = cross(chord / width, chain - chain[0])
         faces = [face for face in (arriving, leaving) if face and face[1] @ chord > 0.98 * width]
-        in_line = any(_cross(way, chain - point).max() < _INTO_SWEPT for point, way in faces)
+        in_line = any(cross(way, chain - point).max() < INTO_SWEPT for point, way in faces)
         skipped = width < _LONGEST_SKIP and left.min() > -_SKIPPED
-        skimmed = width < _LONGEST_SKIM and left.min() > -_SKIMMED and left.max() < _INTO_SWEPT / 2
-        if left.max() < _INTO_SWEPT and in_line and (skipped or skimmed):
+        skimmed = width < _LONGEST_SKIM and left.min() > -_SKIMMED and left.max() < INTO_SWEPT / 2
+        if left.max() < INTO_SWEPT and in_line and (skipped or skimmed):
             return chain[:0]
-        if left.max() < _INTO_SWEPT and width < _ANY_SHAPE and left.min() > -_SKIPPED - _INTO_SWEPT:
+        if left.max() < INTO_SWEPT and width < _ANY_SHAPE and left.min() > -_SKIPPED - INTO_SWEPT:
             return chain[[left.argmin()]]
     taut = _taut(chain)
     length = shapely.length(shapely.linestrings(np.vstack([chain[:1], taut, chain[-1:]])))
     return taut if length < 2.0 * _NEAR_A_TOUCH + _SHORTEST_GAP + _SLACK_SPAN * slack else None
 
 
-def _cross(a: Floats, b: Floats) -> Floats:
+def cross(a: Floats, b: Floats) -> Floats:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
-def _face(away: Floats, sense: float) -> _Line | None:
+def _face(away: Floats, sense: float) -> Line | None:
     """The points lead away from the gap. The nearest may be dented by an impact's sweep."""
     for skip in _FACE_SKIPS:
         points = away[skip : skip + _FACE_POINTS]
@@ -72,38 +72,44 @@ def _face(away: Floats, sense: float) -> _Line | None:
         middle = points.mean(axis=0)
         _, spread, axes = np.linalg.svd(points - middle, full_matrices=False)
         way = axes[0] * np.sign(axes[0] @ (points[-1] - points[0]))
-        dent = np.abs(_cross(way, away[:skip] - middle)).max()
-        if spread[1] < _FACE_FLATNESS * len(points) ** 0.5 and dent < 2.0 * _INTO_SWEPT:
+        dent = np.abs(cross(way, away[:skip] - middle)).max()
+        if spread[1] < _FACE_FLATNESS * len(points) ** 0.5 and dent < 2.0 * INTO_SWEPT:
             return middle, sense * way
     return None
 
 
-def _corner(arriving: _Line, leaving: _Line, chain: Floats) -> Floats | None:
+def corner_of(arriving: Line, leaving: Line, chain: Floats) -> Floats | None:
     (p, u), (q, v) = arriving, leaving
-    turn = float(_cross(u, v))
+    turn = float(cross(u, v))
     if abs(turn) < _LEAST_TURN:
         return None
-    corner: Floats = p + u * _cross(q - p, v) / turn
+    corner: Floats = p + u * cross(q - p, v) / turn
     legs = (corner - chain[0]) @ u, (chain[-1] - corner) @ v
     if min(legs) < -2.0 * _SHORTEST_GAP or max(legs) > _LONGEST_LEG:
         return None
     # The solid is behind both faces at an outside corner, and behind either at an inside one.
-    depths = np.array([_cross(u, chain - p), _cross(v, chain - q)])
+    depths = np.array([cross(u, chain - p), cross(v, chain - q)])
     swept_behind = depths.min(axis=0) if turn > 0 else depths.max(axis=0)
-    return corner if swept_behind.max() < 2.0 * _INTO_SWEPT else None
+    return corner if swept_behind.max() < 2.0 * INTO_SWEPT else None
+
+
+def circle_through(points: Floats) -> tuple[Floats, float]:
+    """The centre and radius that fit best."""
+    middle = points.mean(axis=0)
+    terms = np.column_stack([2.0 * (points - middle), np.ones(len(points))])
+    centre = middle + np.linalg.lstsq(terms, ((points - middle) ** 2).sum(axis=1))[0][:2]
+    return centre, float(np.hypot(*(points - centre).T).mean())
 
 
 def _arc(beside: Floats, inside: Floats) -> Floats | None:
     if len(beside) < _ARC_POINTS:
         return None
-    middle = beside.mean(axis=0)
-    terms = np.column_stack([2.0 * (beside - middle), np.ones(len(beside))])
-    centre = middle + np.linalg.lstsq(terms, ((beside - middle) ** 2).sum(axis=1))[0][:2]
+    centre, _ = circle_through(beside)
     radii, spokes = np.hypot(*(beside - centre).T), inside - centre
     lengths = np.hypot(*spokes.T)
-    solid_inside = _cross(beside[0] - centre, beside[-1] - beside[0]) > 0
+    solid_inside = cross(beside[0] - centre, beside[-1] - beside[0]) > 0
     off = lengths - radii.mean()
-    hugged = off.min() > -_INTO_SWEPT and off.max() < _SKIPPED
+    hugged = off.min() > -INTO_SWEPT and off.max() < _SKIPPED
     if radii.std() > _FACE_FLATNESS or not solid_inside or not hugged:
         return None
     arc: Floats = centre + spokes * np.minimum(radii.mean() / lengths, 1.0)[:, None]

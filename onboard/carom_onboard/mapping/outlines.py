@@ -10,18 +10,18 @@ from numpy.typing import NDArray
 
 from .dimensions import measure
 from .document import Outline
+from .fairing import Flags, faired
 from .gaps import bridge
 from .sweep import Floats
 
 SHORTEST_OUTLINE = 0.3  # m; less that is open stays as points
 _TOUCHED = 0.03  # m; a side whose middle is further than this from a touch is inferred
 _STRAY = 6  # points of the edge, about 1 cm apart
-_BEND_SPAN, _OWN_BEND = 6, 0.22  # points to each side; rad of inward bend that no wall shows
 _SLIVER = 3e-4  # m²; a smaller island was only missed between two passes of the guards
 TOLERANCE = 0.001  # m by which thinning the points may move an outline
 
-# Columns of an edge's rows. All but X and Y are the nearest contact's, and NaN without one.
-X, Y, TIME, HEIGHT = range(4)
+# An edge's rows are x, y and these two, which are the nearest contact's, and NaN without one.
+TIME, HEIGHT = 2, 3
 
 
 def touched_outlines(edge: Floats, is_ring: bool, slack: float = 0.0) -> list[Outline]:
@@ -32,7 +32,7 @@ def touched_outlines(edge: Floats, is_ring: bool, slack: float = 0.0) -> list[Ou
     if is_ring:
         edge = np.roll(edge, -_middle_of_a_face(touched), axis=0)
         edge = np.vstack([edge, edge[:1]])
-    runs = _runs(edge, slack)
+    runs = _runs(*faired(edge, is_ring), slack)
     if is_ring and len(runs) == 1:
         closed = runs[0][:-1]
         solid = len(closed) >= 3 and abs(_signed_area(closed[:, :2])) > _SLIVER
@@ -51,9 +51,9 @@ def _middle_of_a_face(touched: NDArray[np.int64]) -> int:
     return int(longest[len(longest) // 2])
 
 
-def _runs(edge: Floats, slack: float) -> list[Floats]:
+def _runs(edge: Floats, known: Flags, slack: float) -> list[Floats]:
     """Between touches the edge is only the vehicle's own, so it is redrawn there, or broken."""
-    touched = _without_strays(np.flatnonzero(~np.isnan(edge[:, TIME])))
+    touched = _without_strays(np.flatnonzero(known))
     runs: list[list[Floats]] = [[]]
     start = touched[0]
     for gap in np.flatnonzero(np.diff(touched) > 1):

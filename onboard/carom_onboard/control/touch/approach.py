@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 from enum import Enum, auto
-from math import atan2, dist, inf, pi, radians, sqrt
+from math import atan2, copysign, dist, inf, pi, radians, sqrt
 
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.arena import Fence
@@ -30,6 +30,7 @@ _ACCELERATION = 0.8  # m/s²; gentle, so that the force estimate stays quiet
 _RATING_SHARE = 0.7  # of the airframe's impact rating, which sweeping and sliding stay under
 HELD_BACK = 0.25  # m behind its target: something holds it that was not sensed
 _PARTING_DISTANCE = 0.25  # m
+_KNOWN_AXIS = 0.02  # rad
 
 
 class Reached(Enum):
@@ -92,6 +93,17 @@ def widest_yaw(flight: Flight, heading: float) -> float:
         return heading + pi  # its flat shield would catch where a ring slides
     yaws = [heading - atan2(y, x) for x, y, _ in airframe.rotors.positions]
     return min(yaws, key=lambda candidate: abs(wrap_angle(candidate - yaw)))
+
+
+def telling_yaw(flight: Flight, heading: float) -> float:
+    """As `widest_yaw`, but a quarter turn further until a crooked thrust has been told from wind.
+
+    Nothing is learnt in contact, so the turn goes before one in which the heading may change.
+    """
+    state, yaw = flight.state, widest_yaw(flight, heading)
+    if state.model.axis_sigma < _KNOWN_AXIS or flight.airframe.probe is not None:
+        return yaw
+    return yaw + copysign(pi / 2, wrap_angle(yaw - state.yaw))
 
 
 def feel_ahead(

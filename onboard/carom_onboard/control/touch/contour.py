@@ -27,6 +27,7 @@ _YAW_SLACK = 0.04  # rad; rotors have little yaw torque, so beyond this the body
 _FEELING_SPEED = 0.36  # m/s
 _LEAST_RESERVE = 1.7  # the push when blocked, over the push wanted: this turns it out of corners
 _CURL_RADIUS = 0.12  # m, when nothing is sensed
+_STALLED = 0.13  # m/s
 _LEAD = 0.5  # rad that the aim turns at once, which makes up for the estimate's delay
 _HARDEST_STEER = 1.5  # away from the surface, over the curl toward it
 _INTO_SURFACE = 0.65  # rad, of the first heading
@@ -96,6 +97,9 @@ class Contour(Follower):
             speed = min(parameters.slide_speed, _FEELING_SPEED)
             press = min(parameters.slide_press, _DAMPING * speed / _LEAST_RESERVE)
             lack = max(1.0 - hypot(fx, fy) / (flight.airframe.mass * press), -_HARDEST_STEER)
+            if state.wall_contact:  # friction in a corner can hold it with hardly more force
+                stalled = max(1.0 - hypot(*state.velocity[:2]) / _STALLED, 0.0)
+                lack = max(lack - stalled, -_HARDEST_STEER)
             turn = lack * speed / _CURL_RADIUS * state.dt
             if state.wall_contact:
                 if adrift > _NEW_TOUCH:

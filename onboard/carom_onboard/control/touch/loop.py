@@ -19,6 +19,7 @@ class _Crumb:
     heading: float  # not wrapped, so that it counts turns
     flown: float
     touched: float
+    swept: float  # m², the signed area between the origin and the track so far
 
 
 class Loop:
@@ -27,6 +28,7 @@ class Loop:
     def __init__(self, reach: float, drifting: bool = False) -> None:
         self._overlap = _DRIFTING_OVERLAP if drifting else _OVERLAP
         self._shortest = 0.7 * tau * reach  # a little less than the way round a wire
+        self._smallest = 0.4 * pi * reach**2
         self._reach = reach
         self._anchor: _Crumb | None = None
         self._cells: dict[tuple[int, int], list[_Crumb]] = defaultdict(list)
@@ -39,11 +41,12 @@ class Loop:
         return last is not None and closed_at is not None and last.flown > closed_at + self._overlap
 
     def update(self, x: float, y: float, heading: float, contact: bool) -> None:
-        last = self._last or _Crumb(x - _SPACING, y, heading, 0.0, 0.0)
+        last = self._last or _Crumb(x - _SPACING, y, heading, 0.0, 0.0, 0.0)
         step = hypot(x - last.x, y - last.y)
         if step < 0.99 * _SPACING:
             return
-        self._last = here = _Crumb(x, y, heading, last.flown + step, last.touched + contact * step)
+        sums = (last.flown + step, last.touched + contact * step, last.swept + _area(last, x, y))
+        self._last = here = _Crumb(x, y, heading, *sums)
         if not contact or self._closed_at is not None:
             return
         if self._circles_one_spot(here):
@@ -65,6 +68,12 @@ class Loop:
         length = now.flown - then.flown
         if length < self._shortest or hypot(now.x - then.x, now.y - then.y) > _SAME_PLACE:
             return False
+        if abs(now.swept - then.swept + _area(now, then.x, then.y)) < self._smallest:
+            return False  # it lost the surface, and curled back to it
         turned = abs(now.heading - then.heading)
         same_way = abs((turned + pi) % tau - pi) < pi / 3
         return same_way and now.touched - then.touched > _LEAST_TOUCHED * length
+
+
+def _area(start: _Crumb, x: float, y: float) -> float:
+    return (start.x * y - start.y * x) / 2

@@ -10,7 +10,6 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from carom_onboard.control.flight import Flight, Moves
-from carom_onboard.control.moves import learn_thrust_axis
 from carom_onboard.control.target import Target
 from carom_onboard.control.touch.approach import (
     Reached,
@@ -20,7 +19,7 @@ from carom_onboard.control.touch.approach import (
     safe_speed,
     search_distance,
     take_in,
-    widest_yaw,
+    telling_yaw,
 )
 from carom_onboard.control.touch.axis import AxisFollower, fly_forward
 from carom_onboard.control.touch.contour import Contour
@@ -266,9 +265,8 @@ class ExploreStep(FeelingStep[Explore]):
             if fields.strategy == "axis":
                 reached = yield from fly_forward(flight, heading, distance, z)
             else:
-                yield from learn_thrust_axis(flight)
                 flight.enter("approach")
-                way, yaw = heading_vector(heading), widest_yaw(flight, heading)
+                way, yaw = heading_vector(heading), telling_yaw(flight, heading)
                 speed = flight.parameters.approach_speed
                 reached = yield from feel_ahead(flight, way, distance, speed, yaw, z)
             if reached is Reached.SURFACE:
