@@ -24,11 +24,11 @@ from .follower import Ending, Follower
 _DAMPING = 5.4  # 1/s from a lack of speed to a push; more would bounce off hard surfaces
 _YAW_SLACK = 0.04  # rad; rotors have little yaw torque, so beyond this the body may turn
 
-_FEELING_SPEED = 0.36  # m/s
+_FEELING_SPEED = 0.4  # m/s
 _LEAST_RESERVE = 1.7  # the push when blocked, over the push wanted: this turns it out of corners
 _CURL_RADIUS = 0.12  # m, when nothing is sensed
 _STALLED = 0.13  # m/s
-_LEAD = 0.5  # rad that the aim turns at once, which makes up for the estimate's delay
+_LEAD = 0.35  # rad that the aim turns at once, which makes up for the estimate's delay
 _HARDEST_STEER = 1.5  # away from the surface, over the curl toward it
 _INTO_SURFACE = 0.65  # rad, of the first heading
 _TURNS_TO_LOSE = 4.0  # of an ever wider spiral with no touch
@@ -43,7 +43,7 @@ _SHORT_PROOF, _LONG_PROOF = (
     12,
 )  # crumbs in line that show a face: after a long run, and otherwise
 _LONG_RUN = 0.5  # m
-_STRAIGHT = 0.15  # rad between the halves of that track
+_STRAIGHT = 0.2  # rad between the halves of that track
 _RUN_UP = 1.5  # m/s²
 _BASELINE = 0.25  # m over which the course follows the motion
 _PRESSED = 0.5  # of the force wanted
@@ -121,7 +121,7 @@ class Contour(Follower):
                 track.clear()
             elif not track or dist(here, track[-1][:2]) > _CRUMB_SPACING:
                 track.append((*here, atan2(fy, fx)))
-                runs = parameters.slide_speed > speed and not self.careful and lack < _PRESSED
+                runs = parameters.slide_speed > speed and not self.careful and self._pressed()
                 if runs and (course := _straight_course(track)) is not None:
                     self._turn_to(course)
                     return None
@@ -130,6 +130,11 @@ class Contour(Follower):
             aim = self._heading + sense * _LEAD * max(lack, -1.0)
             yield self._target((speed * cos(aim), speed * sin(aim)))
         return ending
+
+    def _pressed(self) -> bool:
+        flight, state = self.flight, self.flight.state
+        wanted = flight.airframe.mass * flight.parameters.slide_press
+        return state.wall_contact and hypot(*state.force[:2]) > _PRESSED * wanted
 
     def _run(self) -> Generator[Target, None, Ending | None]:
         flight, state, sense = self.flight, self.flight.state, self.sense
@@ -146,8 +151,7 @@ class Contour(Follower):
             track.append((state.time, state.position[:2]))
             while track[0][0] < state.time - _FORCE_LAG:
                 track.popleft()
-            wanted = flight.airframe.mass * parameters.slide_press
-            pressed = state.wall_contact and hypot(*state.force[:2]) > _PRESSED * wanted
+            pressed = self._pressed()
             # At speed, motion shows a corner sooner than the force does.
             sunk = max(sunk + (sense * aside - _CREEP) * dt, 0.0)
             if sunk > _SUNK * (1.0 + pressed) + _NOISY_SINK * (pressed and bool(flight.localiser)):

@@ -34,7 +34,7 @@ _CLEARANCE = {False: 0.038, True: 0.1}  # m, from a wall and from a level surfac
 _PARTING = 1.6  # s until the estimate has let go of the touch, and learns again
 _PARTING_RATE = 2.0  # m/s³ at which it pulls harder, while a ceiling holds it
 _WALL_SPEED = 0.06  # m/s
-_TARE_TIME = 3.0  # s beside a wall
+_TARE_TIME = 4.5  # s beside a wall
 _CLOSING = 0.8  # 1/s at which the gap to a level surface is closed
 _SLOWEST = 0.008  # m/s
 

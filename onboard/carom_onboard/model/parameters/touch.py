@@ -35,7 +35,7 @@ class ContourParameters(Schema):
     )
     slide_speed: Number = quantity(0.8, "m/s", "Along a straight face.", ge=0.2, le=1)
     slide_press: Number = quantity(
-        1.1, "m/s²", "Force on a surface while sliding, for each kilogram.", ge=0.5, le=2
+        1.25, "m/s²", "Force on a surface while sliding, for each kilogram.", ge=0.5, le=2
     )
     push_approach_speed: Number = quantity(0.15, "m/s", "Of `push`.", ge=0.05, le=1)
     survey_speed: Number = quantity(1.05, "m/s", "Along a survey's passes.", ge=0.1, le=1.1)
