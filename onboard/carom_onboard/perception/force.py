@@ -27,7 +27,6 @@ from .torque import TorqueObserver
 
 _RESCALED = 0.05
 _PERIOD = 0.021  # s; no timer is a whole number of steps, so rounding never moves one in a rerun
-_LOG_PERIOD = 0.06  # s
 _ALL_PARTS = 10
 _LONGEST_STEP = 0.25  # s; nothing is integrated across a longer gap
 # Forces here are per kilogram, in m/s², so that one set of figures serves every airframe.
@@ -90,7 +89,7 @@ class ForceEstimator:
         if readings.accel is not None:
             self._accel_time = state.time
         live = readings.hindsight is None
-        if self._work is None and inputs.elapsed >= (_PERIOD if live else _LOG_PERIOD):
+        if self._work is None and inputs.elapsed >= _PERIOD:
             self._work = self._step(estimator, state, parameters)
         # The slower the ticks, the more of a step each must do.
         parts = max(round(dt / TICK), 1) if live else _ALL_PARTS

@@ -71,12 +71,12 @@ def test_a_calmer_spell_in_a_hover_is_no_touchdown(tmp_path):
     assert kinds(read_text(tmp_path, csv_text("t,ax,ay,az", T, *accel))) == []
 
 
-def test_a_flight_cut_down_to_an_autopilots_log_has_the_same_contacts():
+@pytest.mark.parametrize("seed", range(3))
+def test_a_flight_cut_down_to_an_autopilots_log_has_the_same_contacts(seed):
     push = {"type": "push", "heading_deg": 0, "force": 2, "seconds": 3}
-    ram = {"type": "goto", "position": [0, 3, 0.7], "speed": 1.2}
-    flight = flown(
-        [box(1.1, 0, 1, 1), box(0, 2, 3, 0.2)], push, {**ram, "position": [0, 0, 0.7]}, ram
-    )
+    ram = {"type": "goto", "position": [0, 3, 0.7], "speed": (1.2, 0.3, 0.7)[seed]}
+    world = [box(1.1, 0, 1, 1), box(0, 2, 3, 0.2)]
+    flight = flown(world, push, {**ram, "position": [0, 0, 0.7]}, ram, seed=seed)
     whole, logged = (
         Block.joined(flight.blocks),
         ("position", "velocity", "attitude", "rate", "accel"),
@@ -86,15 +86,13 @@ def test_a_flight_cut_down_to_an_autopilots_log_has_the_same_contacts():
     rows[-1] /= XPLORER.max_thrust
     log = Block((*names[:-1], "throttle"), whole.t[::2], rows)
 
-    def firm(events):
-        """A light touch of under a second is told from air only with the agent's own sensors."""
-        found = sorted((e.t, e.data) for e in events if e.kind == "contact")
-        return [(d["kind"], t) for t, d in found if d["duration"] > 1.5 or d["speed_before"] > 0.5]
+    def contacts(events):
+        return sorted((e.t, e.data["kind"]) for e in events if e.kind == "contact")
 
-    live = firm(flight.events)
-    assert [kind for kind, _ in live] == ["sustained", "impact"]
-    again = firm(analyse(log, None, XPLORER.parameters).events)
-    assert again == [(kind, approx(t, abs=0.4)) for kind, t in live]
+    live = contacts(flight.events)
+    assert len(live) >= 3  # the first touch, the push and the ram
+    again = contacts(analyse(log, None, XPLORER.parameters).events)
+    assert again == [(approx(t, abs=0.4), kind) for t, kind in live]
 
 
 def test_the_real_recordings_meet_their_target(test_data):

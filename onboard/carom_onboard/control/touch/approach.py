@@ -30,7 +30,7 @@ _ACCELERATION = 0.8  # m/s²; gentle, so that the force estimate stays quiet
 _RATING_SHARE = 0.7  # of the airframe's impact rating, which sweeping and sliding stay under
 HELD_BACK = 0.25  # m behind its target: something holds it that was not sensed
 _PARTING_DISTANCE = 0.25  # m
-_KNOWN_AXIS = 0.02  # rad
+_KNOWN_AXIS = 0.01  # rad
 
 
 class Reached(Enum):

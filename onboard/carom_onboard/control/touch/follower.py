@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Generator
 from enum import Enum, auto
-from math import dist, hypot, inf, isnan, nan
+from math import cos, dist, hypot, inf, isnan, nan, sin
 from typing import Any, Self
 
 import shapely
@@ -82,7 +82,10 @@ class Follower(ABC):
         """Call on every tick, with the direction of travel, not wrapped."""
         state = self.flight.state
         self._loop.update(state.position[0], state.position[1], heading, state.wall_contact)
-        if state.wall_contact and hypot(*state.force[:2]) > _FIRM * self.flight.airframe.mass:
+        (nx, ny, _), firm = state.contact_normal, _FIRM * self.flight.airframe.mass
+        # As it slips off a corner, the estimate can swing round to the wrong side.
+        beside = self.sense * (nx * sin(heading) - ny * cos(heading)) > -0.3
+        if state.wall_contact and beside and hypot(*state.force[:2]) > firm:
             self.last_spot = touched_spot(self.flight)
         if self._loop.closed:
             return Ending.CLOSED

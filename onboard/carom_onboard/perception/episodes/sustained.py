@@ -5,7 +5,7 @@ from math import inf
 
 from carom_onboard.model.airframes.airframe import Airframe
 from carom_onboard.model.parameters.table import Parameters
-from carom_onboard.model.vectors import Vec3, add_scaled, dot, norm, subtract
+from carom_onboard.model.vectors import ZERO, Vec3, add_scaled, dot, norm, subtract
 
 from ..estimate import LEVEL_NORMAL, Estimate
 from .contact import Contact, confidence_of
@@ -17,8 +17,12 @@ _FORCE_LAG = 0.15  # s that a force estimate may take to rise
 _SETTLING = 0.3  # s over which the first normal is refined
 # A surface holds the vehicle back. Drag, and a force estimate dying away after a bounce, do not.
 _HELD = 0.3  # m/s along the normal, on average
-# In a log, it must also have come up to the surface, and then be held as no position loop could.
-_SURELY_HELD = 0.08  # m/s
+# In a log, it must also have come up to the surface. Unless that stopped it with a jolt or a firm
+# force, it must then be held for long, and as no position loop could.
+_SURELY_HELD, _HELD_AFTER_A_STOP = 0.08, 0.2  # m/s
+_FIRM, _BRIEFEST = 2.0, 0.12  # times the least force that counts; s
+_CLEAR_APPROACH, _BOUNCING = 0.14, 0.8  # m/s; after a faster hit the estimate is long astray
+_COMING_IN = 0.4  # s before the contact in which its approach is looked for
 _SURE_LEAN = 1.5  # s
 _LAST_JOLT = 10.0  # s before a lean on a ceiling or a floor
 _SURE_APPROACH = 0.1  # m/s
@@ -32,6 +36,7 @@ class _Lean:
     travel: float = 0.0  # m along the normal, either way
     margin: float = 0.0  # its integral over time
     arrived: bool = False
+    approach: float = 0.0  # m/s toward the surface
 
 
 class SustainedContacts:
@@ -56,6 +61,7 @@ class SustainedContacts:
         if lean is None:
             before = self._history.at(state.time - _FORCE_LAG).velocity
             lean = self._lean = _Lean(Contact("sustained", state.time, 0.0, normal, None, before))
+            lean.approach = 0.0 if before is None else -dot(before, normal)
             if self._from_log:
                 self._date_from_arrival(lean, state)
         contact, force = lean.contact, norm(state.force)
@@ -91,6 +97,10 @@ class SustainedContacts:
             lean.arrived = abs(moved) < 2.0 * _AT_THE_SURFACE
         if lean.arrived and arrival is not None and arrival.time > self._left_at:
             lean.contact.start, lean.contact.velocity_before = arrival.time, arrival.velocity
+        for moment in reversed(self._history.moments):
+            if moment.time < lean.contact.start - _COMING_IN:
+                break
+            lean.approach = max(lean.approach, -dot(moment.velocity or ZERO, lean.contact.normal))
 
     def drop_landing(self) -> None:
         """The feet have borne the vehicle because it was landing."""
@@ -102,28 +112,36 @@ class SustainedContacts:
         lean, self._lean = self._lean, None
         if lean is None or not lean.pressed:
             return None
-        contact, before = lean.contact, lean.contact.velocity_before
-        approach = 0.0 if before is None else -dot(before, contact.normal)
-        margin = lean.margin / lean.pressed
-        if self._from_log:
-            held = _SURELY_HELD * lean.pressed / (lean.travel + 1e-9)
-            follows = contact.start - self._left_at < _NEXT_LEAN
-            brief = lean.pressed < _SURE_LEAN and not follows
-            # A wrong scale of the throttle looks just like a ceiling, but gives no jolt.
-            upright = abs(contact.normal[2]) > LEVEL_NORMAL
-            brief = brief or (upright and last_impact < contact.start - _LAST_JOLT)
-            if held < 1.0 or brief or not (lean.arrived or follows):
-                return None
-            margin = min(margin, held)
-        contact.confidence = confidence_of(margin)
+        contact, approach, margin = lean.contact, lean.approach, lean.margin / lean.pressed
         struck = last_impact > contact.start - _SAME_LEAN
+        if self._from_log:
+            margin = self._proof_in_a_log(lean, margin, struck, last_impact)
+            if not margin:
+                return None
+        contact.confidence = confidence_of(margin)
         if lean.pressed >= parameters.sustained_time:
             self._left_at = contact.end
             return contact if lean.travel < _HELD * lean.pressed else None
         # A tap too soft to jolt the accelerometer still checks the approach.
         after = contact.velocity_after
         checked = after is not None and -dot(after, contact.normal) < 0.5 * approach
-        if struck or self._from_log or approach < _SURE_APPROACH or not checked:
+        if struck or approach < _SURE_APPROACH or not checked:
             return None
         contact.kind = "impact"
         return contact
+
+    def _proof_in_a_log(
+        self, lean: _Lean, margin: float, struck: bool, last_impact: float
+    ) -> float:
+        """The margin by which it is believed, or 0."""
+        contact, travel = lean.contact, lean.travel / lean.pressed + 1e-9
+        follows = contact.start - self._left_at < _NEXT_LEAN
+        # A wrong scale of the throttle looks just like a ceiling, but gives no jolt.
+        upright = abs(contact.normal[2]) > LEVEL_NORMAL
+        if not (lean.arrived or follows) or (upright and last_impact < contact.start - _LAST_JOLT):
+            return 0.0
+        firm = margin > _FIRM and lean.approach > _CLEAR_APPROACH and lean.pressed > _BRIEFEST
+        stopped = not upright and lean.approach < _BOUNCING and (struck or firm)
+        held = (_HELD_AFTER_A_STOP if stopped else _SURELY_HELD) / travel
+        lasted = stopped or follows or lean.pressed >= _SURE_LEAN
+        return min(margin, held) if lasted and held >= 1.0 else 0.0
