@@ -20,7 +20,7 @@ _HELD = 0.3  # m/s along the normal, on average
 # In a log, it must also have come up to the surface. Unless that stopped it with a jolt or a firm
 # force, it must then be held for long, and as no position loop could.
 _SURELY_HELD, _HELD_AFTER_A_STOP = 0.08, 0.2  # m/s
-_FIRM, _BRIEFEST = 2.0, 0.12  # times the least force that counts; s
+_FIRM, _STOPPED_DEAD = 2.0, 0.1  # times the least force that counts; m/s
 _CLEAR_APPROACH, _BOUNCING = 0.14, 0.8  # m/s; after a faster hit the estimate is long astray
 _COMING_IN = 0.4  # s before the contact in which its approach is looked for
 _SURE_LEAN = 1.5  # s
@@ -140,8 +140,8 @@ class SustainedContacts:
         upright = abs(contact.normal[2]) > LEVEL_NORMAL
         if not (lean.arrived or follows) or (upright and last_impact < contact.start - _LAST_JOLT):
             return 0.0
-        firm = margin > _FIRM and lean.approach > _CLEAR_APPROACH and lean.pressed > _BRIEFEST
+        firm = margin > _FIRM and lean.approach > _CLEAR_APPROACH and travel < _STOPPED_DEAD
         stopped = not upright and lean.approach < _BOUNCING and (struck or firm)
         held = (_HELD_AFTER_A_STOP if stopped else _SURELY_HELD) / travel
-        lasted = stopped or follows or lean.pressed >= _SURE_LEAN
+        lasted = stopped or follows or max(lean.pressed, lean.margin / _FIRM) >= _SURE_LEAN
         return min(margin, held) if lasted and held >= 1.0 else 0.0
