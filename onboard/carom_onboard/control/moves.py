@@ -1,7 +1,7 @@
 """Plain moves that steps are put together from, with `yield from`."""
 
 from collections.abc import Generator
-from math import dist, pi, radians, sqrt
+from math import dist, radians, sqrt
 
 from ..model.jobs import Job, Result
 from ..model.vectors import (
@@ -22,8 +22,6 @@ from .target import Target
 _AT_REST = 0.15  # m/s
 _SAME_PLACE = 0.1  # m
 _BRAKING = 4.0  # m/s²
-_KNOWN_AXIS = 0.01  # rad
-_AT_EACH_HEADING = 0.5  # s
 
 
 def resting_target(flight: Flight) -> Target:
@@ -111,19 +109,6 @@ def settle_at(flight: Flight, goal: Vec3, yaw: float) -> Moves:
         or abs(wrap_angle(yaw - state.yaw)) > 0.1
     ):
         yield target
-    return None
-
-
-def learn_thrust_axis(flight: Flight) -> Moves:
-    """Makes a half turn on the spot, unless earlier turns have told a crooked thrust from wind.
-
-    Nothing is learnt in contact, so this goes before one in which the heading may change.
-    """
-    state, here = flight.state, resting_target(flight)
-    if state.model.axis_sigma > _KNOWN_AXIS and not state.contact:
-        flight.enter("free_flight")
-        yield from hover(flight, _AT_EACH_HEADING, here)
-        yield from fly_to(flight, here.position, _AT_REST, here.yaw + 0.99 * pi, settle=False)
     return None
 
 

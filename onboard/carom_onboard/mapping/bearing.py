@@ -17,7 +17,7 @@ from .poses import ARM, ATTITUDE, FORCE, NORMAL, POSITION, TORQUE, T
 from .sweep import Floats
 
 # Standard deviations of a contact's place, m.
-_SLIDING, _PRESSED, _SUPPORT, _LOW, ROUGH = 0.005, 0.03, 0.02, 0.05, 0.1
+_SLIDING, PRESSED, _SUPPORT, _LOW, ROUGH = 0.005, 0.03, 0.02, 0.05, 0.1
 _FOOT_SHARE = 0.55  # of the way down to the feet, below which a force is on them
 _GUARD_LEVER = 1.1  # of a rotor's distance, beyond which a vertical force is on its guard
 _SLIDING_SPEED = 0.06  # m/s
@@ -69,7 +69,7 @@ def place(hull: Hull, poses: Floats, velocities: Floats, around: Floats) -> list
             position = _on_rim(hull, row, guards)
             part = "guard" if hull.guarded else "body"
             faint = hypot(*row[FORCE]) < _FAINT * hull.mass
-            sigma = (_SLIDING if slid else _PRESSED) if hull.known and not faint else ROUGH
+            sigma = (_SLIDING if slid else PRESSED) if hull.known and not faint else ROUGH
         facts = (hypot(*row[FORCE]), part, sigma, slid, speed, row[POSITION][2])
         contacts.append(Contact(row[T], position, (nx, ny, nz), *facts))
     return contacts

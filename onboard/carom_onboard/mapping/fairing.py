@@ -23,7 +23,7 @@ _LEAST_TOUCHED = 8  # points, about 1 cm apart
 _RUN = 4  # points in a row on the line, with which a face ends
 _BOWED = 0.004  # m of sag, beyond which a smooth bend is the surface's own
 _ROUND_SHARE = 0.6  # of a ring's touched points that must be on its circle
-_CUT_CORNER = 0.1  # m that guards may stay out of an inside corner
+_CUT_CORNER = 0.14  # m that guards may stay out of an inside corner
 _LONGEST_MARK = 40  # points
 _WIDEST_DENT, _LONGEST_SKIM, _NEXT_FACE = 12, 90, 110  # untouched points: in a face, between two
 
@@ -49,7 +49,8 @@ def faired(edge: Floats, is_ring: bool) -> tuple[Floats, Flags]:
         span, (origin, way) = np.arange(face.first, face.last + 1), face.line
         depth = cross(way, points[span] - origin)
         on = touched[span] & (np.abs(depth) < 2.0 * _ON)
-        on[[0, -1]] = True
+        if on.sum() < 2:
+            continue
         known[span], fair[span[~on], 2:] = on, np.nan
         fair[span[on], :2] -= depth[on, None] * (-way[1], way[0])
         for start, end in pairwise(np.flatnonzero(on).tolist()):
@@ -59,13 +60,14 @@ def faired(edge: Floats, is_ring: bool) -> tuple[Floats, Flags]:
         between = slice(arriving.last, leaving.first + 1)
         if (corner := _corner(arriving, leaving, points[between], touched[between])) is not None:
             kept[arriving.last + 1 : leaving.first] = False
-            fair[arriving.last] = (*corner, *np.full(edge.shape[1] - 2, np.nan))
+            if (row := arriving.last + 1) < leaving.first:
+                fair[row], kept[row], known[row] = (*corner, np.nan, np.nan), True, True
     kept[[0, -1]] = True
     return fair[kept], known[kept]
 
 
 def _may_be_an_opening(depth: Floats) -> bool:
-    reached_in = np.count_nonzero(depth > INTO_SWEPT) > _WIDEST_DENT
+    reached_in = depth.max() > INTO_SWEPT and len(depth) > _WIDEST_DENT
     return bool(reached_in or len(depth) > _LONGEST_SKIM)
 
 
@@ -135,15 +137,14 @@ def _grown(points: Floats, touched: Flags, taken: Flags, on: NDArray[np.intp]) -
         )
         if not len(runs):
             return None
-        first, last = low + int(runs[0]), low + int(runs[-1]) + _RUN - 1
-        span = np.arange(first, last + 1)
+        span = np.arange(low + int(runs[0]), low + int(runs[-1]) + _RUN)
         on = span[touched[span] & (np.abs(depth[span]) < _ON)]
-        if len(on) < _LEAST_TOUCHED:
+        if len(on) < _LEAST_TOUCHED or np.ptp(points[on] @ way) < _SHORTEST / 2:
             return None
     felt = span[touched[span]]
     if len(on) < len(felt) / 2 or _is_bowed((points[on] - origin) @ way, depth[on]):
         return None
-    return _Face(first, last, (origin, way))
+    return _Face(int(on[0]), int(on[-1]), (origin, way))
 
 
 def _is_bowed(along: Floats, depth: Floats) -> bool:

@@ -97,6 +97,8 @@ class Mapper:
         """Takes in the last moments, which `add` holds back to see what follows them."""
         self._take_queued()
         self._surfaces.add(NO_POSES, last=True)
+        self._settle()
+        self._surfaces.withdraw_unsupported(self.outlines())
 
     def changes(self) -> MapChanges | None:
         """What is new since the last call, or None when nothing is."""
@@ -106,7 +108,9 @@ class Mapper:
         changes = MapChanges.model_construct(
             outlines=None if outlines == self._told else outlines,
             withdrawn=surfaces.withdrawn,
-            points=[point for point in surfaces.added if point.position in surfaces.points],
+            points=[
+                point for point in surfaces.added if surfaces.points.get(point.position) is point
+            ],
             free=self._free.cells[free:],
             stamps=self._stamps[stamps:],
         )

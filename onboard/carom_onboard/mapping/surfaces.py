@@ -8,16 +8,17 @@ import math
 from collections import defaultdict
 
 import numpy as np
+import shapely
 
 from ..model.vectors import Vec3
 from ..perception.estimate import LEVEL_NORMAL
-from .bearing import Contact, place
+from .bearing import PRESSED, Contact, place
 from .carrying import CarriedOutlines, seeds
 from .document import FREE_CELL_SIZE, MapPoint, Outline
 from .free import cell_of
 from .hull import Hull
 from .layer import HALF_THICKNESS, Layer
-from .poses import ARM, NO_POSES, POSITION, TOUCHING, T
+from .poses import ARM, FORCE, NO_POSES, POSITION, TOUCHING, T
 from .presses import Presses
 from .sweep import Floats, Sweep, Tile, tile_of
 
@@ -29,6 +30,8 @@ _STUCK = 3.0  # s after sliding in which a stop is in a corner, where two guards
 _FIRST_LOAD = 0.5  # s
 _STANDING = 0.25  # m/s
 _APART = 0.1  # m in height, between points that were not slid on
+_STRUCK, _GIVE = 3.0, 0.015  # m/s² at which guard and surface give way, by up to this many m
+_ON_OUTLINE, _BESIDE_OUTLINE = 0.03, 0.3  # m
 _BRIEF = 3  # poses; a contact this short may have left no spot
 _NEAR = 0.03  # m from a contact within which a carried outline is traced anew
 
@@ -104,8 +107,27 @@ class Surfaces:
             self._checked[tile] = self._sweep.count(tile)
             self._by_tile[tile] = [p for p, out in zip(places, gone, strict=True) if not out]
             for index in np.flatnonzero(gone):
-                self.withdrawn.append(self.points.pop(places[index]).position)
+                if self.points.pop(places[index], None):
+                    self.withdrawn.append(places[index])
         self._swept = set()
+
+    def withdraw_unsupported(self, outlines: list[Outline]) -> None:
+        """A spot just beside an outline at its height was put on the wrong guard.
+
+        A spot far from any, as on a chair's leg, stays, but may be on the wrong guard too.
+        """
+        level = [p for p in self.points.values() if abs(p.normal[2]) < LEVEL_NORMAL]
+        places = np.reshape([point.position for point in level], (-1, 3))
+        gaps, spots = np.full(len(level), np.inf), shapely.points(places[:, :2])
+        for outline in outlines:
+            near = np.abs(places[:, 2] - outline.z) < 2.0 * HALF_THICKNESS
+            gaps[near] = np.minimum(gaps[near], shapely.distance(outline.line(), spots[near]))
+        for point, gap in zip(level, gaps.tolist(), strict=True):
+            beside = gap < _BESIDE_OUTLINE
+            if gap > _ON_OUTLINE + self._slack and (beside or (point.sigma or 0.0) < PRESSED):
+                self.withdrawn.append(self.points.pop(point.position).position)
+                if not beside:
+                    self.add_point(point.model_copy(update={"sigma": PRESSED}))
 
     def touched_at(self, t: float) -> bool:
         """Whether the samples show a lasting contact at about this time."""
@@ -114,9 +136,10 @@ class Surfaces:
 
     def _file(self, poses: Floats) -> None:
         discs = self._hull.discs_of(poses)
-        if (
-            self._slack
-        ):  # only a touch holds the track to a surface, so nothing else may wear it away
+        struck = np.hypot(*poses[:, FORCE][:, :2].T) > _STRUCK * self._hull.mass
+        discs[struck, :, 3] = np.maximum(discs[struck, :, 3] - _GIVE, discs[struck, :, 3] / 2)
+        # Only a touch holds a drifting track to a surface, so nothing else may wear it away.
+        if self._slack:
             free = poses[:, TOUCHING] == 0
             discs[free, :, 3] = np.maximum(discs[free, :, 3] - self._slack, discs[free, :, 3] / 2)
         self._swept |= self._note_sweep(discs.reshape(-1, 4))

@@ -35,6 +35,7 @@ class SurveyPlan:
     passes: int
     resume: tuple[Vec2, Vec2] | None  # an outline's loose end, and the way to its surface
     mends: bool  # whether the next outline begins near there
+    by_a_panel: Vec2 | None  # a swept place to go down at, once a chair's back or such is mapped
     mapped: Any  # the band in which a touch is on a surface that is already mapped
     reachable: float  # m² that the body could sweep
     unswept: float  # m² of that
@@ -63,7 +64,8 @@ def plan_survey(floor: Floor, spacing: float, tried: list[Vec2]) -> SurveyPlan:
     starts = [outline.points[0] for outline in floor.in_the_way if not outline.closed]
     mends = resume is not None and any(dist(resume[0], start) < _GAP for start in starts)
     areas = reachable.area, unknown.area, beyond.area
-    return SurveyPlan(route, len(passes), resume, mends, shapely.union_all(bands), *areas)
+    mapped = shapely.union_all(bands)
+    return SurveyPlan(route, len(passes), resume, mends, floor.clear_of_panels(), mapped, *areas)
 
 
 def flying_time(route: list[Vec2], speed: float, acceleration: float) -> float:

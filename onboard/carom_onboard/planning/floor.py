@@ -97,12 +97,23 @@ class Floor:
         counted = [s for s in swaths if self.z - SAME_HEIGHT < s.z < self.highest + SAME_HEIGHT / 2]
         level = _covered([s for s in counted if s.z < self.z + SAME_HEIGHT])
         higher = _covered([s for s in counted if s.z >= self.z + SAME_HEIGHT])
+        return level | (higher - self._round_panels(self.z + SAME_HEIGHT))
+
+    def clear_of_panels(self) -> Vec2 | None:
+        """The nearest place that is clear of any seat, if there is a panel at this height."""
+        seats = self._round_panels(self.z - SAME_HEIGHT) - self._round_panels(self.z + SAME_HEIGHT)
+        if seats.is_empty or (clear := self.region - seats.buffer(self.reach / 2, 3)).is_empty:
+            return None
+        x, y = nearest_points(clear, shapely.Point(self.start))[0].coords[0]
+        return x, y
+
+    def _round_panels(self, above: float) -> Any:
         backs = [
             o.line()
             for o in self.outlines
-            if o.z > self.z + SAME_HEIGHT and o.dimensions.length > _LEG and not self._stands(o)
+            if o.z > above and o.dimensions.length > 1.5 * _LEG and not self._stands(o)
         ]
-        return level | (higher - shapely.union_all(backs).buffer(_ROUND_FURNITURE, 3))
+        return shapely.union_all(backs).buffer(_ROUND_FURNITURE, 3)
 
     def furniture(self) -> Any:
         """Lone touches, thin things, and the loose ends of walls."""

@@ -11,7 +11,7 @@ from ..model.readings import Hit
 from ..planning.situation import Situation
 from .step import AfterHit, Fields, Step
 
-HARDEST_TOUCH = 1.2  # m/s; no such step flies this fast, so the reflex takes a faster hit
+HARDEST_TOUCH = 1.5  # m/s; no such step flies this fast, so the reflex takes a faster hit
 _LAST_WORD = 0.05  # s before the timeout
 
 

@@ -45,6 +45,7 @@ _SHORT_PROOF, _LONG_PROOF = (
 _LONG_RUN = 0.5  # m
 _STRAIGHT = 0.2  # rad between the halves of that track
 _RUN_UP = 1.5  # m/s²
+_BRISK, _LONG_WALL = 0.8, 1.3  # m/s until it has run this many m, as a corner is likely till then
 _BASELINE = 0.25  # m over which the course follows the motion
 _PRESSED = 0.5  # of the force wanted
 _FORCE_LAG = 0.15  # s
@@ -140,10 +141,8 @@ class Contour(Follower):
         flight, state, sense = self.flight, self.flight.state, self.sense
         speed, sunk, touched = hypot(*state.velocity[:2]), 0.0, state.position[:2]
         track: deque[tuple[float, Vec2]] = deque()
-        best, fastest = (
-            0.0,
-            safe_speed(flight.parameters.slide_speed, flight.airframe, flight.parameters),
-        )
+        best, start = 0.0, state.position
+        fastest = safe_speed(flight.parameters.slide_speed, flight.airframe, flight.parameters)
         while (ending := self.ending(self._heading)) is None:
             (vx, vy, _), dt, parameters = state.velocity, state.dt, flight.parameters
             c, s = cos(self._heading), sin(self._heading)
@@ -164,7 +163,8 @@ class Contour(Follower):
             best = max(best, ahead)
             if ahead < max(best, speed - 0.2) - _HELD_BACK or ahead < 0.05:
                 return (yield from self._settle())
-            rise = _RUN_UP * (pressed and speed < fastest)
+            far = dist(start, state.position) > _LONG_WALL
+            rise = _RUN_UP * (pressed and speed < fastest and (far or speed < _BRISK))
             speed += rise * dt
             if pressed:
                 self._heading += aside / _BASELINE * dt

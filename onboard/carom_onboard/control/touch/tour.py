@@ -104,15 +104,20 @@ class Tour:
         yield from shift_to(flight, (x, y, follower.z), 0.55)
         yield from shift_to(flight, (x, y, lower), 0.4)
         met = yield from self._touch(way, room + 2.0 * _STEPPED, lower)
-        further = dot(subtract(flight.state.position, first), way)
-        if met and further < -_OVER_THE_FEET * flight.airframe.reach:
-            return self._go_on_at(lower, "its feet met something low")
+        below, step = flight.state.position, _OVER_THE_FEET * flight.airframe.reach
         if not met and for_overhang:
             return Ending.OVERHANG
-        x, y, _ = add_scaled(first, way, -0.07)
+        nearer = met and dot(subtract(first, below), way) > step
+        x, y, _ = add_scaled(below if nearer else first, way, -0.07)
         yield from shift_to(flight, (x, y, lower), 0.25 if met else 0.6)
         yield from shift_to(flight, (x, y, follower.z), 0.4)
-        yield from self._touch(way, 0.15)  # the follower finds a corner that this just misses
+        yield from self._touch(way, 0.15 + step * nearer)  # the follower finds a corner just missed
+        # In a corner the first touch may have been on the other wall, so the second decides.
+        if nearer and dot(subtract(flight.state.position, below), way) > step:
+            yield from shift_to(flight, (x, y, follower.z), 0.5)
+            yield from shift_to(flight, (x, y, lower), 0.4)
+            yield from self._touch(way, 0.15, lower)
+            return self._go_on_at(lower, "its feet met something low")
         follower.restart()
         return None
 

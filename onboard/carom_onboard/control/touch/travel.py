@@ -23,7 +23,7 @@ from carom_onboard.planning.floor import Floor, plan_way
 from ..flight import Flight
 from ..moves import resting_target, wait_for
 from ..target import Target
-from .approach import HELD_BACK, part, safe_speed, take_in, touched_spot, widest_yaw
+from .approach import HELD_BACK, part, safe_speed, take_in, telling_yaw, touched_spot
 from .snags import back_out, retrace
 
 _TURNING_ROOM = 0.6  # m; a shorter leg is flown without turning
@@ -92,7 +92,7 @@ class Traveller:
                 goal = (*waiting.popleft(), z)
                 legs.append(_Leg(unit(subtract(goal, end)), dist(goal, end), speed, most))
                 end, (x, y, _) = goal, legs[-1].way
-                aim = widest_yaw(flight, atan2(y, x)) if legs[-1].left > _TURNING_ROOM else aim
+                aim = telling_yaw(flight, atan2(y, x)) if legs[-1].left > _TURNING_ROOM else aim
             velocity = acceleration = ZERO
             for leg in legs:
                 moved, change = leg.advance(state.dt)

@@ -33,12 +33,14 @@ class ContourParameters(Schema):
     search_distance: Number = quantity(
         5.0, "m", "How far `explore` and `push` look where there is no fence.", ge=0.1, le=100
     )
-    slide_speed: Number = quantity(0.8, "m/s", "Along a straight face.", ge=0.2, le=1)
+    slide_speed: Number = quantity(1.0, "m/s", "Along a long, straight face.", ge=0.2, le=1)
     slide_press: Number = quantity(
         1.25, "m/s²", "Force on a surface while sliding, for each kilogram.", ge=0.5, le=2
     )
     push_approach_speed: Number = quantity(0.15, "m/s", "Of `push`.", ge=0.05, le=1)
-    survey_speed: Number = quantity(1.05, "m/s", "Along a survey's passes.", ge=0.1, le=1.1)
+    survey_speed: Number = quantity(
+        1.3, "m/s", "Along a survey's passes; at most 70% of the impact rating.", ge=0.1, le=1.3
+    )
     survey_gap: Number = quantity(
         0.0, "m", "Left between passes: a survey can miss anything narrower.", ge=0, le=5
     )

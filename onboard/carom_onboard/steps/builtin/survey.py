@@ -7,7 +7,7 @@ from typing import Any, Literal
 import shapely
 
 from carom_onboard.control.flight import Flight, Moves
-from carom_onboard.control.moves import learn_thrust_axis, stop, wait_for
+from carom_onboard.control.moves import stop, wait_for
 from carom_onboard.control.target import Target
 from carom_onboard.control.touch.approach import (
     Reached,
@@ -70,6 +70,7 @@ class SurveyStep(FeelingStep[Survey]):
         self._plan: SurveyPlan | None = None
         self._tried: list[Vec2] = []
         self._tours = self._poles = 0
+        self._sought_legs = False
         self._cell, self._homing = float("nan"), False
         self.progress = f"left part of the fence's inside unswept; {_TO_CONTINUE}"
 
@@ -149,11 +150,15 @@ class SurveyStep(FeelingStep[Survey]):
 
     def _survey(self) -> Moves:
         flight, traveller, left = self.flight, self._traveller, float("inf")
-        yield from learn_thrust_axis(flight)
         while True:
             if self._tour is not None:
                 yield from self._go_round(self._tour)
             plan = yield from self._replan()
+            if plan.by_a_panel is not None and not self._sought_legs:
+                self._sought_legs = True
+                yield from traveller.go_to(plan.by_a_panel, self.z)
+                yield from self._look_under("a panel that may stand on legs")
+                continue
             if plan.resume is None and (not plan.passes or plan.unswept > left - _LEAST_GAIN):
                 return None
             flight.enter("sweeping")
@@ -216,7 +221,7 @@ class SurveyStep(FeelingStep[Survey]):
         fence = self.flight.arena.fence
         return max(self.flight.airframe.standing_height + _LEG_HEIGHT, fence.min[2] if fence else 0)
 
-    def _look_under(self) -> Moves:
+    def _look_under(self, what: str = "an overhang") -> Moves:
         """Furniture stands on legs, so the rest is swept at their height."""
         flight, low = self.flight, self._leg_height()
         if self.z > low:
@@ -224,7 +229,7 @@ class SurveyStep(FeelingStep[Survey]):
             yield from feel_to(flight, (*here[:2], low), flight.parameters.climb_speed)
             if flight.state.contact:  # something low lies under it
                 return (yield from shift_to(flight, here, 1.0))
-            flight.report(Decision(), f"it met an overhang; going on at {low:.2f} m")
+            flight.report(Decision(), f"it met {what}; going on at {low:.2f} m")
             self.z = low
         return None
 
