@@ -12,13 +12,13 @@ closer, until it meets the next face.
 
 from collections import deque
 from collections.abc import Generator
-from math import atan2, cos, dist, hypot, sin, tau
+from math import atan2, cos, dist, hypot, sin, sqrt, tau
 
 from carom_onboard.model.vectors import Vec2, Vec3, clamp, wrap_angle
 
 from ..flight import Flight
 from ..target import Target
-from .approach import safe_speed
+from .approach import room_ahead, safe_speed
 from .follower import Ending, Follower
 
 _DAMPING = 5.4  # 1/s from a lack of speed to a push; more would bounce off hard surfaces
@@ -45,6 +45,7 @@ _SHORT_PROOF, _LONG_PROOF = (
 _LONG_RUN = 0.5  # m
 _STRAIGHT = 0.2  # rad between the halves of that track
 _RUN_UP = 1.5  # m/s²
+_FENCE_ROOM = 0.15  # m
 _BRISK, _LONG_WALL = 0.8, 1.3  # m/s until it has run this many m, as a corner is likely till then
 _BASELINE = 0.25  # m over which the course follows the motion
 _PRESSED = 0.5  # of the force wanted
@@ -60,7 +61,8 @@ _ROUNDING_SPEED = 0.45  # m/s
 _PIVOT_DEPTH = 0.14  # m beyond the place of the last contact
 _SQUEEZE = 0.65  # rad toward the pivot, at that distance from it
 _TOUCH = 0.25  # m/s² by which the force rises at the next face
-_LONGEST_ROUNDING = 2.0  # s
+_LONGEST_ROUNDING, _LONGEST_RETURN = 1.8, 3.0  # s
+_BACK = 0.06  # m from where it last slid
 
 
 class Contour(Follower):
@@ -109,6 +111,8 @@ class Contour(Follower):
                 adrift, rounded = 0.0, False
             elif adrift > _ADRIFT and not rounded:
                 if ending := (yield from self._round(self.last_spot[:2], flight.airframe.reach)):
+                    return ending
+                if not state.wall_contact and (ending := (yield from self._go_back())):
                     return ending
                 adrift, bounced, rounded = 0.0, state.time, True
             if state.time - bounced < _BOUNCE:
@@ -160,11 +164,15 @@ class Contour(Follower):
                         (touched[0] - depth * s, touched[1] + depth * c), _PIVOT_DEPTH
                     )
                 )
-            best = max(best, ahead)
+            # A wall often stands just inside the fence, so it comes up to that slowly.
+            room = room_ahead(flight.arena.fence, state.position, (c, s, 0.0))
+            allowed = max(sqrt(2.0 * _RUN_UP * max(room - _FENCE_ROOM, 0.0)), _FEELING_SPEED)
+            best = min(max(best, ahead), allowed)
             if ahead < max(best, speed - 0.2) - _HELD_BACK or ahead < 0.05:
                 return (yield from self._settle())
             far = dist(start, state.position) > _LONG_WALL
             rise = _RUN_UP * (pressed and speed < fastest and (far or speed < _BRISK))
+            rise = -_RUN_UP if speed > allowed else rise
             speed += rise * dt
             if pressed:
                 self._heading += aside / _BASELINE * dt
@@ -199,6 +207,27 @@ class Contour(Follower):
             squeeze = _SQUEEZE * min(hypot(x - px, y - py) / radius, 1.8)
             self._turn_to(atan2(y - py, x - px) + sense * (tau / 4 + squeeze))
             yield self._target((speed * cos(self._heading), speed * sin(self._heading)))
+        return ending
+
+    def _go_back(self) -> Generator[Target, None, Ending | None]:
+        """To where it last slid, and into the surface there."""
+        state, begun, (goal, (nx, ny, _)) = (
+            self.flight.state,
+            self.flight.state.time,
+            self.last_slid,
+        )
+        way = None
+        while (ending := self.ending(self._heading)) is None:
+            if state.wall_contact:
+                self._face_surface()
+                return None
+            if state.time - begun > _LONGEST_RETURN:
+                return None
+            if dist(state.position[:2], goal[:2]) < _BACK:
+                way = atan2(-ny, -nx)
+            x, y = goal[0] - state.position[0], goal[1] - state.position[1]
+            aim = atan2(y, x) if way is None else way
+            yield self._target((_FEELING_SPEED * cos(aim), _FEELING_SPEED * sin(aim)))
         return ending
 
     def _target(self, velocity: Vec2, acceleration: Vec2 = (0.0, 0.0)) -> Target:

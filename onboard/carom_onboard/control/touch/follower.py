@@ -1,6 +1,7 @@
 """What every way of following a surface shares: when to stop."""
 
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Generator
 from enum import Enum, auto
 from math import cos, dist, hypot, inf, isnan, nan, sin
@@ -22,6 +23,7 @@ _TURNING_BACK = 1.0  # s in which the vehicle may still be moving the old way
 _AT_GOAL = 0.2  # m
 _FIRM = 0.7  # m/s²; a force that is dying away is less
 _STEP = 0.04  # m between looks at the map
+_SLID_CRUMBS = 6
 _JOINED, _NOTHING_NEW = 0.2, 0.7  # m along mapped surface: after some that was new, and after none
 _POLE_WIDTH = 0.17  # m between touches on opposite sides, under which it goes no further round
 _OPPOSITE = 3.6  # rad turned, at which it is on the far side
@@ -58,7 +60,14 @@ class Follower(ABC):
         self._loop = Loop(flight.airframe.reach, flight.localiser is not None)
         self._new = self._known = 0.0  # m
         self.last_spot = touched_spot(flight)
+        # Its centre and the normal, a little before each of the last firm touches.
+        self._slid = deque([(flight.state.position, flight.state.contact_normal)], _SLID_CRUMBS)
         self.restart()
+
+    @property
+    def last_slid(self) -> tuple[Vec3, Vec3]:
+        """Far enough back that the estimate's lag can't have carried it past a corner."""
+        return self._slid[0]
 
     def anew(self, z: float, sense: int) -> Self:
         follower = type(self)(self.flight, z, sense, self._mapped)
@@ -87,6 +96,8 @@ class Follower(ABC):
         beside = self.sense * (nx * sin(heading) - ny * cos(heading)) > -0.3
         if state.wall_contact and beside and hypot(*state.force[:2]) > firm:
             self.last_spot = touched_spot(self.flight)
+            if dist(state.position, self._slid[-1][0]) > _STEP:
+                self._slid.append((state.position, state.contact_normal))
         if self._loop.closed:
             return Ending.CLOSED
         if self.goal is not None and dist(self.goal, state.position) < _AT_GOAL:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import hypot, pi, tau
 
 _SPACING = 0.03  # m between crumbs
-_SAME_PLACE = 0.12  # m; the vehicle's turn about its own axis moves its path by less
+_SAME_PLACE = 0.15  # m; the vehicle's turn about its own axis moves its path by less
 _LEAST_TOUCHED = 0.35  # the share of a loop that must have been flown in contact
 _LAPS_ON_THE_SPOT = 4.0
 _OVERLAP = 0.25  # m flown beyond the start, so that no part is touched only once
