@@ -38,22 +38,22 @@ class Contact:
     height: float  # the vehicle's
 
 
-def lever_terms(attitude: Quat, force: Vec3, torque: Vec3) -> tuple[float, float]:
+def _lever_terms(attitude: Quat, force: Vec3, torque: Vec3) -> tuple[float, float]:
     """Sums of these two give, as their ratio, how far above the centre a level force acts."""
     x, y, _ = rotate_back(attitude, (force[0], force[1], 0.0))
     moment = torque[1] * x - torque[0] * y
     return (moment, x * x + y * y) if isfinite(moment) else (0.0, 0.0)
 
 
-def on_the_feet(hull: Hull, moment: float, square: float) -> bool:
+def _on_the_feet(hull: Hull, moment: float, square: float) -> bool:
     return hull.foot_depth > 0.0 and moment < -_FOOT_SHARE * hull.foot_depth * square
 
 
 def place(hull: Hull, poses: Floats, velocities: Floats, around: Floats) -> list[Contact]:
     """`around` are the contacts of the moments about these poses, which steady the moment."""
     level = around[np.abs(around[:, NORMAL][:, 2]) < LEVEL_NORMAL].tolist()
-    terms = [lever_terms(row[ATTITUDE], row[FORCE], row[TORQUE]) for row in level]
-    low = bool(terms) and on_the_feet(hull, *np.sum(terms, axis=0))
+    terms = [_lever_terms(row[ATTITUDE], row[FORCE], row[TORQUE]) for row in level]
+    low = bool(terms) and _on_the_feet(hull, *np.sum(terms, axis=0))
     discs = hull.discs_of(poses)[:, : hull.outer].tolist()
     contacts = []
     for row, guards, velocity in zip(poses.tolist(), discs, velocities.tolist(), strict=True):

@@ -18,6 +18,7 @@ SHORTEST_OUTLINE = 0.3  # m; less that is open stays as points
 _TOUCHED = 0.03  # m; a side whose middle is further than this from a touch is inferred
 _STRAY = 6  # points of the edge, about 1 cm apart
 _SLIVER = 3e-4  # m²; a smaller island was only missed between two passes of the guards
+_SHORTEST_RING = 0.15  # m; so was a shorter one, or else it is a leg that its points show
 TOLERANCE = 0.001  # m by which thinning the points may move an outline
 
 # An edge's rows are x, y and these two, which are the nearest contact's, and NaN without one.
@@ -36,6 +37,7 @@ def touched_outlines(edge: Floats, is_ring: bool, slack: float = 0.0) -> list[Ou
     if is_ring and len(runs) == 1:
         closed = runs[0][:-1]
         solid = len(closed) >= 3 and abs(_signed_area(closed[:, :2])) > _SLIVER
+        solid = solid and shapely.LineString(runs[0][:, :2]).length > _SHORTEST_RING
         return [outline_of(closed, closed=True)] if solid else []
     if is_ring:
         runs = [np.vstack([runs[-1][:-1], runs[0]]), *runs[1:-1]]

@@ -6,13 +6,14 @@ force estimate outlasts its contact. A spot that the vehicle ever flies through 
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from ..model.vectors import Vec3
 from ..perception.estimate import LEVEL_NORMAL
-from .bearing import PRESSED, Contact, place
+from .bearing import PRESSED, ROUGH, Contact, place
 from .carrying import CarriedOutlines, seeds
 from .document import FREE_CELL_SIZE, MapPoint, Outline
 from .free import cell_of
@@ -58,7 +59,7 @@ class Surfaces:
         self._by_tile: dict[Tile, list[Vec3]] = defaultdict(list)
         self._swept: set[Tile] = set()
         self._checked: dict[Tile, int] = {}  # the discs that a tile's points have been set against
-        self._slid_at = -math.inf
+        self._slid_at = self._walled_at = -math.inf
         self._loaded = (-math.inf, -math.inf)  # the first and last time of a vertical load
 
     def add(self, poses: Floats, last: bool = False) -> None:
@@ -179,11 +180,14 @@ class Surfaces:
         (x, y, z), t = contact.position, round(contact.t, 3)
         if abs(contact.normal[2]) < LEVEL_NORMAL and self._hull.known:
             self._presses.add(contact)
+            self._walled_at = t
         if abs(contact.normal[2]) >= LEVEL_NORMAL:
             # The lift changes near surfaces, and can pass for a load that lasts.
             self._loaded = (self._loaded[0] if t - self._loaded[1] < _STUCK / 2 else t, t)
             if t - self._loaded[0] > _FIRST_LOAD or contact.speed > _STANDING:
                 return
+            if t - self._walled_at < _STUCK / 3:  # it rides an edge, with a part that is not known
+                contact = replace(contact, sigma=ROUGH)
         elif contact.slid:
             self._slid_at = t
             self._label(contact.position, t, self._layer_at(contact.height))

@@ -91,7 +91,7 @@ def test_heights_find_a_narrower_storey_that_stands_off_the_heading():
     world = [box(1.0, 0.4, 0.6, 0.8, height=0.8), drum]
     recording = flown(world, {**EXPLORE, "heights": [0.5, 1.2]}, {"type": "land"})
     low, high = build_map(recording).outlines
-    assert (low.z, high.z) == pytest.approx((0.5, 1.2), abs=0.02)
+    assert (low.z, high.z) == pytest.approx((0.5, 1.2), abs=0.03)  # a pressing guard dips
     assert (low.area, high.dimensions.diameter) == pytest.approx((0.48, 0.3), rel=0.02)
     assert Block.joined(recording.blocks).column("truth.position.z")[-1] < 0.1
 

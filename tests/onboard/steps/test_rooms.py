@@ -37,7 +37,7 @@ def test_a_narrow_door_stays_unknown_and_is_no_place_to_land():
     walls = [{"type": "wall", "from": a, "to": b} for a, b in itertools.pairwise(ends)]
     document, _, landed = finished(begin(walls, EXPLORE, LAND))
     places = claims(document)
-    assert document.outlines and not any(outline.closed for outline in document.outlines)
+    assert document.outlines and not any(outline.room for outline in document.outlines)
     assert np.hypot(places[:, 0] - 1.2, places[:, 1]).min() > 0.1
     assert np.hypot(*landed[:2]) < 0.2
 

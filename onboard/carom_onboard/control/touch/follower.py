@@ -55,7 +55,7 @@ class Follower(ABC):
         self.flight, self.z, self.sense, self._mapped = flight, z, sense, mapped
         self.goal: Vec3 | None = None  # a place on the way at which to stop
         self.careful = False  # it never gathers speed
-        self.trusts_guards = self.expects_legs = False
+        self.expects_legs = False
         self.snag: Snag | None = None
         self._loop = Loop(flight.airframe.reach, flight.localiser is not None)
         self._new = self._known = 0.0  # m
@@ -71,7 +71,7 @@ class Follower(ABC):
 
     def anew(self, z: float, sense: int) -> Self:
         follower = type(self)(self.flight, z, sense, self._mapped)
-        follower.careful, follower.trusts_guards = self.careful, self.trusts_guards
+        follower.careful = self.careful
         follower.last_spot = self.last_spot
         return follower
 
@@ -102,7 +102,6 @@ class Follower(ABC):
             return Ending.CLOSED
         if self.goal is not None and dist(self.goal, state.position) < _AT_GOAL:
             return Ending.ARRIVED
-        self._watch.trusts_guards = self.trusts_guards
         self.snag = self._watch.update() if self.watches_snags else None
         if self.snag is not None:
             return Ending.SNAGGED

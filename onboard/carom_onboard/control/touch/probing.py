@@ -53,7 +53,7 @@ def fix_position(flight: Flight, z: float) -> Generator[Target | Setpoint, None,
 def _slide(flight: Flight, probe: Probe, z: float) -> Generator[Target, None, None]:
     state, slid, follower = flight.state, 0.0, Contour(flight, z, probe.sense)
     last, touched, deadline = state.position, state.time, state.time + probe.slide / _SLOWEST_SLIDE
-    follower.careful = follower.trusts_guards = True
+    follower.careful = True
     for move in follower.follow():
         if (step := dist(last, state.position)) > 0.05:
             last, slid = state.position, slid + step

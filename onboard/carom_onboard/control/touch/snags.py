@@ -4,8 +4,6 @@ from collections.abc import Generator
 from enum import Enum, auto
 from math import cos, dist, sin, tau
 
-from carom_onboard.mapping.bearing import lever_terms
-from carom_onboard.mapping.hull import Hull
 from carom_onboard.model.vectors import Vec2, Vec3, add_scaled, subtract, unit
 
 from ..flight import Flight
@@ -15,8 +13,6 @@ _STEEP = 0.5  # the vertical part of a normal that is no wall's
 _STEEP_TIME = 0.1  # s
 _OFF_HEIGHT, _OFF_TIME = 0.09, 0.8  # m, s
 _STUCK_WITHIN, _STUCK_TIME = 0.08, 2.5  # m, s
-_FIRST_MOMENTS = (0.2, 0.25)  # s of contact; later, friction hides the lever
-_LOW_LEVER = 0.35  # of the way down to the feet
 _BACK_OUT = 0.3  # m
 _PULL = 0.22  # m by which the target leads a vehicle that is held
 _PULL_TIME = 1.2  # s
@@ -25,7 +21,6 @@ _SAME_PLACE, _RETRACING_LEAD = 0.12, 0.15  # m
 
 
 class Snag(Enum):
-    FEET = auto()  # perhaps a foot, and no guard, bears the contact
     BELOW = auto()  # it rides on top of something
     ABOVE = auto()  # it is under an overhang
     WEDGED = auto()
@@ -33,10 +28,8 @@ class Snag(Enum):
 
 class SnagWatch:
     def __init__(self, flight: Flight, z: float) -> None:
-        self.trusts_guards = False
         self._flight, self._z = flight, z
-        self._feet = Hull(flight.airframe).foot_depth
-        self._steep = self._off = self._moment = self._square = self._touched = 0.0
+        self._steep = self._off = 0.0
         self._anchor = (flight.state.time, flight.state.position)
 
     def update(self) -> Snag | None:
@@ -49,17 +42,7 @@ class SnagWatch:
             return Snag.BELOW if (up if steep else rise) > 0.0 else Snag.ABOVE
         if dist(state.position, self._anchor[1]) > _STUCK_WITHIN:
             self._anchor = (state.time, state.position)
-        if state.time - self._anchor[0] > _STUCK_TIME:
-            return Snag.WEDGED
-        early = self._touched < _FIRST_MOMENTS[1]
-        if self.trusts_guards or not (self._feet and early and state.wall_contact):
-            return None
-        moment, square = lever_terms(state.attitude, state.force, state.torque)
-        weight = dt / max(square, 1e-6) ** 0.5
-        self._moment, self._square = self._moment + moment * weight, self._square + square * weight
-        self._touched += dt
-        low = self._moment < -_LOW_LEVER * self._feet * self._square
-        return Snag.FEET if low and self._touched > _FIRST_MOMENTS[0] else None
+        return Snag.WEDGED if state.time - self._anchor[0] > _STUCK_TIME else None
 
 
 def back_out(flight: Flight) -> Generator[Target, None, Vec3]:

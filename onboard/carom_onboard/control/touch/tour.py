@@ -5,7 +5,7 @@ from math import dist
 
 from carom_onboard.model.events import Decision
 from carom_onboard.model.port import Setpoint
-from carom_onboard.model.vectors import Vec3, add_scaled, dot, subtract, unit
+from carom_onboard.model.vectors import Vec3, add_scaled, dot, scale, subtract, unit
 
 from ..moves import stop
 from ..target import Target
@@ -18,6 +18,7 @@ _FARTHEST_RETREAT = 1.0  # m that a pause or a recovery may have taken it from t
 _UNDER_THE_FEET = 0.05  # m that the guards go below where the feet were
 _STEPPED = 0.04  # m between two touches, one above the other, that are not on one face
 _OVER_THE_FEET = 0.27  # of the reach; the guards stand out further than this beyond the feet
+_PRESSING_ON = 0.8  # s
 _MOST_SNAGS = 4
 
 
@@ -30,7 +31,7 @@ class Tour:
 
     def __init__(self, follower: Follower, round_trip: bool = False) -> None:
         self.follower, self._round_trip = follower, round_trip
-        self.keeps_height = False
+        self.keeps_height = self.minds_overhangs = False
         self.doubts_first: Vec3 | None = None  # the way in, to feel lower down before it follows
         self._flight = follower.flight
         self._first_touch = follower.flight.state.position
@@ -46,7 +47,7 @@ class Tour:
         self.follower.restart()
         self._begun = True
         way, self.doubts_first = self.doubts_first, None
-        if way is not None and (ending := (yield from self._feel_lower(way, True))):
+        if way is not None and (ending := (yield from self._feel_lower(way))):
             return ending
         while True:
             if (ending := (yield from self.follower.follow())) is Ending.FENCE:
@@ -56,18 +57,13 @@ class Tour:
                 flight.report(Decision(), "the surface runs on past the fence; turning back")
                 yield from stop(flight)
                 self.follower = self.follower.anew(self.follower.z, -self.follower.sense)
-                self.follower.trusts_guards = True
                 self.follower.goal = self._first_touch if self._fences == 2 else None
             elif ending is not Ending.SNAGGED:
                 return Ending.FENCE if ending is Ending.ARRIVED else ending
-            elif self.follower.snag is Snag.FEET:
-                inward = self._inward() if state.wall_contact else unit(state.velocity)
-                if ending := (yield from self._feel_lower(inward, False)):
-                    return ending
             elif ending := (yield from self._get_free()):
                 return ending
 
-    def _inward(self) -> Vec3:
+    def inward(self) -> Vec3:
         x, y, _ = self._flight.state.contact_normal
         return unit((-x, -y, 0.0))
 
@@ -90,34 +86,36 @@ class Tour:
         reached = yield from feel_ahead(flight, way, distance, speed, flight.state.yaw, z)
         return reached is Reached.SURFACE
 
-    def _feel_lower(
-        self, way: Vec3, for_overhang: bool
-    ) -> Generator[Target | Setpoint, None, Ending | None]:
-        """Touches again with the guards where the feet were. A nearer surface there is low."""
+    def _feel_lower(self, way: Vec3) -> Generator[Target | Setpoint, None, Ending | None]:
+        """Touches again with the guards where the feet were. A nearer surface there is low.
+
+        The moment of the force would tell a foot from a guard sooner, but friction hides it.
+        """
         flight, follower, lower = self._flight, self.follower, self._lower()
-        follower.trusts_guards = True
         if lower is None:
             follower.restart()
             return None
         first, room = flight.state.position, 0.75 * flight.airframe.reach
         x, y, _ = add_scaled(first, way, -room)
-        yield from shift_to(flight, (x, y, follower.z), 0.55)
-        yield from shift_to(flight, (x, y, lower), 0.4)
+        yield from shift_to(flight, (x, y, follower.z), 0.5)
+        yield from shift_to(flight, (x, y, lower), 0.35)
         met = yield from self._touch(way, room + 2.0 * _STEPPED, lower)
-        below, step = flight.state.position, _OVER_THE_FEET * flight.airframe.reach
-        if not met and for_overhang:
+        if not met and self.minds_overhangs:
             return Ending.OVERHANG
-        nearer = met and dot(subtract(first, below), way) > step
-        x, y, _ = add_scaled(below if nearer else first, way, -0.07)
-        yield from shift_to(flight, (x, y, lower), 0.25 if met else 0.6)
-        yield from shift_to(flight, (x, y, follower.z), 0.4)
-        yield from self._touch(way, 0.15 + step * nearer)  # the follower finds a corner just missed
-        # In a corner the first touch may have been on the other wall, so the second decides.
-        if nearer and dot(subtract(flight.state.position, below), way) > step:
-            yield from shift_to(flight, (x, y, follower.z), 0.5)
-            yield from shift_to(flight, (x, y, lower), 0.4)
-            yield from self._touch(way, 0.15, lower)
-            return self._go_on_at(lower, "its feet met something low")
+        state, step = flight.state, _OVER_THE_FEET * flight.airframe.reach
+        # In a corner it may have met only the nearer wall so far, so it presses on.
+        until = state.time + _PRESSING_ON
+        while met and dot(subtract(first, state.position), way) > step:
+            if state.time > until:
+                return self._go_on_at(lower, "its feet met something low")
+            yield Target((*first[:2], lower), state.yaw, scale(way, 0.1), trimming=False)
+        if met:
+            yield from shift_to(flight, (*state.position[:2], follower.z), 0.35)
+        else:
+            x, y, _ = add_scaled(first, way, -0.07)
+            yield from shift_to(flight, (x, y, lower), 0.6)
+            yield from shift_to(flight, (x, y, follower.z), 0.4)
+            yield from self._touch(way, 0.15)  # the follower finds a corner that this just misses
         follower.restart()
         return None
 

@@ -29,6 +29,7 @@ from carom_onboard.control.touch.tops import stand_on
 from carom_onboard.control.touch.tour import LEAST_FLOOR_CLEARANCE, Tour
 from carom_onboard.control.touch.travel import Traveller
 from carom_onboard.mapping.document import Outline
+from carom_onboard.mapping.hull import Hull
 from carom_onboard.model.errors import RefusalError
 from carom_onboard.model.port import Setpoint
 from carom_onboard.model.prediction import Prediction
@@ -274,6 +275,8 @@ class ExploreStep(FeelingStep[Explore]):
                 follower = kind(flight, z, 1 if fields.side == "left" else -1)
                 tour = Tour(follower, round_trip=fields.heights is not None)
                 tour.keeps_height = fields.heights is not None and self._last is not None
+                if kind is Contour and Hull(flight.airframe).feet and flight.state.wall_contact:
+                    tour.doubts_first = tour.inward()
                 return tour
             if reached is Reached.FENCE:
                 self.progress = "reached the fence and touched nothing"

@@ -170,7 +170,6 @@ class SurveyStep(FeelingStep[Survey]):
                 if (yield from self._touch((*plan.resume[1], 0.0))):
                     self._tour = Tour(Contour(flight, self.z, 1, plan.mapped))
                     self._tour.follower.careful = plan.mends
-                    self._tour.follower.trusts_guards = True
             else:
                 left = plan.unswept
 
@@ -197,8 +196,8 @@ class SurveyStep(FeelingStep[Survey]):
         way = (-nx, -ny, 0.0)
         if (yield from self._touch(way)):
             self._tour = Tour(Contour(flight, self.z, 1, mapped))
-            self._tour.follower.trusts_guards = True
             self._tour.follower.expects_legs = self.z < self._base[2] - _LEG_HEIGHT
+            self._tour.minds_overhangs = True
             self._tour.doubts_first = way if self.z > self._leg_height() + 0.1 else None
         traveller.bumps.append((*spot[:2], self.z))
         return None
@@ -258,9 +257,10 @@ class SurveyStep(FeelingStep[Survey]):
             self.warn(f"left {left}")
         if plan.out_of_reach > _WORTH_A_WARNING and not any(outline.room for outline in outlines):
             self.warn(f"could not reach {plan.out_of_reach:.1f} m² inside the fence")
-        count = min(self._tours, len(outlines))  # it may go round one thing twice
-        if self._poles:
-            left += f"; {self._poles} more touch{'es' * (self._poles > 1)} gave no outline"
+        met = self._tours + self._poles
+        count = min(met, len(outlines))  # it may go round one thing twice
+        if more := min(self._poles, met - count):
+            left += f"; {more} more touch{'es' * (more > 1)} gave no outline"
         found = f"found {count} obstacle{'s' * (count > 1)}"
         nothing = "found no outline" if self._poles else "touched nothing new"
         return f"{found if count else nothing}; {left}"
