@@ -18,7 +18,8 @@ SHORTEST_OUTLINE = 0.3  # m; less that is open stays as points
 _TOUCHED = 0.03  # m; a side whose middle is further than this from a touch is inferred
 _STRAY = 6  # points of the edge, about 1 cm apart
 _SLIVER = 3e-4  # m²; a smaller island was only missed between two passes of the guards
-_SHORTEST_RING = 0.15  # m; so was a shorter one, or else it is a leg that its points show
+_SMALL_RING, _QUICKEST_ROUND = 0.8, 1.5  # m, s; so was a small one that was touched more briefly
+_CARRIED = 0.01  # s; what a flight carries in is dated to its start
 TOLERANCE = 0.001  # m by which thinning the points may move an outline
 
 # An edge's rows are x, y and these two, which are the nearest contact's, and NaN without one.
@@ -37,14 +38,19 @@ def touched_outlines(edge: Floats, is_ring: bool, slack: float = 0.0) -> list[Ou
     if is_ring and len(runs) == 1:
         closed = runs[0][:-1]
         solid = len(closed) >= 3 and abs(_signed_area(closed[:, :2])) > _SLIVER
-        solid = solid and shapely.LineString(runs[0][:, :2]).length > _SHORTEST_RING
-        return [outline_of(closed, closed=True)] if solid else []
+        return [outline_of(closed, closed=True)] if solid and _was_circled(runs[0]) else []
     if is_ring:
         runs = [np.vstack([runs[-1][:-1], runs[0]]), *runs[1:-1]]
     lengths = [np.hypot(*np.diff(run[:, :2], axis=0).T).sum() for run in runs]
     least = SHORTEST_OUTLINE + 10.0 * slack  # a wider reach lets a stray contact mark more edge
     kept = [run for run, length in zip(runs, lengths, strict=True) if length > least]
     return [outline_of(run, closed=False) for run in kept]
+
+
+def _was_circled(ring: Floats) -> bool:
+    first, last = np.nanmin(ring[:, TIME]), np.nanmax(ring[:, TIME])
+    large = shapely.LineString(ring[:, :2]).length > _SMALL_RING
+    return bool(large or first < _CARRIED or last - first > _QUICKEST_ROUND)
 
 
 def _middle_of_a_face(touched: NDArray[np.int64]) -> int:

@@ -33,6 +33,7 @@ _STANDING = 0.25  # m/s
 _APART = 0.1  # m in height, between points that were not slid on
 _STRUCK, _GIVE = 3.0, 0.015  # m/s² at which guard and surface give way, by up to this many m
 _ON_OUTLINE, _BESIDE_OUTLINE = 0.03, 0.3  # m
+_WORN_IN_CONTACT = 0.25  # of the slack
 _BRIEF = 3  # poses; a contact this short may have left no spot
 _NEAR = 0.03  # m from a contact within which a carried outline is traced anew
 
@@ -139,10 +140,11 @@ class Surfaces:
         discs = self._hull.discs_of(poses)
         struck = np.hypot(*poses[:, FORCE][:, :2].T) > _STRUCK * self._hull.mass
         discs[struck, :, 3] = np.maximum(discs[struck, :, 3] - _GIVE, discs[struck, :, 3] / 2)
-        # Only a touch holds a drifting track to a surface, so nothing else may wear it away.
+        # The deepest of several passes makes the edge, so a drifting track would wear a solid away.
+        # A touch holds the track to the surface better than free flight does.
         if self._slack:
-            free = poses[:, TOUCHING] == 0
-            discs[free, :, 3] = np.maximum(discs[free, :, 3] - self._slack, discs[free, :, 3] / 2)
+            worn = self._slack * np.where(poses[:, [TOUCHING]] > 0, _WORN_IN_CONTACT, 1.0)
+            discs[:, :, 3] = np.maximum(discs[:, :, 3] - worn, discs[:, :, 3] / 2)
         self._swept |= self._note_sweep(discs.reshape(-1, 4))
         cells = np.floor(poses[:, POSITION] / FREE_CELL_SIZE + (0.0, 0.0, 0.5)).astype(np.int64)
         self._seed(self._carried.visit(set(map(tuple, cells.tolist()))))

@@ -104,9 +104,10 @@ class ForceInputs:
             uy + 2.0 * (y * z - w * x) * dt,
             uz + (1.0 - 2.0 * (x * x + y * y)) * dt,
         )
-        if readings.position is not None and not state.reckoning:
+        # Odometry's tilt wanders too. That cancels in the accelerometer, but not in a position.
+        if readings.position is not None and not (state.reckoning or self._drifting):
             self._add_pose(readings.position, state.time - readings.pose_age, state.velocity)
-            self._filtered = readings.velocity is not None or self._drifting
+            self._filtered = readings.velocity is not None
         if (known := readings.hindsight) is not None:
             if known.accel is not None:
                 self._accel = add_scaled(self._accel, rotate(state.attitude, known.accel), dt)

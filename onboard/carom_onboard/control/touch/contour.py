@@ -53,7 +53,7 @@ _FORCE_LAG = 0.15  # s
 _CREEP, _SUNK = 0.04, 0.007  # m/s toward the surface that is noise; m beyond it that is a corner
 # Where the position drifts, a face takes longer to prove. While it presses, the speed along the
 # normal is known to be zero, so what is measured of it is mostly noise.
-_NOISY_PROOF, _NOISY_SINK = 55, 0.03  # crumbs, m
+_NOISY_PROOF, _NOISY_SINK = 65, 0.03  # crumbs, m
 _HELD_BACK = 0.3  # m/s under its speed, at which something is in the way
 
 _SETTLING, _SETTLING_SPEED = 0.45, 0.25  # s, m/s

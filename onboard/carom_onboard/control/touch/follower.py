@@ -57,7 +57,7 @@ class Follower(ABC):
         self.careful = False  # it never gathers speed
         self.expects_legs = False
         self.snag: Snag | None = None
-        self._loop = Loop(flight.airframe.reach, flight.localiser is not None)
+        self._loop = Loop(flight.airframe.reach, flight.localiser is not None, twice=mapped is None)
         self._new = self._known = 0.0  # m
         self.last_spot = touched_spot(flight)
         # Its centre and the normal, a little before each of the last firm touches.

@@ -10,6 +10,7 @@ _LEAST_TOUCHED = 0.35  # the share of a loop that must have been flown in contac
 _LAPS_ON_THE_SPOT = 4.0
 _OVERLAP = 0.25  # m flown beyond the start, so that no part is touched only once
 _DRIFTING_OVERLAP = 1.5  # m, enough to recognise the surface by its shape
+_LONGEST_REPEAT = 9.0  # m
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,8 +26,9 @@ class _Crumb:
 class Loop:
     """A loop is a return to the same place, in contact, after one whole turn of the heading."""
 
-    def __init__(self, reach: float, drifting: bool = False) -> None:
-        self._overlap = _DRIFTING_OVERLAP if drifting else _OVERLAP
+    def __init__(self, reach: float, drifting: bool, twice: bool) -> None:
+        """With `twice` a short loop is flown again where the position drifts, to average that."""
+        self._overlap, self._twice = _DRIFTING_OVERLAP if drifting else _OVERLAP, drifting and twice
         self._shortest = 0.7 * tau * reach  # a little less than the way round a wire
         self._smallest = 0.4 * pi * reach**2
         self._reach = reach
@@ -55,6 +57,8 @@ class Loop:
         for cell in ((i + a, j + b) for a in (-1, 0, 1) for b in (-1, 0, 1)):
             if any(self._closes(crumb, here) for crumb in self._cells.get(cell, ())):
                 self._closed_at = here.flown
+        if self._twice and self._closed_at is not None and here.flown < _LONGEST_REPEAT:
+            self._overlap = here.flown + _OVERLAP
         self._cells[i, j].append(here)
 
     def _circles_one_spot(self, now: _Crumb) -> bool:

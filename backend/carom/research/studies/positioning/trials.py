@@ -71,7 +71,7 @@ def flown(world: World, positioning: str, seed: int, steps: list[Any], **arena: 
 
 
 def explore(world: World, positioning: str, seed: int) -> Mapped:
-    return scored(flown(world, positioning, seed, [{"type": "explore", "timeout": 120}]))
+    return scored(flown(world, positioning, seed, [{"type": "explore", "timeout": 150}]))
 
 
 def survey(world: World, positioning: str, seed: int) -> Mapped:
