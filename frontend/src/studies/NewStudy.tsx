@@ -24,7 +24,7 @@ const FIRST = {
   rows: [{ name: "friction", values: "0.1, 0.5" }] as SweepRow[],
   compare: "",
 };
-const SWEPT = ["airframe", "world", "realism", "speed", "friction"];
+const SWEPT = ["airframe", "world", "realism", "positioning", "speed", "friction"];
 
 /** It stays as it was after a start, since the next study is most often a variation. */
 const form = signal(recall<typeof FIRST>("study") ?? FIRST);

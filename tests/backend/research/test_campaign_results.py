@@ -58,6 +58,17 @@ def test_a_built_in_mission_brings_its_world_and_fields_can_be_swept(tmp_path):
     assert (variant.airframe.hinged_arms.stiffness, variant.realism.gusts) == (2, (0.03, 0.03))
 
 
+def test_each_trial_flies_on_its_own_positioning(tmp_path):
+    sweep = "{positioning: [mocap, VIO]}"
+    campaign = f"{{mission: {{steps: [{{type: takeoff}}]}}, seeds: 1, keep: all, sweep: {sweep}}}"
+    (tmp_path / "c.yaml").write_text(campaign)
+    places = ("--out", tmp_path, "--data", tmp_path)
+    report = carom_json("campaign", tmp_path / "c.yaml", *places, "--workers", 1)
+    with open(report["table"]) as file:
+        flights = [carom.open(tmp_path).flight(row["flight_id"]) for row in csv.DictReader(file)]
+    assert ["position.sigma" in flight.channels for flight in flights] == [False, True]
+
+
 def test_mapping_an_empty_room_is_no_success(tmp_path):
     mission = (
         "{fence: {min: [-1, -1, 0], max: [1, 1, 2]}, steps: [{type: takeoff}, {type: explore}]}"

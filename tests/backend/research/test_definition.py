@@ -48,6 +48,8 @@ def test_paths_start_from_the_campaigns_folder(tmp_path):
         ({"sweep": {"friction": [0.1]}}, "the world has no obstacle"),
         ({"sweep": {"steps.3.speed": [1]}}, "NUMBER from 1 to 2"),
         ({"sweep": {"airframe": ["blimp"]}}, "no airframe 'blimp'"),
+        ({"positioning": "gps"}, "no positioning 'gps': choose from mocap, flow, vio"),
+        ({"sweep": {"positioning": ["vio", 3]}}, "with positioning=3: no positioning"),
         ({"mission": None}, "name the mission"),
         ({"seeds": 10**6}, "over the limit"),
     ],

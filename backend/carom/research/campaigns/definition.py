@@ -17,6 +17,7 @@ from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.errors import InputError
 from carom_onboard.model.parameters.table import Parameters
 from carom_onboard.model.plugins import LOADED
+from carom_onboard.model.positioning import Positioning, positioning_named
 from carom_onboard.model.schema import FormatVersion, Name, Schema, parse
 from carom_onboard.model.world import World
 from carom_onboard.steps.mission import Mission
@@ -35,6 +36,7 @@ class Campaign(Schema):
     world: str | dict[str, Any] | None = Field(None, description="By default, the mission's own.")
     airframe: str = "xplorer"
     realism: str | dict[str, Any] = Field(DEFAULT, description="lab, field, a path, or in place.")
+    positioning: str = Field("mocap", description="mocap, flow or vio.")
     seeds: int = Field(20, ge=1, strict=True, description="Trials of each setting.")
     first_seed: int = Field(0, ge=0, strict=True)
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
@@ -66,6 +68,7 @@ class Variant:
     world: World
     mission: Mission
     realism: Realism
+    positioning: Positioning
 
 
 def describe_setting(setting: Setting) -> str:
@@ -110,9 +113,9 @@ def _variant(campaign: Campaign, setting: Setting, folder: Path) -> Variant:
             _set_all(world["obstacles"], name, value, "the world has no obstacle")
         elif name == "speed":
             _set_all(mission["steps"], name, value, "no step of the mission takes a speed")
-        elif name not in _FILES:
+        elif name not in (*_FILES, "positioning"):
             raise InputError(
-                f"'{name}' can't be swept: use {', '.join(_FILES)}, speed, friction,"
+                f"'{name}' can't be swept: use {', '.join(_FILES)}, positioning, speed, friction,"
                 " steps.NUMBER.FIELD, airframe.FIELD, realism.EFFECT or a parameter's name"
             )
     return Variant(
@@ -121,6 +124,7 @@ def _variant(campaign: Campaign, setting: Setting, folder: Path) -> Variant:
         parse(World, world, "world"),
         parse(Mission, mission, "mission"),
         parse(Realism, realism, "realism"),
+        positioning_named(setting.get("positioning", campaign.positioning)),
     )
 
 

@@ -38,7 +38,8 @@ def fly_trial(
         variant: Variant = pickle.loads(pickled)
         parts = (variant.airframe, variant.world, variant.mission)
         try:
-            flight = flight_of(fly(*parts, seed, realism=variant.realism))
+            flown = fly(*parts, seed, realism=variant.realism, positioning=variant.positioning)
+            flight = flight_of(flown)
         except RefusalError as refusal:
             return TrialResult(key=key, seed=seed, outcome=REFUSED, reason=str(refusal)), None
         result = _result_of(flight, key, seed)
@@ -122,7 +123,8 @@ def _trial_keys(variant: Variant, seeds: range) -> list[str]:
     """Any change to what a trial flies, or to a plug-in's file, makes it a new trial."""
     parts = (variant.airframe, variant.world, variant.mission, variant.realism)
     sources = sorted((describe_plugins() or {}).get("sources", {}).values())
-    serialized = json.dumps([__version__, sources, *(p.model_dump(mode="json") for p in parts)])
+    documents = [part.model_dump(mode="json") for part in parts]
+    serialized = json.dumps([__version__, sources, variant.positioning, *documents])
     digest = sha256(serialized.encode()).hexdigest()[:16]
     return [f"{digest}-{seed}" for seed in seeds]
 
