@@ -156,10 +156,12 @@ class Dash:
                 switch.advance()
             target = tracker.target(state.time)
             target.to_impact = True
-            if left < parameters.dash_lag:
-                # From here only the speed matters: catching up would make the hit harder.
+            if left < parameters.level_time + parameters.dash_lag / 2:
+                # It coasts from here: catching up would make the hit harder, and nose down.
                 behind = dot(subtract(state.position, target.position), hit.normal)
+                slower = dot(subtract(state.velocity, target.velocity), hit.normal)
                 target.position = add_scaled(target.position, hit.normal, behind)
+                target.velocity = add_scaled(target.velocity, hit.normal, slower)
             yield target
         return None
 
@@ -232,6 +234,10 @@ class Dash:
             if overdue > parameters.dash_lag and still and dist(state.position, self._goal) < close:
                 return True
             target.trimming = overdue > 0.0
+            if target.trimming and not state.contact_part:
+                # The trim is too slow for a gust, which moves it by more than `dash_arrival`.
+                pushed = scale(state.force, 1.0 / self._flight.airframe.mass)
+                target.acceleration = subtract(self._flight.controller.trim.acceleration, pushed)
             yield target
         return False
 

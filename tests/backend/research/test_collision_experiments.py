@@ -20,7 +20,7 @@ def rows(name, seeds):
         ("peak-force", 3),
     ],
 )
-def test_the_targets_hold_on_the_first_seeds(lab, name, seeds):
+def test_the_targets_hold_on_the_first_seeds(name, seeds):
     judged = [row for row in rows(name, seeds) if row.met is not None]
     assert judged
     assert [row for row in judged if not row.met] == []
@@ -30,7 +30,7 @@ def test_the_two_wall_flight_stops_at_its_goal():
     assert rows("two-walls", 2)[0].met
 
 
-def test_the_shipped_net_still_describes_the_simulated_body(lab):
+def test_the_shipped_net_still_describes_the_simulated_body():
     """If this fails after a change to the body, train it again as xplorer.toml says."""
     (row,) = rows("collision-net", 6)
     assert row.values["rmse"] < 0.5 * row.values["constant_rmse"]

@@ -23,7 +23,7 @@ def rows(name, seeds=1):
         ("settling", 1),
     ],
 )
-def test_the_targets_are_met(lab, name, seeds):
+def test_the_targets_are_met(name, seeds):
     judged = [row for row in rows(name, seeds) if row.met is not None]
     assert judged
     assert [row for row in judged if not row.met] == []

@@ -24,7 +24,9 @@ ALWAYS = {"type": "ricochet", "goal": GOAL, "policy": "always"}
 def begin(airframe, steps, known, real=None, velocity=(0, 0, 0), **options):
     world = World.model_validate({"obstacles": known if real is None else real})
     start = Start((0, 0, 1), velocity, carried=0.1)
-    simulation = Simulation(load_airframe(airframe), world, 3, start, record=False, **options)
+    # No sensor shows where the markers sit, and their offset adds to every error of place.
+    options |= {"record": False, "realism": {"base": "field", "marker_offset": 0}}
+    simulation = Simulation(load_airframe(airframe), world, 3, start, **options)
     simulation.submit(Mission.model_validate({"obstacles": known, "steps": steps}))
     return simulation
 
@@ -49,7 +51,6 @@ def shifted(wall, by):
 
 
 @pytest.mark.parametrize("airframe", ["xplorer", "dart", "rigid", "arq"])
-@pytest.mark.usefixtures("lab")
 def test_a_ricochet_off_a_slanted_face_ends_within_a_centimetre(airframe):
     simulation = fly(airframe, [ALWAYS], [EAST])
     (result,) = events(simulation, EventKind.IMPACT_RESULT)
@@ -74,7 +75,6 @@ def test_the_true_speed_of_a_hit_keeps_under_a_low_rating(rating):
     assert rating / 2 < speed < rating
 
 
-@pytest.mark.usefixtures("lab")
 def test_a_ricochet_off_an_edge_reaches_a_goal_beyond_it():
     goal = (1.9, -0.6, 1.0)
     simulation = fly("xplorer", [ALWAYS | {"goal": goal}], [PIPE])
@@ -92,7 +92,6 @@ def test_it_can_stop_with_its_guards_at_the_wall(policy):
 
 
 @pytest.mark.parametrize("error", [-0.08, 0.08])
-@pytest.mark.usefixtures("lab")
 def test_a_wall_that_is_a_little_out_of_place_is_still_used(error):
     simulation = fly("xplorer", [ALWAYS], [EAST], [shifted(EAST, error)])
     assert len(events(simulation, EventKind.IMPACT_RESULT)) == 1
@@ -112,7 +111,6 @@ def test_a_hit_on_something_unknown_interrupts_it():
     assert ending(simulation)["outcome"] == "interrupted"
 
 
-@pytest.mark.usefixtures("lab")
 def test_a_known_wall_that_it_cannot_avoid_is_recovered_from():
     wall, goal = {"type": "box", "center": [0.85, 0], "size": [1, 3]}, (0.0, 0.2, 1.0)
     step = ALWAYS | {"goal": goal, "policy": "never"}
@@ -125,14 +123,13 @@ def test_a_known_wall_that_it_cannot_avoid_is_recovered_from():
 def test_a_slow_planner_only_costs_time():
     simulation = fly("xplorer", [ALWAYS], [EAST], velocity=(0, 1.5, 0), job_delay=0.3)
     assert ending(simulation)["outcome"] == "completed"
-    assert dist(simulation.truth.position, GOAL) < 0.02  # the markers are up to 1 cm off
+    assert dist(simulation.truth.position, GOAL) < 0.015
 
 
 BOUNCE = {"type": "bounce", "goal": GOAL, "via": ["south", "east"]}
 
 
 @pytest.mark.parametrize("modes", [["flexible", "rigid"], ["rigid", "flexible"]])
-@pytest.mark.usefixtures("lab")
 def test_a_bounce_switches_between_its_hits_and_predicts_their_force(modes):
     simulation = fly("dart", [BOUNCE | {"modes": modes}], [EAST, SOUTH])
     results = events(simulation, EventKind.IMPACT_RESULT)
