@@ -4,6 +4,7 @@ from math import dist, sqrt
 
 from ..model.vectors import add_scaled, clamp, limited, scale
 from ..planning.field import GuidingField
+from ..planning.limits import after_drag
 from ..planning.potential_field import PotentialField
 from .flight import Flight, Moves
 from .guidance import ATTITUDE_LAG, Facing
@@ -43,7 +44,8 @@ def follow(flight: Flight, field: GuidingField, end: int, turning: bool = True) 
         waiting = clamp((_LEASH - dist(position, state.position)) / (_LEASH - _SLACK), 0.0, 1.0)
         room = max(left - field.along - speed * ATTITUDE_LAG, 0.0)
         wanted = min(allowed * waiting, sqrt(2.0 * braking * room))
-        change = clamp((wanted - asked) / dt, -most, route.limits.speeding_up)
+        forward = min(most, after_drag(route.limits.push, state.model.drag, asked))
+        change = clamp((wanted - asked) / dt, -most, forward)
         asked += change * dt
         speed += (asked - speed) * dt / (ATTITUDE_LAG + dt)
         push += (change - push) * min(dt / _SMOOTHING, 1.0)
@@ -59,14 +61,19 @@ def follow(flight: Flight, field: GuidingField, end: int, turning: bool = True) 
 
 
 def follow_potential(flight: Flight, field: PotentialField, end: int) -> Moves:
-    """As the paper does: the reference moves at full speed from the start, and never waits."""
+    """As the paper does: the reference moves at full speed from the start, and never waits.
+
+    The paper's field knows no floor, and points straight down below a contact. So the reference
+    sinks no faster than lets it stop at `lowest_detour`.
+    """
     state, speed = flight.state, field.route.limits.speed
     facing, position = Facing(flight), resting_target(flight).position
     while field.index < end - 1:
         direction = field.direction(position, end - 1)
-        x, y, z = add_scaled(position, direction, speed * state.dt)
-        lowest = min(flight.parameters.lowest_detour, position[2])
-        position = flight.arena.nearest_allowed((x, y, max(z, lowest)))
+        room = max(position[2] - flight.parameters.lowest_detour, 0.0)
+        u, v, w = scale(direction, speed)
+        velocity = (u, v, max(w, -sqrt(2.0 * _HARDEST_DROP * room)))
+        position = flight.arena.nearest_allowed(add_scaled(position, velocity, state.dt))
         facing.turn(direction, state.dt)
-        yield Target(position, facing.yaw, scale(direction, speed), yaw_rate=facing.rate)
+        yield Target(position, facing.yaw, velocity, yaw_rate=facing.rate)
     return None

@@ -1,7 +1,7 @@
 """Plain moves that steps are put together from, with `yield from`."""
 
 from collections.abc import Generator
-from math import dist, radians, sqrt
+from math import dist, hypot, radians, sqrt
 
 from ..model.jobs import Job, Result
 from ..model.vectors import (
@@ -16,6 +16,7 @@ from ..model.vectors import (
     unit,
     wrap_angle,
 )
+from ..planning.limits import after_drag
 from .flight import Flight, Moves
 from .target import Target
 
@@ -64,10 +65,12 @@ def wait_for(flight: Flight, job: Job[Result]) -> Generator[Target, None, Result
     return job.result()
 
 
-def line_duration(length: float, speed: float, acceleration: float) -> float:
+def line_duration(length: float, speed: float, acceleration: float, drag: float = 0.0) -> float:
     """From rest to rest along a straight line."""
-    peak = min(speed, sqrt(length * acceleration))
-    return length / peak + peak / acceleration if peak > 0.0 else 0.0
+    forward = after_drag(acceleration, drag, min(speed, sqrt(length * acceleration)) / 2)
+    mean = 2.0 / (1.0 / forward + 1.0 / acceleration)
+    peak = min(speed, sqrt(length * mean))
+    return length / peak + peak / mean if peak > 0.0 else 0.0
 
 
 def fly_to(
@@ -83,7 +86,8 @@ def fly_to(
     pace = clamp(dot(state.velocity, direction), 0.0, speed)
     while left > 0.0 or abs(wrap_angle(yaw - heading)) > 1e-6:
         dt = max(state.dt, 1e-6)
-        wanted = min(speed, pace + most * dt, sqrt(2.0 * most * left))
+        faster = pace + after_drag(most, state.model.drag, pace * hypot(*direction[:2])) * dt
+        wanted = min(speed, faster, sqrt(2.0 * most * left))
         change = clamp((wanted - pace) / dt, -most, most)
         pace, left = wanted, max(left - wanted * dt, 0.0)
         turning = clamp(wrap_angle(yaw - heading) / dt, -turn_rate, turn_rate)

@@ -102,8 +102,10 @@ class PositionController:
         meant = not target.trimming or target.force != ZERO
         self.trim.update(state, axis, rotate(attitude, model.axis), parameters.trim_rate, not meant)
         nx, ny, nz = state.contact_normal
+        # A lag in speed tilts it into the surface as a lag in place does, and sooner.
+        behind = -(ex * nx + ey * ny) - damping / level * ((ux - vx) * nx + (uy - vy) * ny)
         self.blocked = bool(state.contact_part and not meant) and (
-            -(ex * nx + ey * ny) > parameters.blocked_distance
+            behind > parameters.blocked_distance
             or -ez * nz > (_BLOCKED_ABOVE if nz < 0.0 else _BLOCKED_BELOW)
         )
 

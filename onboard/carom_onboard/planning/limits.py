@@ -1,7 +1,7 @@
 """How hard a planned motion may be."""
 
 from dataclasses import dataclass
-from math import radians, tan
+from math import inf, radians, tan
 
 from ..model.airframes.airframe import Airframe
 from ..model.parameters.table import Parameters
@@ -10,13 +10,20 @@ from ..model.vectors import GRAVITY
 _RESERVE = 0.85  # of tilt and thrust; the rest is the position loop's
 _LEAST_ACCELERATION = 0.2  # m/s²
 _SPEED_ERROR = 0.15  # m/s by which a hit can be faster than planned
+_LEAST_SHARE = 0.25  # of a push, which goes into speed whatever the drag
+
+
+def after_drag(push: float, drag: float, speed: float) -> float:
+    """The acceleration that is left of `push`, so that the tilt does not grow with the speed."""
+    return max(push - drag * speed, _LEAST_SHARE * push)
 
 
 @dataclass(frozen=True, slots=True)
 class Limits:
     speed: float
     acceleration: float
-    speeding_up: float  # the part of `acceleration` that may be used forward
+    speeding_up: float  # the part of `acceleration` that may be used forward, at half of `speed`
+    push: float = inf  # forward, drag included
 
     @classmethod
     def of_dash(cls, airframe: Airframe, parameters: Parameters) -> "Limits":
@@ -38,5 +45,5 @@ class Limits:
         most = max(min(parameters.path_acceleration, spare), _LEAST_ACCELERATION)
         if airframe.shell or airframe.caged:
             return cls(speed, most, most)
-        forward = parameters.guarded_acceleration
-        return cls(speed, most, min(most, max(forward - airframe.drag * speed / 2, forward / 2)))
+        push = parameters.guarded_acceleration
+        return cls(speed, most, min(most, after_drag(push, airframe.drag, speed / 2)), push)

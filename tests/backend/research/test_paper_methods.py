@@ -29,10 +29,10 @@ def test_the_potential_field_is_the_papers_equation():
     assert field.index in (49, 50)
 
 
-def test_the_papers_field_and_filter_can_leave_the_trap():
+def test_the_papers_field_and_filter_leave_the_trap():
     papers = {"path_field": "paper", "motion_filter": "paper"}
     trials = [trap_trial(seed, papers) for seed in range(3)]
-    assert any(trial.finished for trial in trials)
+    assert all(trial.finished for trial in trials)
     assert all(trial.hits[0] > 0 for trial in trials)
 
 
@@ -57,8 +57,9 @@ def test_a_probe_may_wait_for_its_release_before_it_retreats(start, delay):
     flight = simulation.agent.flight
     flight.parameters = flight.airframe.tuned({"recovery_start": start})
     simulation.run(5, lambda: flight.hits)
+    recognised = simulation.time
     simulation.run(1, lambda: flight.target.position[0] != flight.state.position[0])
-    assert delay[0] <= simulation.time - flight.hits[0].time <= delay[1]
+    assert delay[0] <= simulation.time - recognised <= delay[1]
     simulation.run(8)
     assert simulation.truth.position[0] < -0.8
     assert simulation.truth.crash is None

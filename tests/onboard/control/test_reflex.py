@@ -1,11 +1,16 @@
-from math import dist, hypot
+from math import cos, dist, hypot, radians
 
 import pytest
 
+from carom.research.studies.impacts.crash import Crash, fly_crash
 from carom_onboard.control.reflex.polynomial import plan_retreat
 from carom_onboard.control.tracking import track
 from carom_onboard.model.airframes.loading import airframe_names, load_airframe
-from carom_onboard.model.vectors import norm
+from carom_onboard.model.vectors import body_up, norm
+from carom_onboard.model.world import World
+from carom_onboard.steps.mission import Mission
+from carom_sim.lockstep import Simulation
+from carom_sim.physics.start import Start
 from support.crashes import altered, flown, hits, step_outcomes, wall
 
 
@@ -23,7 +28,6 @@ def hovers(simulation):
 
 
 @pytest.mark.parametrize("name", airframe_names())
-@pytest.mark.usefixtures("lab")
 def test_a_flight_into_a_wall_has_one_hit_and_none_at_take_off_or_touchdown(name):
     speed = load_airframe(name).impact_rating
     steps = [{"type": "takeoff", "height": 1}, ram(speed), {"type": "land"}]
@@ -34,8 +38,7 @@ def test_a_flight_into_a_wall_has_one_hit_and_none_at_take_off_or_touchdown(name
     assert hit["speed"] == pytest.approx(speed, rel=0.15)
     assert hit["normal"][0] < -0.9
     assert dist(hit["position"], (4, 0, 1)) < 0.2
-    # A probe has slid by up to 25 mm, and the markers are up to 10 mm off.
-    assert hit["position"][0] == pytest.approx(4, abs=0.06)
+    assert hit["position"][0] == pytest.approx(4, abs=0.05)
 
 
 @pytest.mark.parametrize("name", airframe_names())
@@ -46,6 +49,25 @@ def test_an_unplanned_hit_interrupts_the_step_however_gentle(name, speed):
     assert not hits(simulation)[0]["planned"]
     assert hovers(simulation)
     assert not simulation.truth.touching
+
+
+@pytest.mark.parametrize("name", ["dart", "xplorer"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_touch_while_speeding_up_is_left_before_it_tips_the_vehicle(name, seed):
+    airframe, goal = load_airframe(name), {"type": "navigate", "goal": [30, 0, 1], "speed": 6}
+    world = World.model_validate({"obstacles": [wall(airframe.reach + 0.03)]})
+    simulation = Simulation(airframe, world, seed, Start((0, 0, 1)), record=False)
+    simulation.wait(1)
+    simulation.submit(Mission.model_validate({"steps": [goal]}))
+    simulation.run(3, lambda: hits(simulation))
+    assert hits(simulation)[0]["speed"] < 0.6
+    assert body_up(simulation.truth.attitude)[2] > cos(radians(20))
+
+
+@pytest.mark.parametrize(("name", "pitch_deg"), [("xplorer", 22), ("rigid", 30)])
+def test_a_turn_that_cannot_be_stopped_is_ended_flat_against_the_wall(name, pitch_deg):
+    crash = Crash(name, 2.0, 1.5, pitch_deg=pitch_deg)
+    assert all(fly_crash(crash, seed).recovered for seed in range(4))
 
 
 @pytest.mark.parametrize("name", ["rigid", "tensegrity", "arq"])

@@ -5,6 +5,7 @@ the root of the speed for a shell (Bredenbeck et al., Eq. 11), and in step with 
 sliding arms (Liu and Karydis, Eq. 17) and a probe (Liu et al., Eq. 3).
 """
 
+from collections.abc import Iterator
 from math import dist, radians, sqrt
 
 from carom_onboard.model.readings import Hit
@@ -14,6 +15,7 @@ from carom_onboard.planning.trajectory import Trajectory
 from ..flight import Flight, Moves
 from ..target import Target
 from ..tracking import track
+from .peeling import Peeling
 from .polynomial import plan_retreat
 from .righting import Righting
 from .room import clear_share, room_between_hits
@@ -33,6 +35,13 @@ _STEADY_ELSEWHERE = 1.0  # s, where a draught holds it off its goal
 def recover(flight: Flight, hit: Hit) -> Moves:
     """Starts on the tick of the hit. Another hit starts it anew."""
     flight.enter("collision_recovery")
+    peeling = Peeling(flight, hit)
+    for target in _back_away(flight, hit):
+        yield peeling.setpoint() or target
+    return None
+
+
+def _back_away(flight: Flight, hit: Hit) -> Iterator[Target]:
     state, parameters, probe = flight.state, flight.parameters, flight.airframe.probe
     origin, tilt = _origin(flight, hit), radians(parameters.recovery_tilt_deg)
     yaw, peak = state.yaw, state.impact_force
@@ -74,7 +83,6 @@ def recover(flight: Flight, hit: Hit) -> Moves:
             target = Target(goal, yaw, max_tilt=tilt)
         yield target
         still_for = still_for + state.dt if norm(state.velocity) < _AT_REST else 0.0
-    return None
 
 
 def _retreat(flight: Flight, goal: Vec3) -> Trajectory:

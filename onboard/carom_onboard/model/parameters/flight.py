@@ -16,7 +16,7 @@ class FlightParameters(Schema):
     )
     cruise_speed: Number = quantity(0.8, "m/s", "Of a step that names no speed.", ge=0.05, le=10)
     cruise_acceleration: Number = quantity(
-        2.0, "m/s²", "Used to start and stop a straight move.", ge=0.2, le=15
+        2.0, "m/s²", "Starts a straight move, drag included, and stops it.", ge=0.2, le=15
     )
     climb_speed: Number = quantity(0.6, "m/s", "Of take-off.", ge=0.1, le=3)
     landing_speed: Number = quantity(0.3, "m/s", "Of the last part of a landing.", ge=0.1, le=1)

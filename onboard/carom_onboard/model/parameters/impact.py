@@ -27,7 +27,11 @@ class ImpactParameters(Schema):
         0.45, "m/s", "A sudden change of velocity that the rotors did not make.", ge=0.1, le=5
     )
     blocked_distance: Number = quantity(
-        0.25, "m", "Held back from its target by this much, it has hit something.", ge=0.05, le=5
+        0.25,
+        "m",
+        "Held back by this much, or by the speed that tilts it as much, it has hit something.",
+        ge=0.05,
+        le=5,
     )
     hall_threshold: Number = quantity(
         0.5, "mT", "A switch is pressed when its field is this far from rest.", ge=0.01, le=100

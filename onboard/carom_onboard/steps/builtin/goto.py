@@ -54,7 +54,9 @@ class GotoStep(Step[Goto]):
         speed = fields.speed or limits.cruise_speed
         return Prediction(
             path=[situation.position, fields.position],
-            duration=line_duration(length, speed, limits.cruise_acceleration),
+            duration=line_duration(
+                length, speed, limits.cruise_acceleration, situation.airframe.drag
+            ),
         )
 
     def default_timeout(self) -> float:
