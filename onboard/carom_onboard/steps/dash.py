@@ -18,7 +18,14 @@ from ..model.vectors import ZERO, Vec3, add_scaled, dot, norm, scale, subtract
 from ..planning.ricochets.bang_bang import quickest_leg, steady_leg
 from ..planning.ricochets.hit_search import MOVING
 from ..planning.ricochets.planning import Plan
-from ..planning.ricochets.route import PlannedHit, Route, Stage, limits_of, predicted_impact
+from ..planning.ricochets.route import (
+    PlannedHit,
+    Route,
+    Stage,
+    leg_to_plane,
+    limits_of,
+    predicted_impact,
+)
 from ..planning.situation import Situation
 from ..planning.trajectory import Trajectory
 from .step import AfterHit, StepFailedError
@@ -28,6 +35,8 @@ Planner = Callable[[Situation, int], Job[Plan]]
 
 _MOST_PLANS = 4
 _RESERVE = 1.3  # of the acceleration limit, to keep the next hit when a rebound is a little off
+_TURNS_BACK = 0.3  # s more than planned: such a leg goes back for a new run-up
+_EARLIEST = 0.7  # of a leg's planned time, which allows for turning and switching
 _ON_TRACK = 0.08  # m from where a plan expects the vehicle
 _AFTERSHOCK = 0.25  # s; another touch this soon is part of the same hit
 _AT_REST = 0.04  # m/s
@@ -221,7 +230,15 @@ class Dash:
             limits = replace(limits, acceleration=_RESERVE * limits.acceleration)
             shortest = max(planned.duration - leaving.duration, 0.0)
         ends = (*leaving.end[:2], *planned.end[:2])
-        return replace(stage, legs=(leaving, quickest_leg(*ends, limits, shortest)))
+        leg = quickest_leg(*ends, limits, shortest)
+        if stage.hit and not stage.hit.edge and leg.duration > shortest + _TURNS_BACK:
+            # A face may as well be met a little to the side.
+            onward = leg_to_plane(*leaving.end[:2], planned.end[0], stage.hit, limits)
+            near = self._flight.parameters.wall_tolerance
+            in_time = onward and onward.duration > _EARLIEST * shortest
+            if onward and in_time and dist(onward.end[0], planned.end[0]) < near:
+                leg = onward
+        return replace(stage, legs=(leaving, leg))
 
     def _arrive(self, tracker: Tracker) -> Generator[Target, None, bool]:
         state, parameters = self._flight.state, self._flight.parameters

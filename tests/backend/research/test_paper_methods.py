@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from carom.research.studies.collisions.mode_choice import two_wall_task
+from carom.research.studies.collisions.mode_choice import bounce_with, two_wall_task
 from carom.research.studies.collisions.ricochets import past_edge
 from carom.research.studies.collisions.wall_traversal import SPAN, traverse_wall
 from carom.research.studies.impacts.crash import Crash, set_up
@@ -75,6 +75,13 @@ def test_a_free_choice_of_modes_costs_no_more_than_a_fixed_one(seed):
         for modes in (None, ["rigid"] * 2, ["flexible"] * 2)
     )
     assert free <= min(fixed)
+
+
+@pytest.mark.parametrize("mode", ["rigid", "flexible"])
+def test_a_rebound_that_is_a_little_off_takes_no_second_run_up(mode):
+    flown = bounce_with(load_airframe("dart"), mode, 0)
+    assert flown.as_planned
+    assert flown.cost < flown.planned_cost + 0.7
 
 
 def test_a_ricochet_off_an_edge_ends_beyond_the_wall():

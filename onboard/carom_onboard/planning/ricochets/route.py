@@ -6,17 +6,18 @@ before a leg begins. It also coasts into each hit, which it then meets level.
 
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from math import ceil
+from math import ceil, sqrt
 
 import numpy as np
 
 from carom_onboard.model.prediction import PredictedImpact, Prediction, Stiffness
-from carom_onboard.model.vectors import Vec3
+from carom_onboard.model.vectors import Vec3, dot, scale, subtract
 
 from ..impacts.rebound import ASSUMED_CONTACT_TIME
 from ..limits import Limits
 from ..situation import Situation
 from ..trajectory import Trajectory
+from .bang_bang import steady_leg
 from .clearance import Clearance
 
 _PATH_INTERVAL = 0.05  # s
@@ -94,6 +95,20 @@ class Route:
             impacts=[predicted_impact(hit, hit.t + delay) for hit in self.hits],
             reason=reason,
         )
+
+
+def leg_to_plane(
+    start: Vec3, velocity: Vec3, place: Vec3, hit: PlannedHit, limits: Limits
+) -> Trajectory | None:
+    """Gains the hit's speed by the plane through `place`, and keeps its velocity along the wall."""
+    gap, closing = dot(subtract(start, place), hit.normal), -dot(velocity, hit.normal)
+    if gap <= 0.0 or closing <= 0.0:
+        return None
+    push = min((hit.speed**2 - closing**2) / (2.0 * gap), limits.acceleration)
+    if push < -limits.acceleration:
+        return None
+    duration = 2.0 * gap / (closing + sqrt(closing**2 + 2.0 * push * gap))
+    return steady_leg(start, velocity, scale(hit.normal, -push), duration)
 
 
 def predicted_impact(hit: PlannedHit, t: float) -> PredictedImpact:

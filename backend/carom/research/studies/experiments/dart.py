@@ -15,7 +15,7 @@ from ..experiment import Experiment, Row
 
 _FITTING_SEED = 1_000_003  # a vehicle apart from those that are scored
 _POLICIES = {"the planner's choice": None, "all rigid": "rigid", "all flexible": "flexible"}
-_LOW_PRICE = 0.002  # s/N
+_PRICES = (1.0, 0.5, 0.2)  # of `bounce_force_cost`
 _ROUNDING = 1e-3
 
 
@@ -85,7 +85,8 @@ def _two_walls(runner: Runner, seeds: range) -> Iterator[Row]:
 
 def _mode_choice(runner: Runner, seeds: range) -> Iterator[Row]:
     [fitted] = runner.map(fitted_dart, [(_FITTING_SEED,)])
-    for price in (fitted.parameters.bounce_force_cost, _LOW_PRICE):
+    for share in _PRICES:
+        price = share * fitted.parameters.bounce_force_cost
         yield from _modes_at(fitted.with_parameters({"bounce_force_cost": price}), runner, seeds)
 
 
