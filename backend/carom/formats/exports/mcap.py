@@ -131,30 +131,34 @@ class _SampleEncoder:
     def __init__(self, channels: Sequence[str], tree: dict[str, Any]) -> None:
         self._tree, self._names = tree, _leaves(tree)
         self._order = [channels.index(name) for name in self._names]
-        self._template = lru_cache(1000)(self._make_template)
+        self._surroundings = lru_cache(1000)(self._make_surroundings)
 
     def texts(self, block: Block) -> list[bytes]:
-        """All of a block's numbers are printed in one call, and put in place in another."""
+        """All of a block's numbers are printed in one call, and given their names in another."""
         values = block.values[self._order].T
         present = np.isfinite(values)
         numbers = orjson.dumps(values[present], option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
         marks, width = present.tobytes(), len(self._names)
-        rows = (
-            b'{"t":%r' % t + self._template(marks[row * width : (row + 1) * width])
-            for row, t in enumerate(block.t.tolist())
-        )
-        return (b"\n".join(rows) % tuple(numbers.split(b",") if numbers else ())).splitlines()
+        between = [b""]  # the text before, between and after the numbers
+        for row, t in enumerate(block.t.tolist()):
+            first, rest = self._surroundings(marks[row * width : (row + 1) * width])
+            between[-1] += b'{"t":%r%b' % (t, first)
+            between += rest
+        form = b"%b" + numbers.replace(b",", b"%b") + b"%b" * bool(numbers)
+        return (form % tuple(between)).splitlines()
 
-    def _make_template(self, marks: bytes) -> bytes:
+    def _make_surroundings(self, marks: bytes) -> tuple[bytes, list[bytes]]:
+        """What follows the time, and what follows each number that is present."""
         fields = _template(self._tree, set(compress(self._names, marks)))[1:]
-        return (fields if fields == "}" else f",{fields}").encode()
+        first, *rest = (("}" if fields == "}" else f",{fields}") + "\n").encode().split(b"\0")
+        return first, rest
 
 
 def _template(node: Any, present: set[str]) -> str:
     if isinstance(node, _Leaf):
-        return "%b"
+        return "\0"  # which JSON never holds
     fields = (
-        f"{json.dumps(key).replace('%', '%%')}:{_template(part, present)}"
+        f"{json.dumps(key)}:{_template(part, present)}"
         for key, part in node.items()
         if not isinstance(part, _Leaf) or part in present
     )
