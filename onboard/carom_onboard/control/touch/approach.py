@@ -113,9 +113,14 @@ def feel_ahead(
     speed: float,
     yaw: float,
     z: float | None = None,
+    clear: float = 0.0,
 ) -> Generator[Target, None, Reached]:
-    """Flies along a unit direction for `distance`, turning to `yaw`, at height `z` if given."""
-    state = flight.state
+    """Flies along a unit direction for `distance`, turning to `yaw`, at height `z` if given.
+
+    Over the first `clear` metres it may go as fast as a survey.
+    """
+    state, limits = flight.state, flight.parameters
+    fastest = max(safe_speed(limits.survey_speed, flight.airframe, limits), speed)
     start = resting_target(flight)
     if z is not None:
         start.position = (*start.position[:2], z)
@@ -131,7 +136,8 @@ def feel_ahead(
         if flown >= length:
             return Reached.FENCE if room < distance else Reached.END
         dt = state.dt
-        pace = min(speed, pace + _ACCELERATION * dt, sqrt(2.0 * _ACCELERATION * (length - flown)))
+        allowed = min(sqrt(speed**2 + 2.0 * _ACCELERATION * max(clear - flown, 0.0)), fastest)
+        pace = min(allowed, pace + _ACCELERATION * dt, sqrt(2.0 * _ACCELERATION * (length - flown)))
         flown = min(flown + max(pace, 0.02) * dt, length)
         heading += clamp(2.0 * wrap_angle(yaw - heading), -turn_rate, turn_rate) * dt
         place = add_scaled(start.position, direction, flown)

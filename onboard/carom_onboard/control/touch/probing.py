@@ -14,6 +14,7 @@ from .approach import Reached, feel_ahead, feel_to, part, safe_speed, take_in, w
 from .contour import Contour
 
 _FASTEST = 0.6  # m/s; a harder touch can jolt the odometry
+_UNSURE = 0.3  # m before an expected touch, by which it has slowed to that
 _LONGEST_ADRIFT = 2.0  # s
 _SLOWEST_SLIDE = 0.08  # m/s
 _WORTH_A_FIX = 0.07  # m of standard deviation
@@ -29,7 +30,9 @@ def fly_probe(flight: Flight, probe: Probe, z: float) -> Generator[Target | Setp
         reached = yield from feel_to(flight, goal, speed)
     if reached is not Reached.SURFACE:
         way, yaw = heading_vector(probe.heading), widest_yaw(flight, probe.heading)
-        reached = yield from feel_ahead(flight, way, probe.distance, speed, yaw, z)
+        reached = yield from feel_ahead(
+            flight, way, probe.distance, speed, yaw, z, probe.clear - _UNSURE
+        )
     touched = reached is Reached.SURFACE and flight.state.wall_contact
     if touched:
         yield from _slide(flight, probe, z)
@@ -38,12 +41,16 @@ def fly_probe(flight: Flight, probe: Probe, z: float) -> Generator[Target | Setp
 
 
 def fix_position(flight: Flight, z: float) -> Generator[Target | Setpoint, None, bool]:
-    """Where the position has drifted, slides round the nearest mapped corner. Says if it did."""
+    """Where the position has drifted, slides round a mapped corner. Says if it did.
+
+    A room's corners are taken before all others, as its walls hold the map together.
+    """
     if flight.state.position_sigma < _WORTH_A_FIX:
         return False
     yield from take_in(flight)
     arena, place = flight.arena.with_obstacles(flight.touched.obstacles), flight.state.position
-    job = flight.request(probe_for_a_fix, arena, place, flight.airframe.reach)
+    walled = any(outline.room for outline in flight.touched.outlines)
+    job = flight.request(probe_for_a_fix, arena, place, flight.airframe.reach, walled)
     probe = yield from wait_for(flight, job)
     if probe is not None:
         yield from fly_probe(flight, probe, z)

@@ -16,7 +16,7 @@ from .snags import Snag, back_out
 LEAST_FLOOR_CLEARANCE = 0.1  # m under the feet
 _FARTHEST_RETREAT = 1.0  # m that a pause or a recovery may have taken it from the surface
 _UNDER_THE_FEET = 0.05  # m that the guards go below where the feet were
-_STEPPED = 0.04  # m between two touches, one above the other, that are not on one face
+_FURTHER = {False: 0.12, True: 0.3}  # m beyond the first touch for the second; if it drifts
 _OVER_THE_FEET = 0.27  # of the reach; the guards stand out further than this beyond the feet
 _PRESSING_ON = 0.8  # s
 _MOST_SNAGS = 4
@@ -99,7 +99,7 @@ class Tour:
         x, y, _ = add_scaled(first, way, -room)
         yield from shift_to(flight, (x, y, follower.z), 0.5)
         yield from shift_to(flight, (x, y, lower), 0.35)
-        met = yield from self._touch(way, room + 2.0 * _STEPPED, lower)
+        met = yield from self._touch(way, room + _FURTHER[flight.localiser is not None], lower)
         if not met and self.minds_overhangs:
             return Ending.OVERHANG
         state, step = flight.state, _OVER_THE_FEET * flight.airframe.reach

@@ -30,7 +30,7 @@ _MOST_ASTRAY = 0.4  # of one visit's touches
 _PATH_SPACING = 0.05  # m
 _BESIDE = 0.2  # m
 _SMALLEST_ROOM = 2.0  # m²
-_SAME_PLACE, _SAME_HEADING = 0.25, 0.2  # m, rad
+_SAME_PLACE, _SAME_HEADING = 0.35, 0.3  # m, rad
 
 
 @dataclass(frozen=True)
@@ -53,16 +53,36 @@ class Floor:
         return inside if region is None else inside & region
 
 
-def placements(graph: Graph, touched: Contour, floor: Floor) -> Floats:
+@dataclass(frozen=True)
+class Placements:
+    """Those that were left when the track ended at `row`."""
+
+    row: int
+    poses: Floats
+
+
+def placements(
+    graph: Graph, touched: Contour, floor: Floor, earlier: Placements | None = None
+) -> Floats:
     """Rows of the vehicle's x and y, and the turn that takes the track there. The best is first.
 
-    If nothing fits, any one visit may have been to something that is not on the map.
+    If nothing fits, any one visit may have been to something that is not on the map. The tolerance
+    grows with the track, so what was ruled out `earlier` stays out, unless nothing else is left.
     """
     visits = graph.track.visits[touched.rows]
     found = _fitting(graph, touched, floor)
     if not len(found) and len(numbers := np.unique(visits)) > 1:
         found = np.vstack([_fitting(graph, touched[visits != n], floor) for n in numbers[::-1]])
+    if earlier is not None and (kept := _continuing(found, graph, earlier)).any():
+        found = found[kept]
     return _distinct(found)
+
+
+def _continuing(poses: Floats, graph: Graph, earlier: Placements) -> Any:
+    then = poses[:, :2] + turned(graph.places[earlier.row] - graph.places[-1], poses[:, 2])
+    turn = np.abs((poses[:, 2:] - earlier.poses[:, 2] + np.pi) % (2.0 * np.pi) - np.pi)
+    apart = lengths(then[:, None] - earlier.poses[:, :2])
+    return ((apart < 1.5 * _SAME_PLACE) & (turn < 1.5 * _SAME_HEADING)).any(axis=1)
 
 
 def _fitting(graph: Graph, touched: Contour, floor: Floor) -> Floats:

@@ -18,7 +18,7 @@ from carom_onboard.model.vectors import Vec2, Vec3
 
 from .contour import known_contour, solid_at, touched_contour
 from .localiser import Solution
-from .places import Floor, placed, placements
+from .places import Floor, Placements, placed, placements
 from .recognition import SAME_HEIGHT
 from .slam import Slam, solved
 from .track import Floats, Z, facing, inner, left_of, lengths, turned
@@ -49,6 +49,7 @@ class Probe:
     distance: float
     slide: float = SLIDE
     sense: int = 1  # 1 keeps the surface on the left
+    clear: float = 0.0  # m in which no placement expects a touch
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,12 @@ class Finding:
     places: int  # how many fit
     probe: Probe | None  # None if no touch would tell more
     solution: Solution | None = None  # where only one fits
+    left: Placements | None = None
 
 
-def find_place(slam: Slam, rows: Floats, arena: Arena, reach: float) -> Finding:
+def find_place(
+    slam: Slam, rows: Floats, arena: Arena, reach: float, earlier: Placements | None = None
+) -> Finding:
     slam, graph = solved(slam, rows)
     z = float(slam.rows[-1, Z])
     if (solid := solid_at(arena.obstacles, z)).is_empty:
@@ -68,22 +72,23 @@ def find_place(slam: Slam, rows: Floats, arena: Arena, reach: float) -> Finding:
     touched = touched[np.abs(slam.rows[touched.rows, Z] - z) < SAME_HEIGHT]
     if not len(touched):
         raise RefusalError("no touch lasted long enough to be placed")
-    poses = placements(graph, touched, floor)
+    poses = placements(graph, touched, floor, earlier)
     if not len(poses):
         return Finding(0, None)
-    rays = _Rays(floor, arena, reach, poses)
+    rays, left = _Rays(floor, arena, reach, poses), Placements(len(slam.rows) - 1, poses)
     if len(poses) > 1:
-        return Finding(len(poses), _most_telling(rays, poses))
+        return Finding(len(poses), _most_telling(rays, poses), left=left)
     solution = Solution.of(placed(slam, touched, poses[0], floor))
-    return Finding(1, _to_a_corner(rays, floor, poses[0], reach), solution)
+    return Finding(1, _to_a_corner(rays, floor, poses[0], reach), solution, left)
 
 
-def probe_for_a_fix(arena: Arena, place: Vec3, reach: float) -> Probe | None:
+def probe_for_a_fix(arena: Arena, place: Vec3, reach: float, inside: bool) -> Probe | None:
     """For a vehicle that roughly knows its place. Long legs make a corner safe to recognise."""
     if (solid := solid_at(arena.obstacles, place[2])).is_empty:
         return None
     floor, pose = Floor(solid, known_contour(solid), None), np.array([*place[:2], 0.0])
-    probe = _to_a_corner(_Rays(floor, arena, reach, pose[None]), floor, pose, reach, _LONG_LEG)
+    rays = _Rays(floor, arena, reach, pose[None])
+    probe = _to_a_corner(rays, floor, pose, reach, _LONG_LEG, inside)
     return probe and replace(probe, slide=probe.slide + _LONG_LEG)
 
 
@@ -154,11 +159,12 @@ def _best_heading(rays: _Rays, poses: Floats, via: Floats | None) -> tuple[float
         return 0.0, None
     distance = min(most[:, best].max() + _OVERSHOOT, allowed[best])
     step = None if via is None else (float(via[0]), float(via[1]))
-    return float(worth[best]), Probe(step, float(_HEADINGS[best]), float(distance))
+    clear = float(least[:, best].min())
+    return float(worth[best]), Probe(step, float(_HEADINGS[best]), float(distance), clear=clear)
 
 
 def _to_a_corner(
-    rays: _Rays, floor: Floor, pose: Floats, reach: float, leg: float = 0.0
+    rays: _Rays, floor: Floor, pose: Floats, reach: float, leg: float = 0.0, inside: bool = False
 ) -> Probe | None:
     least, most, fence = (each[0] for each in rays.cast(pose[None]))
     squarely = np.flatnonzero((most < fence) & (most - least < 1.5 * reach))
@@ -170,13 +176,15 @@ def _to_a_corner(
     bends = inner(known.normals, before) < _SHARP
     bends &= lengths(known.points - np.roll(known.points, 1, axis=0)) < 0.1
     rounding = np.where(inner(left_of(before), known.normals)[bends] > 0.0, _OUTSIDE, _INSIDE)
+    rounding[rounding == _OUTSIDE] += _LONGEST_PROBE / 2 * inside
     # The surface is on the left of a vehicle that slides to the left of its normal.
     apart = known.points[bends] - met.points[:, None]
     ahead = inner(apart, left_of(met.normals)[:, None])
     on_it = (np.abs(inner(apart, met.normals[:, None])) < 0.1) & (np.abs(ahead) > 2.0 * reach + leg)
     slides = np.where(on_it, np.abs(ahead) + rounding, _LONGEST_PROBE)
     best = int((least[squarely] + _SLIDING_COST * slides.min(axis=1, initial=inf)).argmin())
-    probe = Probe(None, float(_HEADINGS[squarely[best]]), float(most[squarely[best]]) + _OVERSHOOT)
+    way = squarely[best]
+    probe = Probe(None, float(_HEADINGS[way]), float(most[way]) + _OVERSHOOT, clear=least[way])
     if not on_it[best].any():
         return replace(probe, slide=3.0 * SLIDE)
     corner = slides[best].argmin()

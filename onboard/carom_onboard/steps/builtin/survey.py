@@ -186,7 +186,11 @@ class SurveyStep(FeelingStep[Survey]):
         if not state.wall_contact:  # or it was held by something that it did not sense
             yield from back_out(flight)
             traveller.bumps.append((*spot[:2], self.z))
-            return (yield from self._look_under()) if up < 0.5 else None
+            if up < 0.5:
+                return (yield from self._look_under())
+            # Odometry's height drifts too, so what is below may be the floor.
+            self.z += _LEG_HEIGHT / 2 * (flight.localiser is not None)
+            return None
         near = shapely.dwithin(mapped, shapely.Point(spot[:2]), 0.03)
         if near or any(dist(spot, bump) < 0.12 for bump in traveller.bumps):
             yield from traveller.give_way(self.z)
@@ -214,7 +218,10 @@ class SurveyStep(FeelingStep[Survey]):
             self._traveller.bumps = self._traveller.bumps[:-1]
         yield from stop(flight)
         x, y, _ = add_scaled(flight.state.position, flight.state.contact_normal, _STAND_OFF)
-        return (yield from shift_to(flight, flight.arena.nearest_allowed((x, y, self.z)), 0.5))
+        yield from shift_to(flight, flight.arena.nearest_allowed((x, y, self.z)), 0.5)
+        if ending is Ending.CLOSED and self._tours > 1:  # which ties it to what was mapped before
+            yield from fix_position(flight, self.z)
+        return None
 
     def _leg_height(self) -> float:
         fence = self.flight.arena.fence
