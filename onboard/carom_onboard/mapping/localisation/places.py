@@ -25,7 +25,7 @@ _NORMAL_ERRORS = (-0.3, -0.15, 0.0, 0.15, 0.3)  # rad, of a normal that friction
 _HEADING_ERROR = 0.1  # rad
 _LEAST_TOLERANCE, _TOLERANCE_GROWTH = 0.08, 0.045  # m, and m for the root of each metre flown
 _ROUGH = 0.1  # m more off a flat face, where a corner may have caught between two guards
-_LIKELY = (3.0, 0.05)  # a placement may fit worse than the best by this factor, and these metres
+_LIKELY = (2.0, 0.06)  # a placement may fit worse than the best by this factor, and these metres
 _MOST_ASTRAY = 0.4  # of one visit's touches
 _PATH_SPACING = 0.05  # m
 _BESIDE = 0.2  # m
@@ -53,36 +53,17 @@ class Floor:
         return inside if region is None else inside & region
 
 
-@dataclass(frozen=True)
-class Placements:
-    """Those that were left when the track ended at `row`."""
-
-    row: int
-    poses: Floats
-
-
-def placements(
-    graph: Graph, touched: Contour, floor: Floor, earlier: Placements | None = None
-) -> Floats:
+def placements(graph: Graph, touched: Contour, floor: Floor) -> Floats:
     """Rows of the vehicle's x and y, and the turn that takes the track there. The best is first.
 
-    If nothing fits, any one visit may have been to something that is not on the map. The tolerance
-    grows with the track, so what was ruled out `earlier` stays out, unless nothing else is left.
+    If nothing fits, any one visit may have been to something that is not on the map. Nothing
+    stays ruled out: one rough touch can put the true placement out of the running for a while.
     """
     visits = graph.track.visits[touched.rows]
     found = _fitting(graph, touched, floor)
     if not len(found) and len(numbers := np.unique(visits)) > 1:
         found = np.vstack([_fitting(graph, touched[visits != n], floor) for n in numbers[::-1]])
-    if earlier is not None and (kept := _continuing(found, graph, earlier)).any():
-        found = found[kept]
     return _distinct(found)
-
-
-def _continuing(poses: Floats, graph: Graph, earlier: Placements) -> Any:
-    then = poses[:, :2] + turned(graph.places[earlier.row] - graph.places[-1], poses[:, 2])
-    turn = np.abs((poses[:, 2:] - earlier.poses[:, 2] + np.pi) % (2.0 * np.pi) - np.pi)
-    apart = lengths(then[:, None] - earlier.poses[:, :2])
-    return ((apart < 1.5 * _SAME_PLACE) & (turn < 1.5 * _SAME_HEADING)).any(axis=1)
 
 
 def _fitting(graph: Graph, touched: Contour, floor: Floor) -> Floats:
@@ -102,7 +83,10 @@ def _fitting(graph: Graph, touched: Contour, floor: Floor) -> Floats:
         astray = [(gaps > reach)[:, visits == visit].mean(axis=1) for visit in np.unique(visits)]
         kept = np.max(astray, axis=0) <= _MOST_ASTRAY
         poses = _refined(poses[kept], arms, off[kept], ways[kept], (gaps <= reach)[kept])
-        misfit = np.minimum(gaps[kept], tolerance).mean(axis=1)
+    # One visit that fits badly tells against a placement, however many others fit.
+    gaps = _compared(poses, arms, touched, floor.contour)[0] - _ROUGH * ~touched.flat
+    gaps = gaps.clip(0.0, 2.0 * tolerance)
+    misfit = np.max([gaps[:, visits == visit].mean(axis=1) for visit in np.unique(visits)], axis=0)
     flyable = _flyable(graph, poses, pivot, floor, tolerance)
     poses, misfit = poses[flyable], misfit[flyable]
     likely = misfit < _LIKELY[0] * misfit.min(initial=np.inf) + _LIKELY[1]

@@ -18,7 +18,7 @@ from carom_onboard.model.vectors import Vec2, Vec3
 
 from .contour import known_contour, solid_at, touched_contour
 from .localiser import Solution
-from .places import Floor, Placements, placed, placements
+from .places import Floor, placed, placements
 from .recognition import SAME_HEIGHT
 from .slam import Slam, solved
 from .track import Floats, Z, facing, inner, left_of, lengths, turned
@@ -57,12 +57,9 @@ class Finding:
     places: int  # how many fit
     probe: Probe | None  # None if no touch would tell more
     solution: Solution | None = None  # where only one fits
-    left: Placements | None = None
 
 
-def find_place(
-    slam: Slam, rows: Floats, arena: Arena, reach: float, earlier: Placements | None = None
-) -> Finding:
+def find_place(slam: Slam, rows: Floats, arena: Arena, reach: float) -> Finding:
     slam, graph = solved(slam, rows)
     z = float(slam.rows[-1, Z])
     if (solid := solid_at(arena.obstacles, z)).is_empty:
@@ -72,14 +69,14 @@ def find_place(
     touched = touched[np.abs(slam.rows[touched.rows, Z] - z) < SAME_HEIGHT]
     if not len(touched):
         raise RefusalError("no touch lasted long enough to be placed")
-    poses = placements(graph, touched, floor, earlier)
+    poses = placements(graph, touched, floor)
     if not len(poses):
         return Finding(0, None)
-    rays, left = _Rays(floor, arena, reach, poses), Placements(len(slam.rows) - 1, poses)
+    rays = _Rays(floor, arena, reach, poses)
     if len(poses) > 1:
-        return Finding(len(poses), _most_telling(rays, poses), left=left)
+        return Finding(len(poses), _most_telling(rays, poses))
     solution = Solution.of(placed(slam, touched, poses[0], floor))
-    return Finding(1, _to_a_corner(rays, floor, poses[0], reach), solution, left)
+    return Finding(1, _to_a_corner(rays, floor, poses[0], reach), solution)
 
 
 def probe_for_a_fix(arena: Arena, place: Vec3, reach: float, inside: bool) -> Probe | None:

@@ -14,7 +14,6 @@ from carom_onboard.control.touch.approach import (
 )
 from carom_onboard.control.touch.probing import fly_probe
 from carom_onboard.mapping.localisation.localiser import Localiser, Solution
-from carom_onboard.mapping.localisation.places import Placements
 from carom_onboard.mapping.localisation.probing import Finding, Probe, find_place
 from carom_onboard.model.errors import RefusalError
 from carom_onboard.model.events import Decision
@@ -51,7 +50,6 @@ class LocalizeStep(FeelingStep[Localize]):
         super().__init__(fields, flight)
         self._touches = self._refinements = self._fruitless = 0
         self._places = -1
-        self._left: Placements | None = None
         self._remembered = flight.touched.obstacles
 
     @classmethod
@@ -111,14 +109,13 @@ class LocalizeStep(FeelingStep[Localize]):
         flight.enter("planning")
         known = (flight.mapped_arena.with_obstacles(self._remembered), flight.airframe.reach)
         try:
-            job = flight.request(find_place, *localiser.snapshot(), *known, self._left)
+            job = flight.request(find_place, *localiser.snapshot(), *known)
             finding = yield from wait_for(flight, job)
         except RefusalError as refusal:
             raise StepFailedError(str(refusal)) from None
         self._fruitless = self._fruitless + 1 if finding.places == self._places != 1 else 0
         self._refinements = self._refinements + 1 if finding.places == 1 else 0
         self._places = places = finding.places
-        self._left = finding.left
         self.progress = f"{places} place{' fits' if places == 1 else 's fit'} the touches so far"
         flight.report(Decision(), self.progress)
         return finding
