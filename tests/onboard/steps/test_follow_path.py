@@ -114,3 +114,9 @@ def test_ring_guards_survive_a_wall_met_while_speeding_up():
     world = [wall([1.1, -3], [1.1, 3])]
     flown = fly_steps("s-arq", world, path([(0, 0, 1), (9, 0, 1)], 3, on_contact="hold"))
     assert flown.outcomes == ["completed"] and flown.track[:, 2].min() > 0.5
+
+
+@pytest.mark.parametrize("step", [path(speed=2), {"type": "navigate", "goal": END, "speed": 2}])
+def test_bare_rotors_are_kept_off_a_wall_while_its_end_is_looked_for(step):
+    flown = fly_steps("s-arq", [wall([2, -1.25], [2, 1.25])], step)
+    assert flown.ended_at(END) and len(flown.events("hit")) > 1
