@@ -74,9 +74,10 @@ def _friction(impacts: Sequence[Impact], restitution: float) -> dict[str, float]
         return {}
     slip, after = slip[sliding], after[sliding]
     change = (1 + restitution) * column(impacts, "speed")[sliding]
+    # Absolute errors, since one hit that spins the vehicle loses far more slip than the rest.
     errors = np.array(
         [
-            ((slip_after(slip, change, viscous, _GRIPS[:, None]) - after) ** 2).sum(axis=1)
+            np.abs(slip_after(slip, change, viscous, _GRIPS[:, None]) - after).sum(axis=1)
             for viscous in _SLIP_FRICTIONS
         ]
     )

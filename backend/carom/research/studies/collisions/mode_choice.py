@@ -22,6 +22,7 @@ from .trials import cruise_to, fly_step
 
 _HEIGHT = 0.8  # m
 _ARRIVED = 0.05  # m
+_SETTLING = 1.5  # s more, since the task starts from rest
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,9 @@ def bounce_with(airframe: Airframe, mode: Stiffness | None, seed: int) -> Bounce
     """`mode` is that of both hits; None leaves each to the planner."""
     walls, step = two_wall_task(seed)
     step = step.model_copy(update={"modes": mode and (mode, mode)})
-    flown = fly_step(cruise_to(airframe, walls, seed, (0.0, 0.0, _HEIGHT)), step)
+    simulation = cruise_to(airframe, walls, seed, (0.0, 0.0, _HEIGHT))
+    simulation.wait(_SETTLING)
+    flown = fly_step(simulation, step)
     price, planned_cost = airframe.parameters.bounce_force_cost, nan
     for plan in flown.of_kind(EventKind.PLAN)[:1]:
         forces = sum(impact["peak_force"] for impact in plan.data["impacts"])
