@@ -1,7 +1,7 @@
 """Trials of the force model on flawed vehicles, scored against the simulator's truth."""
 
 from dataclasses import dataclass
-from math import nan
+from math import atan2, degrees, nan
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -29,6 +29,7 @@ AIRFRAMES = {
 PUSH_TIME = 6.0  # s, of which all but the first are steady
 _HOVER_TIME = 8.0  # s
 _SPACING = 0.01  # m between the points of two outlines that are compared
+_SURE_TOUCH = 0.8  # of the reach
 _NEUTRAL = {"thrust_exponent": 1.0, "motor_lag": 0.02}
 
 
@@ -105,10 +106,18 @@ def press(airframe: str, surface: str, force: float, seed: int) -> Pressed:
     return Pressed(float(truth.mean()) - force, float(covered.mean()), float(sigma.mean()))
 
 
+def exploring(shape: shapely.Polygon, reach: float) -> dict[str, Any]:
+    """Straight ahead, or at the shape's edge if a vehicle this small would pass beside it."""
+    ahead = shapely.shortest_line(shape, shapely.LineString([(0, 0), (10, 0)]))
+    x, y = ahead.coords[0]
+    heading = degrees(atan2(y, x)) if ahead.length > _SURE_TOUCH * reach else 0.0
+    return {"type": "explore", "heading_deg": heading, "timeout": 120}
+
+
 def map_shape(airframe: str, shape: str, seed: int) -> Mapped:
-    world, step = draw_world(shape, seed), {"type": "explore", "timeout": 120}
-    outlines = build_map(fly_step(load_airframe(airframe), world, seed, step)).outlines
+    world, frame = draw_world(shape, seed), load_airframe(airframe)
     truth = true_outline(world)
+    outlines = build_map(fly_step(frame, world, seed, exploring(truth, frame.reach))).outlines
     closed = [shapely.Polygon(outline.points) for outline in outlines if outline.closed]
     if not closed:
         return Mapped(False, nan, nan, max(len(outlines) - 1, 0))
