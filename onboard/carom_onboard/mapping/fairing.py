@@ -25,6 +25,7 @@ _BOWED = 0.004  # m of sag, beyond which a smooth bend is the surface's own
 _ROUND_SHARE = 0.6  # of a ring's touched points that must be on its circle
 _CUT_CORNER = 0.14  # m that guards may stay out of an inside corner
 _LONGEST_MARK = 40  # points
+_LINGERING = 9  # points past the end of a face at which its force may still have been sensed
 _WIDEST_DENT, _LONGEST_SKIM, _NEXT_FACE = 12, 90, 110  # untouched points: in a face, between two
 
 
@@ -60,8 +61,12 @@ def faired(edge: Floats, is_ring: bool) -> tuple[Floats, Flags]:
         between = slice(arriving.last, leaving.first + 1)
         if (corner := _corner(arriving, leaving, points[between], touched[between])) is not None:
             kept[arriving.last + 1 : leaving.first] = False
-            if (row := arriving.last + 1) < leaving.first:
-                fair[row], kept[row], known[row] = (*corner, np.nan, np.nan), True, True
+            # A force that lingers can carry a face on past its corner.
+            for face, sense in ((arriving, 1.0), (leaving, -1.0)):
+                along = slice(face.first, face.last + 1)
+                kept[along] &= sense * (fair[along, :2] - corner) @ face.line[1] < 0.0
+            row = min(arriving.last + 1, leaving.first)
+            fair[row], kept[row], known[row] = (*corner, np.nan, np.nan), True, True
     kept[[0, -1]] = True
     return fair[kept], known[kept]
 
@@ -161,5 +166,5 @@ def _corner(arriving: _Face, leaving: _Face, chain: Floats, touched: Flags) -> F
         return None
     legs = shapely.linestrings([chain[0], corner, chain[-1]])
     inside = cross(arriving.line[1], leaving.line[1]) < 0.0
-    apart = shapely.distance(legs, shapely.points(chain[touched]))
+    apart = shapely.distance(legs, shapely.points(chain[_LINGERING:][touched[_LINGERING:]]))
     return corner if apart.max(initial=0.0) < (_CUT_CORNER if inside else _BUMP) else None

@@ -12,12 +12,13 @@ from carom.analysis.correcting import corrected
 from carom.analysis.rerunning import rerun
 from carom.research.studies.positioning import trials
 from carom.research.studies.touch.worlds import draw_world
+from carom_onboard.mapping.carrying import pack
 from carom_onboard.mapping.localisation import track
 from carom_onboard.mapping.localisation.graph import Anchor
 from carom_onboard.mapping.localisation.probing import find_place
 from carom_onboard.mapping.localisation.slam import Slam, solved
 from carom_onboard.mapping.localisation.warp import Warp
-from carom_onboard.mapping.mapper import Mapper
+from carom_onboard.mapping.mapper import Mapper, build_map
 from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.arena import Arena
 from carom_onboard.model.events import EventKind
@@ -252,3 +253,35 @@ def test_it_flies_through_mavlink_on_a_drifting_position(kind):
     state = bench.agent.flight.state
     assert 1e-4 < dist(state.position[:2], bench.truth.position[:2]) < 0.15
     assert state.position_sigma > 0.005
+
+
+def test_return_retraces_the_corrected_track_to_the_start():
+    simulation = trials.flown(draw_world("bin", 2), "vio", 2, [{"type": "explore"}])
+    send(simulation, "return")
+    assert simulation.run(200) is Ending.DISARMED
+    assert dist(simulation.truth.position[:2], (0, 0)) < 0.2
+
+
+def test_a_second_battery_finds_itself_on_the_first_ones_map():
+    corners = [(-0.9, -0.9), (2.0, -0.7), (1.3, 1.4), (-0.9, 0.8)]
+    walls = [{"type": "wall", "from": corners[i - 1], "to": corners[i]} for i in range(4)]
+    room = World.model_validate({"obstacles": walls})
+    first = build_map(trials.flown(room, "flow", 1, [{"type": "explore"}]).finish())
+    assert [outline.room for outline in first.outlines] == [True]
+
+    # The same room, as a vehicle that stands elsewhere in it and faces another way would see it.
+    (x, y), turn = (0.6, 0.2), 2.0
+    seen = track.turned(np.array(corners) - (x, y), -turn).tolist()
+    walls = [{"type": "wall", "from": seen[i - 1], "to": seen[i]} for i in range(4)]
+    steps, carried = [{"type": "localize"}], [pack(first)]
+    second = trials.flown(
+        World.model_validate({"obstacles": walls}), "flow", 2, steps, carried=carried
+    )
+    ended = [event for event in second.events if event.kind is EventKind.STEP_ENDED][-1]
+    assert ended.data["outcome"] == "completed", ended.text
+    truly = (*track.turned(np.array(second.truth.position[:2]), turn), x, y)
+    assert dist(truly, second.agent.flight.state.position[:2]) < 0.15
+    whole = build_map(second.finish())
+    assert [(o.room, o.area) for o in whole.outlines] == [
+        (True, pytest.approx(first.outlines[0].area, rel=0.05))
+    ]

@@ -206,3 +206,17 @@ def test_a_sliver_between_two_passes_is_no_obstacle(width, outlines):
     ring = shapely.box(0, 0, 0.1, width).exterior.segmentize(0.01)
     edge = np.pad(shapely.get_coordinates(ring)[:-1], ((0, 0), (0, 2)))
     assert len(touched_outlines(edge, is_ring=True)) == outlines
+
+
+def test_dents_and_bumps_are_taken_out_of_a_face_but_a_real_step_is_kept():
+    def traced(corners):
+        points = shapely.get_coordinates(shapely.LinearRing(corners).segmentize(0.01))
+        edge = np.column_stack([points, np.linspace(1, 9, len(points)), np.zeros(len(points))])
+        (outline,) = touched_outlines(edge, is_ring=True)
+        return shapely.Polygon(outline.points)
+
+    square = [(1, 0), (1, 1), (0, 1), (0, 0)]
+    marks = [(0.2, 0), (0.24, 0.018), (0.28, 0), (0.6, 0), (0.66, -0.025), (0.72, 0)]
+    assert shapely.hausdorff_distance(traced(square + marks), shapely.Polygon(square)) < 0.003
+    step = [*square, (0.4, 0), (0.4, -0.06), (0.6, -0.06), (0.6, 0)]
+    assert shapely.hausdorff_distance(traced(step), shapely.Polygon(step)) < 0.02
