@@ -140,3 +140,12 @@ def test_the_demo_adds_removes_and_flies_vehicles(demo, editor):
     card(editor, paper["title"]).first.get_by_role("button", name="Fly").click()
     expect(editor.region("Status").get_by_role("heading")).to_have_text("ricochet")
     wait_until(lambda: demo.get("/flights", vehicle="ricochet"), "its flight to begin")
+
+
+def test_the_demo_with_no_motion_capture_shows_its_drift(demo, editor):
+    editor.go("Fly")
+    editor.button("The papers' flights").click()
+    card(editor, "Map a room with no motion capture").get_by_role("button", name="Fly").click()
+    expect(editor.region("Status").get_by_role("heading")).to_have_text("no-motion-capture")
+    expect(editor.region("Scene").get_by_text("Odometry alone")).to_be_visible()
+    demo.api.delete("/demo/vehicles/no-motion-capture").raise_for_status()

@@ -100,7 +100,7 @@ def _faces(points: Floats, touched: Flags) -> list[_Face]:
     ends = shapely.get_coordinates(thinned, include_z=True)
     lengths, taken = np.hypot(*np.diff(ends[:, :2], axis=0).T), np.zeros(len(points), dtype=bool)
     counts, knots = np.cumsum(touched), ends[:, 2].astype(int)
-    evidence, faces = np.diff(counts[knots]), []
+    evidence, faces = np.diff(counts[knots]), list[_Face]()
     for piece in np.argsort(-evidence).tolist():
         if evidence[piece] < _LEAST_TOUCHED:
             break
@@ -134,13 +134,8 @@ def _grown(points: Floats, touched: Flags, taken: Flags, on: NDArray[np.intp]) -
         stops = np.flatnonzero(taken | (depth > _DENT) | (depth < -_BUMP))
         low = int(stops[stops < middle].max(initial=-1)) + 1
         high = int(stops[stops >= middle].min(initial=len(points)))
-        close = np.abs(depth[low:high]) < _ON
-        runs = (
-            np.flatnonzero(np.convolve(close, np.ones(_RUN), "valid") == _RUN)
-            if close.any()
-            else []
-        )
-        if not len(runs):
+        close = np.cumsum(np.append(0, np.abs(depth[low:high]) < _ON))
+        if not len(runs := np.flatnonzero(close[_RUN:] - close[:-_RUN] == _RUN)):
             return None
         span = np.arange(low + int(runs[0]), low + int(runs[-1]) + _RUN)
         on = span[touched[span] & (np.abs(depth[span]) < _ON)]

@@ -9,7 +9,7 @@ from .outlines import outline_of
 
 _VISIT = 3.0  # s without contact that end a visit
 _STILL = 0.06  # m/s
-_LEAST_POSES = 20
+_LEAST_POSES = 12
 _MOST_SLID = 0.1  # m; after more, a stop is in a corner
 _HALF_LENGTH = 0.015  # m
 _PART_OF_AN_OUTLINE = 0.35  # m

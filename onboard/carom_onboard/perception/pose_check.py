@@ -144,10 +144,10 @@ class PoseCheck:
             return False
         seen, sensed = subtract(position, start), subtract(self.position, start)
         least = _STRAY + _BIAS * since**2 / 2 + _TURNED * min(norm(seen), norm(sensed))
-        for axes in (slice(0, 2), slice(2, 3)):
-            way = min(hypot(*seen[axes]), hypot(*sensed[axes]))
-            allowed = least + _STRAY_SHARE * way + _LATE * hypot(*self.velocity[axes])
-            if dist(seen[axes], sensed[axes]) > allowed:
+        for first, end in ((0, 2), (2, 3)):  # level, and vertical
+            pose, imu, speed = seen[first:end], sensed[first:end], hypot(*self.velocity[first:end])
+            way = min(hypot(*pose), hypot(*imu))
+            if dist(pose, imu) > least + _STRAY_SHARE * way + _LATE * speed:
                 return True
         return False
 

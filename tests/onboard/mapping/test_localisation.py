@@ -279,7 +279,7 @@ def test_a_second_battery_finds_itself_on_the_first_ones_map():
     )
     ended = [event for event in second.events if event.kind is EventKind.STEP_ENDED][-1]
     assert ended.data["outcome"] == "completed", ended.text
-    truly = (*track.turned(np.array(second.truth.position[:2]), turn), x, y)
+    truly = np.add(track.turned(np.array(second.truth.position[:2]), turn), (x, y))
     assert dist(truly, second.agent.flight.state.position[:2]) < 0.15
     whole = build_map(second.finish())
     assert [(o.room, o.area) for o in whole.outlines] == [
