@@ -148,4 +148,5 @@ def test_the_demo_with_no_motion_capture_shows_its_drift(demo, editor):
     card(editor, "Map a room with no motion capture").get_by_role("button", name="Fly").click()
     expect(editor.region("Status").get_by_role("heading")).to_have_text("no-motion-capture")
     expect(editor.region("Scene").get_by_text("Odometry alone")).to_be_visible()
+    wait_until(lambda: editor.scene_pixels("#cc79a7") > 20, "the raw track to part from the other")
     demo.api.delete("/demo/vehicles/no-motion-capture").raise_for_status()

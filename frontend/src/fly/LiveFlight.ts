@@ -117,7 +117,7 @@ export class LiveFlight implements FlightData {
     this.showing ||= setTimeout(() => {
       this.showing = 0;
       this.trail.extend(POSITION.map((channel) => this.held.get(channel)));
-      this.odometry.extend(ODOMETRY.map((channel) => this.held.get(channel)));
+      this.odometry.extend(ODOMETRY.map((channel) => this.series(channel)));
       batch(() => {
         this.map.value = this.changes.splice(0).reduce(changed, this.map.value);
         this.revision.value++;

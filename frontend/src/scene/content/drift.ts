@@ -39,7 +39,7 @@ export function trackFigures(
   const closures = correction?.closures ?? [];
   const points = correction ? correctedPoints(trail, correction.knots) : [...trail.points];
   return [
-    { kind: "line", points: [...raw.points], times: [...raw.times], colour: colours.odometry, width: 1 },
+    { kind: "line", points: [...raw.points], times: [...raw.times], colour: colours.odometry, width: 2 },
     { kind: "line", points, times: [...trail.times], colour: colours.trail, width: 2 },
     {
       kind: "dots",
