@@ -90,8 +90,9 @@ def test_a_ricochet_off_an_edge_ends_beyond_the_wall():
     assert flight.error < 0.04
 
 
-def test_the_state_machine_slides_along_a_wall_and_maps_it():
-    trial = traverse_wall("xplorer", 0)
+@pytest.mark.parametrize("seed", [0, 3])
+def test_the_state_machine_slides_along_a_wall_and_maps_it(seed):
+    trial = traverse_wall("xplorer", seed)
     assert trial.length > 0.8 * SPAN
     assert trial.error < 0.05
 

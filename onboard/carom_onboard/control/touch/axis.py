@@ -99,7 +99,8 @@ class AxisFollower(Follower):
 
     def follow(self) -> Generator[Target, None, Ending]:
         flight, state, reference = self.flight, self.flight.state, self._reference
-        nx, ny, _ = state.contact_normal
+        # The paper's threshold can be passed before a contact is recognised and given a normal.
+        nx, ny, _ = state.contact_normal if state.wall_contact else state.force
         reference.yaw += wrap_angle(state.yaw - reference.yaw)
         self._quarters += round(wrap_angle(atan2(-ny, -nx) - self._toward) / _QUARTER)
         self._enter(Primitive.TACTILE_TRAVERSAL)
