@@ -25,7 +25,7 @@ from ..target import Target
 _RISE = 12.0  # N/s
 _SETTLING = 0.5  # s after the touch before the estimate is believed
 _RESTING = 0.3  # m/s²
-_TRIM_RATE = 0.6  # 1/s
+_TRIM_RATE = 1.5  # 1/s
 _LARGEST_TRIM = 0.3  # of the force
 _AIM_RATE = 2.0  # 1/s at which the push turns square to a wall
 _YAW_SLACK = 0.1  # rad
