@@ -44,6 +44,7 @@ class Mapper:
         self._taken_at = -math.inf
         self._free = FreeSpace(self._hull)
         self._surfaces = Surfaces(self._hull, self._slack)
+        self._impacts: list[MapPoint] = []
         self._new_impacts: list[MapPoint] = []
         self._stamps: list[Stamp] = []
         self._told: list[Outline] = []
@@ -89,6 +90,7 @@ class Mapper:
                     {**data, "t": event.t, "force": data.get("peak_force"), "sigma": ROUGH}
                 )
                 if point.normal[2] < _STEEPEST_NORMAL and math.hypot(*point.normal) > 0.5:
+                    self._impacts.append(point)
                     self._new_impacts.append(point)
         except (ValidationError, TypeError, InputError):
             return  # a log without positions has contacts that can't be placed
@@ -98,7 +100,9 @@ class Mapper:
         self._take_queued()
         self._surfaces.add(NO_POSES, last=True)
         self._settle()
-        self._surfaces.withdraw_unsupported(self.outlines())
+        self._surfaces.withdraw_unsupported(outlines := self.outlines())
+        for impact in sorted(self._impacts, key=lambda impact: impact.t):
+            self._surfaces.mark_lone_impact(impact, outlines)
 
     def changes(self) -> MapChanges | None:
         """What is new since the last call, or None when nothing is."""
@@ -186,7 +190,7 @@ class CorrectedMapper(Mapper):
                     Surfaces(self._hull, self._slack),
                 )
                 self._new_impacts, self._stamps, self._told, self._counts = [], [], [], (0, 0)
-                self._replaces = True
+                self._impacts, self._replaces = [], True
 
     def finish(self) -> None:
         self._take_queued()

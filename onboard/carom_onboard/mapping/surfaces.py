@@ -21,7 +21,7 @@ from .hull import Hull
 from .layer import HALF_THICKNESS, Layer
 from .poses import ARM, FORCE, NO_POSES, POSITION, TOUCHING, T
 from .presses import Presses
-from .sweep import Floats, Sweep, Tile, tile_of
+from .sweep import Floats, Sweep, Tile, tile_of, tiles_around
 
 SLOT = 0.35  # s
 POINT_SPACING = 0.015  # m, between points of the cloud, seen from above
@@ -32,7 +32,7 @@ _FIRST_LOAD = 0.5  # s
 _STANDING = 0.25  # m/s
 _APART = 0.1  # m in height, between points that were not slid on
 _STRUCK, _GIVE = 3.0, 0.015  # m/s² at which guard and surface give way, by up to this many m
-_ON_OUTLINE, _BESIDE_OUTLINE = 0.03, 0.3  # m
+_ON_OUTLINE, _BESIDE_OUTLINE, _SAME_THING = 0.03, 0.3, 0.06  # m
 _WORN_IN_CONTACT = 0.25  # of the slack
 _BRIEF = 3  # poses; a contact this short may have left no spot
 _NEAR = 0.03  # m from a contact within which a carried outline is traced anew
@@ -130,6 +130,23 @@ class Surfaces:
                 self.withdrawn.append(self.points.pop(point.position).position)
                 if not beside:
                     self.add_point(point.model_copy(update={"sigma": PRESSED}))
+
+    def mark_lone_impact(self, impact: MapPoint, outlines: list[Outline]) -> None:
+        """Where nothing else shows what was hit, it lies just beyond the space that was swept."""
+        (x, y, z), (nx, ny, nz) = impact.position, impact.normal
+        lines = [o.line() for o in outlines if abs(o.z - z) < 2.0 * HALF_THICKNESS]
+        near = (p for tile in tiles_around(tile_of(x, y)) for p in self._by_tile.get(tile, ()))
+        if (
+            abs(nz) >= LEVEL_NORMAL
+            or shapely.dwithin(lines, shapely.Point(x, y), _BESIDE_OUTLINE).any()
+            or any(p in self.points and math.dist(p, (x, y, z)) < _SAME_THING for p in near)
+        ):
+            return
+        for depth in np.linspace(0.0, ROUGH, 11).tolist():
+            spot = (round(x - nx * depth, 4), round(y - ny * depth, 4), z)
+            place, half = np.array([spot]), self._hull.half_height
+            if not self._sweep.covers(tile_of(*spot[:2]), 0, place, half)[0]:
+                return self.add_point(impact.model_copy(update={"position": spot}))
 
     def touched_at(self, t: float) -> bool:
         """Whether the samples show a lasting contact at about this time."""
