@@ -19,6 +19,7 @@ _TOUCHED = 0.03  # m; a side whose middle is further than this from a touch is i
 _STRAY = 6  # points of the edge, about 1 cm apart
 _SLIVER = 3e-4  # m²; a smaller island was only missed between two passes of the guards
 _SMALL_RING, _QUICKEST_ROUND = 0.8, 1.5  # m, s; so was a small one that was touched more briefly
+_ALL_ROUND = 0.8  # of a small one's edge; the rest may be a pocket that the guards missed
 _CARRIED = 0.01  # s; what a flight carries in is dated to its start
 TOLERANCE = 0.001  # m by which thinning the points may move an outline
 
@@ -38,7 +39,7 @@ def touched_outlines(edge: Floats, is_ring: bool, slack: float = 0.0) -> list[Ou
     if is_ring and len(runs) == 1:
         closed = runs[0][:-1]
         solid = len(closed) >= 3 and abs(_signed_area(closed[:, :2])) > _SLIVER
-        return [outline_of(closed, closed=True)] if solid and _was_circled(runs[0]) else []
+        return [outline_of(closed, closed=True)] if solid and _was_circled(edge) else []
     if is_ring:
         runs = [np.vstack([runs[-1][:-1], runs[0]]), *runs[1:-1]]
     lengths = [np.hypot(*np.diff(run[:, :2], axis=0).T).sum() for run in runs]
@@ -50,7 +51,8 @@ def touched_outlines(edge: Floats, is_ring: bool, slack: float = 0.0) -> list[Ou
 def _was_circled(ring: Floats) -> bool:
     first, last = np.nanmin(ring[:, TIME]), np.nanmax(ring[:, TIME])
     large = shapely.LineString(ring[:, :2]).length > _SMALL_RING
-    return bool(large or first < _CARRIED or last - first > _QUICKEST_ROUND)
+    all_round = np.mean(~np.isnan(ring[:, TIME])) > _ALL_ROUND and last - first > _QUICKEST_ROUND
+    return bool(large or first < _CARRIED or all_round)
 
 
 def _middle_of_a_face(touched: NDArray[np.int64]) -> int:

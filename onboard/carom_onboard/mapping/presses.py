@@ -1,5 +1,7 @@
 """A short outline wherever the vehicle leant steadily without sliding, as it does in a `push`."""
 
+from math import dist
+
 import numpy as np
 import shapely
 
@@ -9,7 +11,9 @@ from .outlines import outline_of
 
 _VISIT = 3.0  # s without contact that end a visit
 _STILL = 0.06  # m/s
-_LEAST_POSES = 12
+_LEAST_POSES, _AFTER_MOVING = 8, 25  # from a gentle touch; from one that has slid or bounced
+_GENTLE = 0.015  # m moved in contact
+_STEADY = 0.02  # m between its first and last spots; more is a pole caught between two guards
 _MOST_SLID = 0.1  # m; after more, a stop is in a corner
 _HALF_LENGTH = 0.015  # m
 _PART_OF_AN_OUTLINE = 0.35  # m
@@ -19,21 +23,24 @@ class Presses:
     def __init__(self) -> None:
         self._found: list[Outline] = []
         self._still: list[Contact] = []
-        self._last, self._slid = -np.inf, 0.0
+        self._last, self._slid, self._marked = -np.inf, 0.0, False
 
     def add(self, contact: Contact) -> None:
         if contact.t - self._last > _VISIT:
-            self._still, self._slid = [], 0.0
+            self._still, self._slid, self._marked = [], 0.0, False
         elif contact.speed > _STILL:
             self._slid += contact.speed * min(contact.t - self._last, 0.05)
-        if self._slid >= _MOST_SLID and len(self._still) == _LEAST_POSES:
+        if self._slid >= _MOST_SLID and self._marked:
             self._found.pop()  # it was only caught, perhaps between two guards
-            self._still = []
+            self._marked = False
         self._last = contact.t
         still = contact.speed < _STILL and contact.part != "foot"
-        if still and self._slid < _MOST_SLID and len(self._still) < _LEAST_POSES:
+        if still and self._slid < _MOST_SLID and not self._marked:
+            if self._still and dist(contact.position, self._still[0].position) > _STEADY:
+                self._still = []
             self._still.append(contact)
-            if len(self._still) == _LEAST_POSES:
+            if len(self._still) >= (_LEAST_POSES if self._slid < _GENTLE else _AFTER_MOVING):
+                self._marked = True
                 self._found.append(_across(self._still))
 
     def beside(self, outlines: list[Outline]) -> list[Outline]:

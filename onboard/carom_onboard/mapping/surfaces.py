@@ -98,7 +98,12 @@ class Surfaces:
     def outlines(self) -> list[Outline]:
         traced = [outline for layer in self._layers for outline in layer.outlines()]
         found = [*self._carried.resting.values(), *traced]
-        return found + self._presses.beside(found)
+        presses = self._presses.beside(found)
+        return found + [o for o in presses if not self._is_swept((*o.dimensions.center, o.z))]
+
+    def _is_swept(self, spot: Vec3) -> bool:
+        half = self._hull.half_height
+        return bool(self._sweep.covers(tile_of(*spot[:2]), 0, np.array([spot]), half)[0])
 
     def withdraw_disproved(self) -> None:
         for tile in self._swept & self._by_tile.keys():
@@ -144,8 +149,7 @@ class Surfaces:
             return
         for depth in np.linspace(0.0, ROUGH, 11).tolist():
             spot = (round(x - nx * depth, 4), round(y - ny * depth, 4), z)
-            place, half = np.array([spot]), self._hull.half_height
-            if not self._sweep.covers(tile_of(*spot[:2]), 0, place, half)[0]:
+            if not self._is_swept(spot):
                 return self.add_point(impact.model_copy(update={"position": spot}))
 
     def touched_at(self, t: float) -> bool:
