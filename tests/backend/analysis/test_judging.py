@@ -87,12 +87,13 @@ def test_a_flight_cut_down_to_an_autopilots_log_has_the_same_contacts(seed):
     log = Block((*names[:-1], "throttle"), whole.t[::2], rows)
 
     def contacts(events):
-        return sorted((e.t, e.data["kind"]) for e in events if e.kind == "contact")
+        """Near `sustained_time` a tenth of a second would change the kind."""
+        return sorted((e.t, e.data["duration"] > 1) for e in events if e.kind == "contact")
 
     live = contacts(flight.events)
     assert len(live) >= 3  # the first touch, the push and the ram
     again = contacts(analyse(log, None, XPLORER.parameters).events)
-    assert again == [(approx(t, abs=0.4), kind) for t, kind in live]
+    assert again == [(approx(t, abs=0.4), lasting) for t, lasting in live]
 
 
 def test_the_real_recordings_meet_their_target(test_data):

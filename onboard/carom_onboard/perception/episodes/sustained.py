@@ -36,7 +36,7 @@ class _Lean:
     travel: float = 0.0  # m along the normal, either way
     margin: float = 0.0  # its integral over time
     arrived: bool = False
-    approach: float = 0.0  # m/s toward the surface
+    approach: float = 0.0  # m/s toward the surface, at its fastest just before; in a log
 
 
 class SustainedContacts:
@@ -61,7 +61,6 @@ class SustainedContacts:
         if lean is None:
             before = self._history.at(state.time - _FORCE_LAG).velocity
             lean = self._lean = _Lean(Contact("sustained", state.time, 0.0, normal, None, before))
-            lean.approach = 0.0 if before is None else -dot(before, normal)
             if self._from_log:
                 self._date_from_arrival(lean, state)
         contact, force = lean.contact, norm(state.force)
@@ -112,7 +111,8 @@ class SustainedContacts:
         lean, self._lean = self._lean, None
         if lean is None or not lean.pressed:
             return None
-        contact, approach, margin = lean.contact, lean.approach, lean.margin / lean.pressed
+        contact, margin = lean.contact, lean.margin / lean.pressed
+        approach = max(lean.approach, -dot(contact.velocity_before or ZERO, contact.normal))
         struck = last_impact > contact.start - _SAME_LEAN
         if self._from_log:
             margin = self._proof_in_a_log(lean, margin, struck, last_impact)
