@@ -33,11 +33,11 @@ class BenchStation:
     port: int
     link: str
 
-    def fetch(self, path: str, body: object = None) -> bytes:
+    def fetch(self, path: str, body: bytes | None = None) -> bytes:
         connection = HTTPConnection("127.0.0.1", self.port, timeout=120)
         try:
-            method, content = ("GET", None) if body is None else ("POST", json.dumps(body))
-            connection.request(method, path, content, {"Content-Type": "application/json"})
+            method = "GET" if body is None else "POST"
+            connection.request(method, path, body, {"Content-Type": "application/json"})
             response = connection.getresponse()
             if response.status >= 400:
                 raise InputError(f"the station answered {path} with {response.read().decode()}")
@@ -46,7 +46,8 @@ class BenchStation:
             connection.close()
 
     def ask(self, path: str, body: object = None) -> Any:
-        return json.loads(self.fetch(f"/api/v1{path}", body))
+        content = None if body is None else json.dumps(body).encode()
+        return json.loads(self.fetch(f"/api/v1{path}", content))
 
     def vehicle(self) -> Any:
         """Its first, once that has connected."""

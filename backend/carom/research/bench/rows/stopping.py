@@ -1,5 +1,6 @@
 """How long `kill`, `abort` and `land` take, and the loop's longest gap, under large requests."""
 
+import json
 import threading
 import time
 from collections.abc import Iterator
@@ -42,7 +43,7 @@ def _loads(running: BenchStation, flight_id: str, missions: int) -> dict[str, tu
     }
 
 
-def _send(running: BenchStation, path: str, body: Any) -> None:
+def _send(running: BenchStation, path: str, body: bytes | None) -> None:
     with suppress(InputError):
         running.fetch(f"/api/v1{path}", body)
 
@@ -80,7 +81,9 @@ def _run(bench: Bench) -> Iterator[Row]:
         over = threading.Event()
         watcher = threading.Thread(target=_watch_gaps, args=(running, gaps, over), daemon=True)
         watcher.start()
-        for name, request in list(loads.items())[: 1 if bench.quick else None]:
+        for name, (path, body) in list(loads.items())[: 1 if bench.quick else None]:
+            # Encoded beforehand, or the clients would hold up the one that times the stop.
+            request = (path, None if body is None else json.dumps(body).encode())
             for kind, head_start in (("abort", 0.05), ("abort", 0.4), ("land", 0.2), ("kill", 0.1)):
                 if not running.vehicle()["airborne"] or running.vehicle()["step"]:
                     running.ask(_COMMANDS, {"type": "takeoff", "expires_in": 60})
