@@ -162,7 +162,10 @@ def test_the_map_that_is_streamed_asked_for_and_stored_is_the_flights_own(statio
         vehicle.send_record(pack_record(last, flown.events))
         vehicle.end()
         while (frame := strictly(socket.recv(120))).get("change") != "closed":
-            streamed += frame["changes"]["points"] if frame["type"] == "map" else []
+            if frame["type"] == "map":
+                gone = frame["changes"]["withdrawn"]
+                streamed = [p for p in streamed if p["position"] not in gone]
+                streamed += frame["changes"]["points"]
     vehicle.close()
     assert len(streamed) == len(whole.points)
     with Store(station.data) as store:

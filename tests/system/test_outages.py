@@ -69,7 +69,7 @@ def test_a_killed_station_loses_nothing_and_maps_the_same(tmp_path):
         station.add_sim("sim", "--speed", 2)
         flight = take_off(station)
         push = station.send("sim", "push", heading_deg=0, force=2, seconds=600)
-        wait_until(lambda: station.get(f"/flights/{flight}/map")["points"], "a touch")
+        wait_until(lambda: station.get(f"/flights/{flight}/map")["outlines"], "the push")
         station.stop(signal.SIGKILL)
         await_spooling(station, flight)
         station.start()

@@ -11,8 +11,7 @@ from .outlines import outline_of
 
 _VISIT = 3.0  # s without contact that end a visit
 _STILL = 0.06  # m/s
-_LEAST_POSES, _AFTER_MOVING = 8, 25  # from a gentle touch; from one that has slid or bounced
-_GENTLE = 0.015  # m moved in contact
+_LEAST_POSES = 9
 _STEADY = 0.02  # m between its first and last spots; more is a pole caught between two guards
 _MOST_SLID = 0.1  # m; after more, a stop is in a corner
 _HALF_LENGTH = 0.015  # m
@@ -39,7 +38,7 @@ class Presses:
             if self._still and dist(contact.position, self._still[0].position) > _STEADY:
                 self._still = []
             self._still.append(contact)
-            if len(self._still) >= (_LEAST_POSES if self._slid < _GENTLE else _AFTER_MOVING):
+            if len(self._still) >= _LEAST_POSES:
                 self._marked = True
                 self._found.append(_across(self._still))
 

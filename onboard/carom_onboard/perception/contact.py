@@ -6,7 +6,7 @@ that does not is air, and is handed to the wind. Forces are per kilogram.
 """
 
 from collections import deque
-from math import copysign, hypot, inf, nan, sqrt
+from math import copysign, hypot, inf, isnan, nan, sqrt
 
 from ..model.airframes.airframe import Airframe
 from ..model.parameters.table import Parameters
@@ -20,6 +20,7 @@ _FIRST_TOUCH, _NEXT_TOUCH, _RELEASE = 6.0, 3.5, 2.5
 # The most by which the model's uncertainty may raise those: before a load, and during one.
 _UNSURE = (2.5, 1.5)
 _VERTICAL_LOAD = 0.1 * GRAVITY  # a table or a ceiling nearby changes the lift by less
+_WITHOUT_MOTORS = 2.5  # times that: rotors that fight a wall's torque lift more, unseen
 _NEAR_SURFACE = 1.5  # s after a load in which another is likely, and nothing is learnt
 _AT_WALL, _AT_CEILING = 0.015, 0.006  # m from one that it has touched; nothing is learnt there
 _FRICTION = 0.65  # the sine of the angle by which friction can turn a force
@@ -105,6 +106,8 @@ class ContactDetector:
             vertical = max(released, _RELEASE * lift_noise)
         else:
             vertical = max(least, _VERTICAL_LOAD, _FIRST_TOUCH * lift_noise)
+        if isnan(state.torque[0]) and estimator.loaded[0]:
+            vertical *= _WITHOUT_MOTORS
         self._level = level > self.threshold + _FRICTION * max(abs(z) - vertical, 0.0)
         self._vertical = abs(z) > vertical + _FRICTION * level * self._level
         if not (self._level or self._vertical):

@@ -19,7 +19,7 @@ from carom_onboard.planning.situation import Situation
 from ..step import AfterHit, Step, StepFields
 
 _LOWEST = 0.5  # m; nearer the floor, its cushion would be taken for thrust
-_SLIGHT_HIT, _SLIGHT_BOB, _MOST_HITS = 0.2, 0.5, 3  # m/s: level, vertical
+_SLIGHT_HIT, _SLIGHT_BOB, _MOST_HITS = 0.35, 0.5, 3  # m/s: level, vertical
 _MARGIN = 0.1  # m for the tracking error of a vehicle that is not yet calibrated
 
 
