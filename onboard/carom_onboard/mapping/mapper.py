@@ -29,6 +29,7 @@ from .tops import with_tops
 _STEEPEST_NORMAL = 0.9  # an upward normal beyond this is a floor
 _FOOT_DEPTH = 0.15  # m under the guards at which a foot may be what slid
 _SAME_FACE = 0.03  # m
+_SAME_LAP = 0.08  # m in height
 _FAINTEST_IMPACT = 3.0  # m/s²; a sharp manoeuvre can pass for less
 _GATHERING = 0.3  # s
 _POSES_AT_ONCE = 4096  # bounds the memory of one update
@@ -156,13 +157,22 @@ class Mapper:
 
 def _without_scraps(outlines: list[Outline]) -> list[Outline]:
     closed = [outline for outline in outlines if outline.closed]
-    return [o for o in outlines if o.closed or not any(_explains(whole, o) for whole in closed)]
+    return [o for o in outlines if not any(_explains(whole, o) for whole in closed)]
 
 
 def _explains(whole: Outline, scrap: Outline) -> bool:
-    """A scrap along it is the same face. One just over it is from a foot sliding along its rim."""
-    if abs(rise := scrap.z - whole.z) > _FOOT_DEPTH:
+    """A scrap along it is the same face. One just over it is from a foot sliding along its rim.
+
+    A lap that strayed between two layers closes in both, and the one touched for longer counts.
+    """
+    if abs(rise := scrap.z - whole.z) > (_SAME_LAP if scrap.closed else _FOOT_DEPTH):
         return False
+    if scrap.closed and (scrap.end - scrap.start, scrap.z) >= (whole.end - whole.start, whole.z):
+        return False
+    if scrap.closed:
+        return math.dist(scrap.dimensions.center, whole.dimensions.center) < 2.0 * _SAME_FACE and (
+            abs(scrap.length - whole.length) < 0.1 * whole.length
+        )
     shape = shapely.Polygon(whole.points) if rise > 0.0 and not whole.room else whole.line()
     return bool(shape.buffer(_SAME_FACE, 2).contains(scrap.line()))
 

@@ -39,7 +39,7 @@ def touched_outlines(edge: Floats, is_ring: bool, slack: float = 0.0) -> list[Ou
     if is_ring and len(runs) == 1:
         closed = runs[0][:-1]
         solid = len(closed) >= 3 and abs(_signed_area(closed[:, :2])) > _SLIVER
-        return [outline_of(closed, closed=True)] if solid and _was_circled(edge) else []
+        return [outline_of(closed, closed=True)] if solid and _was_circled(edge, slack) else []
     if is_ring:
         runs = [np.vstack([runs[-1][:-1], runs[0]]), *runs[1:-1]]
     lengths = [np.hypot(*np.diff(run[:, :2], axis=0).T).sum() for run in runs]
@@ -48,11 +48,11 @@ def touched_outlines(edge: Floats, is_ring: bool, slack: float = 0.0) -> list[Ou
     return [outline_of(run, closed=False) for run in kept]
 
 
-def _was_circled(ring: Floats) -> bool:
+def _was_circled(ring: Floats, slack: float) -> bool:
     first, last = np.nanmin(ring[:, TIME]), np.nanmax(ring[:, TIME])
     large = shapely.LineString(ring[:, :2]).length > _SMALL_RING
     all_round = np.mean(~np.isnan(ring[:, TIME])) > _ALL_ROUND and last - first > _QUICKEST_ROUND
-    return bool(large or first < _CARRIED or all_round)
+    return bool(large or first < _CARRIED or (all_round and not slack))
 
 
 def _middle_of_a_face(touched: NDArray[np.int64]) -> int:

@@ -5,7 +5,7 @@ from math import dist
 
 from carom_onboard.mapping.localisation.probing import Probe, probe_for_a_fix
 from carom_onboard.model.port import Setpoint
-from carom_onboard.model.vectors import add, heading_vector
+from carom_onboard.model.vectors import ZERO, add, dot, heading_vector
 
 from ..flight import Flight
 from ..moves import resting_target, stop, wait_for
@@ -17,6 +17,8 @@ _FASTEST = 0.6  # m/s; a harder touch can jolt the odometry
 _UNSURE = 0.3  # m before an expected touch, by which it has slowed to that
 _LONGEST_ADRIFT = 2.0  # s
 _SLOWEST_SLIDE = 0.08  # m/s
+_SETTLED, _LATE_CORNER = 0.4, 1.5  # m slid before the normal is sure; m past where a corner was due
+_TURNED = 0.3  # the cosine between the normals on the two sides of a corner
 _WORTH_A_FIX = 0.07  # m of standard deviation
 
 
@@ -60,12 +62,16 @@ def fix_position(flight: Flight, z: float) -> Generator[Target | Setpoint, None,
 def _slide(flight: Flight, probe: Probe, z: float) -> Generator[Target, None, None]:
     state, slid, follower = flight.state, 0.0, Contour(flight, z, probe.sense)
     last, touched, deadline = state.position, state.time, state.time + probe.slide / _SLOWEST_SLIDE
-    follower.careful = True
+    follower.careful, first, enough = True, ZERO, probe.slide + _LATE_CORNER * bool(probe.beyond)
     for move in follower.follow():
         if (step := dist(last, state.position)) > 0.05:
             last, slid = state.position, slid + step
         touched = state.time if state.wall_contact else touched
+        if probe.beyond and slid < _SETTLED:
+            first = state.contact_normal
+        elif first != ZERO and state.wall_contact and dot(first, state.contact_normal) < _TURNED:
+            first, enough = ZERO, slid + probe.beyond
         lost = state.time - touched > _LONGEST_ADRIFT or state.time > deadline
-        if lost or (slid > probe.slide and state.wall_contact):
+        if lost or (slid > enough and state.wall_contact):
             return
         yield move

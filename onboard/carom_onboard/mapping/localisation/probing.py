@@ -50,6 +50,7 @@ class Probe:
     slide: float = SLIDE
     sense: int = 1  # 1 keeps the surface on the left
     clear: float = 0.0  # m in which no placement expects a touch
+    beyond: float = 0.0  # m to slide after a corner, however much later than expected that comes
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def probe_for_a_fix(arena: Arena, place: Vec3, reach: float, inside: bool) -> Pr
     floor, pose = Floor(solid, known_contour(solid), None), np.array([*place[:2], 0.0])
     rays = _Rays(floor, arena, reach, pose[None])
     probe = _to_a_corner(rays, floor, pose, reach, _LONG_LEG, inside)
-    return probe and replace(probe, slide=probe.slide + _LONG_LEG)
+    return probe and replace(probe, slide=probe.slide + _LONG_LEG, beyond=_INSIDE + _LONG_LEG)
 
 
 class _Rays:
