@@ -154,7 +154,8 @@ class SurveyStep(FeelingStep[Survey]):
             if self._tour is not None:
                 yield from self._go_round(self._tour)
             plan = yield from self._replan()
-            if plan.by_a_panel is not None and not self._sought_legs:
+            # Where the position drifts, a piece of wall that is not recognised looks the same.
+            if plan.by_a_panel is not None and not (self._sought_legs or flight.localiser):
                 self._sought_legs = True
                 yield from traveller.go_to(plan.by_a_panel, self.z)
                 yield from self._look_under("a panel that may stand on legs")
@@ -224,8 +225,10 @@ class SurveyStep(FeelingStep[Survey]):
         return None
 
     def _leg_height(self) -> float:
-        fence = self.flight.arena.fence
-        return max(self.flight.airframe.standing_height + _LEG_HEIGHT, fence.min[2] if fence else 0)
+        """Higher where the position drifts, as its height does too."""
+        flight, fence = self.flight, self.flight.arena.fence
+        clearance = _LEG_HEIGHT * (2.0 if flight.localiser else 1.0)
+        return max(flight.airframe.standing_height + clearance, fence.min[2] if fence else 0)
 
     def _look_under(self, what: str = "an overhang") -> Moves:
         """Furniture stands on legs, so the rest is swept at their height."""
