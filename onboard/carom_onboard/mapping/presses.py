@@ -1,18 +1,17 @@
 """A short outline wherever the vehicle leant steadily without sliding, as it does in a `push`."""
 
-from math import dist
-
 import numpy as np
 import shapely
 
+from ..model.vectors import dot
 from .bearing import Contact
 from .document import Outline
 from .outlines import outline_of
 
 _VISIT = 3.0  # s without contact that end a visit
 _STILL = 0.06  # m/s
-_LEAST_POSES = 9
-_STEADY = 0.02  # m between its first and last spots; more is a pole caught between two guards
+_LEAST_POSES, _REMEMBERED = 9, 50
+_STEADY = 0.03  # m along the normal between its spots; more is a pole caught between two guards
 _MOST_SLID = 0.1  # m; after more, a stop is in a corner
 _HALF_LENGTH = 0.015  # m
 _PART_OF_AN_OUTLINE = 0.35  # m
@@ -35,12 +34,15 @@ class Presses:
         self._last = contact.t
         still = contact.speed < _STILL and contact.part != "foot"
         if still and self._slid < _MOST_SLID and not self._marked:
-            if self._still and dist(contact.position, self._still[0].position) > _STEADY:
-                self._still = []
-            self._still.append(contact)
-            if len(self._still) >= _LEAST_POSES:
+            self._still = [*self._still[-_REMEMBERED:], contact]
+            # Now and then the wrong guard is named, so those that agree with this one are counted.
+            depth = dot(contact.position, contact.normal)
+            alike = [
+                c for c in self._still if abs(dot(c.position, contact.normal) - depth) < _STEADY
+            ]
+            if len(alike) >= _LEAST_POSES:
                 self._marked = True
-                self._found.append(_across(self._still))
+                self._found.append(_across(alike))
 
     def beside(self, outlines: list[Outline]) -> list[Outline]:
         """Those that are on none of these, nor on an earlier one."""
