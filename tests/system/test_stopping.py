@@ -58,7 +58,7 @@ def test_a_prediction_knows_what_the_flight_has_touched(station):
     station.run("one", "set_arena", fence=FENCE)
     station.run("one", "takeoff")
     station.post("/vehicles/one/predict", through)
-    station.run("one", "push", heading_deg=0, force=1.5, seconds=2)
+    station.run("one", "push", heading_deg=0, force=1.5, seconds=1)
     assert station.vehicle("one")["touched"]
     refusal = station.api.post("/vehicles/one/predict", json=through)
     assert refusal.status_code == 422

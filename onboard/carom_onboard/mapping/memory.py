@@ -23,6 +23,7 @@ from .document import MapDocument, Outline
 from .mapper import Mapper
 from .obstacles import map_obstacles
 from .poses import NO_POSES, period_of, pose_row
+from .presses import press_at, stands_alone
 
 _LEAST_MOVE = 0.002  # m; a vehicle that hovers, or leans for long, adds nothing
 _PARTING = 3.0  # s without contact that end a visit to a surface
@@ -90,6 +91,12 @@ class TouchMemory:
             self._taken.update(new)
             self._brought += new
             self._news += new
+            self.conclude()
+
+    def mark(self, place: Vec3, normal: Vec3) -> None:
+        """Notes a wall that a step is sure of, if the contact was too fitful to have mapped it."""
+        if stands_alone(press := press_at(place, normal, 0.0, 0.0), self.outlines):
+            self._brought.append(pack(MapDocument(outlines=[press])))
             self.conclude()
 
     def take_news(self) -> list[str]:

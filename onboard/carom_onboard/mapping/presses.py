@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..model.vectors import dot
+from ..model.vectors import Vec3, dot, scale
 from .bearing import Contact
 from .document import Outline
 from .outlines import outline_of
@@ -48,14 +48,23 @@ class Presses:
         """Those that are on none of these, nor on an earlier one."""
         kept: list[Outline] = []
         for press in self._found:
-            level = [o.line() for o in outlines + kept if abs(o.z - press.z) < _PART_OF_AN_OUTLINE]
-            if not level or not shapely.dwithin(level, press.line(), _PART_OF_AN_OUTLINE).any():
+            if stands_alone(press, outlines + kept):
                 kept.append(press)
         return kept
 
 
-def _across(contacts: list[Contact]) -> Outline:
-    x, y, z = np.median([contact.position for contact in contacts], axis=0)
-    nx, ny, _ = _HALF_LENGTH * np.median([contact.normal for contact in contacts], axis=0)
-    ends = [(x + ny, y - nx, contacts[0].t, z), (x - ny, y + nx, contacts[-1].t, z)]
+def stands_alone(press: Outline, outlines: list[Outline]) -> bool:
+    level = [o.line() for o in outlines if abs(o.z - press.z) < _PART_OF_AN_OUTLINE]
+    return not level or not shapely.dwithin(level, press.line(), _PART_OF_AN_OUTLINE).any()
+
+
+def press_at(place: Vec3, normal: Vec3, start: float, end: float) -> Outline:
+    (x, y, z), (nx, ny, _) = place, scale(normal, _HALF_LENGTH)
+    ends = [(x + ny, y - nx, start, z), (x - ny, y + nx, end, z)]
     return outline_of(np.array(ends), closed=False)
+
+
+def _across(contacts: list[Contact]) -> Outline:
+    place = np.median([contact.position for contact in contacts], axis=0)
+    normal = np.median([contact.normal for contact in contacts], axis=0)
+    return press_at(tuple(place), tuple(normal), contacts[0].t, contacts[-1].t)

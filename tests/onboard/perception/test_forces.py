@@ -4,6 +4,7 @@ import pytest
 from carom.research.studies.touch.accuracy import AIRFRAMES, hovers_clear, press
 from carom.research.studies.touch.forces import false_contacts, pull, push
 from carom_onboard.mapping.mapper import build_map
+from carom_onboard.model.airframes.loading import load_airframe
 from carom_onboard.model.recording import Block
 from support.touching import XPLORER, begin, box, flown, said
 
@@ -121,3 +122,11 @@ def test_a_vertical_push_names_the_part_and_maps_no_wall(direction, slab, part, 
     assert samples.column("truth.force.z")[steady].mean() == pytest.approx(2 * sign, abs=0.6)
     assert samples.column("truth.position.z")[-1] == pytest.approx(0.7, abs=0.06)
     assert not build_map(recording).outlines
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_briefest_push_leaves_the_wall_among_the_known_obstacles(seed):
+    simulation = begin(WALL, pushing(1.5, 0.05), HOLD, airframe=load_airframe("dart"), seed=seed)
+    simulation.run(60, until=lambda: sum(e.kind == "step_ended" for e in simulation.events) == 2)
+    (wall,) = simulation.agent.flight.touched.outlines
+    assert wall.dimensions.center[0] == pytest.approx(0.5, abs=0.05)

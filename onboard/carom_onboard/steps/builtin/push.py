@@ -12,11 +12,12 @@ from carom_onboard.control.target import Target
 from carom_onboard.control.touch.approach import Reached, feel_ahead, part, search_distance, take_in
 from carom_onboard.control.touch.leaning import lean, tare, touched_spot
 from carom_onboard.model.airframes.airframe import Airframe
+from carom_onboard.model.airframes.extent import extent
 from carom_onboard.model.errors import RefusalError
 from carom_onboard.model.port import Setpoint
 from carom_onboard.model.prediction import Prediction
 from carom_onboard.model.schema import Degrees, Number, quantity
-from carom_onboard.model.vectors import heading_vector
+from carom_onboard.model.vectors import Vec3, add_scaled, heading_vector, rotate_back, scale
 from carom_onboard.planning.situation import Situation
 
 from ..step import LONGEST_STEP, StepFailedError, StepFields
@@ -52,6 +53,7 @@ class PushStep(FeelingStep[Push]):
     def __init__(self, fields: Push, flight: Flight) -> None:
         super().__init__(fields, flight)
         self._left, self._tared = fields.seconds, False
+        self._wall: tuple[Vec3, Vec3] | None = None  # a place on it, and its normal
 
     @classmethod
     def unsupported(cls, airframe: Airframe) -> str | None:
@@ -99,6 +101,9 @@ class PushStep(FeelingStep[Push]):
                 raise StepFailedError(f"push reached {end} and {self.progress}")
             self.progress = "had lost the surface"
             spot, way = yield from touched_spot(flight, self.z)
+            if not way[2] and flight.localiser is None:  # a drifting place could not be corrected
+                reach = extent(flight.airframe, rotate_back(state.attitude, way))
+                self._wall = (add_scaled(spot, way, reach), scale(way, -1.0))
             if not self._tared:
                 flight.enter("taring")
                 yield from tare(flight, spot, way)
@@ -115,7 +120,11 @@ class PushStep(FeelingStep[Push]):
             flight.enter("leaving_contact")
             flight.target = None  # the last one lies at the surface
             yield from fly_to(flight, (*state.position[:2], self.z), _LEAVING_SPEED)
-        return (yield from take_in(flight))
+        yield from take_in(flight)
+        if self._wall is None:
+            return None
+        flight.touched.mark(*self._wall)
+        return (yield from take_in(flight)) if flight.touched.busy else None
 
     def _approach(self) -> Generator[Target | Setpoint, None, Reached]:
         flight, degrees = self.flight, self.fields.heading_deg
