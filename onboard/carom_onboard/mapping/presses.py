@@ -53,6 +53,10 @@ class Presses:
         return kept
 
 
+def is_press(outline: Outline) -> bool:
+    return len(outline.points) == 2 and outline.length < 3.0 * _HALF_LENGTH
+
+
 def stands_alone(press: Outline, outlines: list[Outline]) -> bool:
     level = [o.line() for o in outlines if abs(o.z - press.z) < _PART_OF_AN_OUTLINE]
     return not level or not shapely.dwithin(level, press.line(), _PART_OF_AN_OUTLINE).any()

@@ -20,7 +20,7 @@ from .free import cell_of
 from .hull import Hull
 from .layer import HALF_THICKNESS, Layer
 from .poses import ARM, FORCE, NO_POSES, POSITION, TOUCHING, T
-from .presses import Presses
+from .presses import Presses, is_press
 from .sweep import Floats, Sweep, Tile, tile_of, tiles_around
 
 SLOT = 0.35  # s
@@ -128,6 +128,11 @@ class Surfaces:
         gaps, spots = np.full(len(level), np.inf), shapely.points(places[:, :2])
         for outline in outlines:
             near = np.abs(places[:, 2] - outline.z) < 2.0 * HALF_THICKNESS
+            if is_press(outline):  # two guards may rest on one wall, and it shows only one
+                (ax, ay), (bx, by) = outline.points
+                aside = (places[:, 0] - ax) * (by - ay) - (places[:, 1] - ay) * (bx - ax)
+                in_line = np.abs(aside) < _ON_OUTLINE * outline.length
+                near &= ~in_line | shapely.dwithin(outline.line(), spots, _ON_OUTLINE)
             gaps[near] = np.minimum(gaps[near], shapely.distance(outline.line(), spots[near]))
         for point, gap in zip(level, gaps.tolist(), strict=True):
             beside = gap < _BESIDE_OUTLINE
